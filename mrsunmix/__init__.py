@@ -1,0 +1,1 @@
+"""Separate measured mixtures into pure components and their concentrations."""

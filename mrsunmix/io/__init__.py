@@ -1,0 +1,1 @@
+"""Readers: a small module for each format, behind `load`."""

@@ -1,0 +1,16 @@
+"""Every method, in the order in which it is offered."""
+
+from mrsunmix.errors import UnmixError
+from mrsunmix.methods.base import Family, Method
+
+_ENTRIES: list[Method] = []
+
+METHODS = {
+    method.name: method for family in Family for method in _ENTRIES if method.family is family
+}
+
+
+def get_method(name: str) -> Method:
+    if not isinstance(name, str) or name not in METHODS:
+        raise UnmixError(f"There is no method {name!r}. Choose one of {', '.join(METHODS)}.")
+    return METHODS[name]

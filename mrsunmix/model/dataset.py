@@ -1,0 +1,140 @@
+"""Mixtures with everything needed to show them: axis, labels, layout and references."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from mrsunmix.errors import UnmixError
+from mrsunmix.model.acquisition import Acquisition
+from mrsunmix.model.arrays import Array, read_only
+
+_HIGH_TO_LOW_UNITS = ("ppm", "cm-1", "1/cm", "cm^-1", "cm⁻¹", "wavenumber")
+
+
+@dataclass(frozen=True, eq=False)
+class References:
+    """Known components: `spectra` (R, N) on the data's axis, `concentrations` (I, R)."""
+
+    names: tuple[str, ...]
+    spectra: Array | None = None
+    concentrations: Array | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Where the mixtures lie in a 2-D or 3-D map.
+
+    `cells[i]` is the row-major position of mixture i in `shape`; cells may be missing.
+    `affine` (4, 4) takes an index of `shape` to RAS+ millimetres, as in NIfTI.
+    """
+
+    shape: tuple[int, ...]
+    cells: Array
+    affine: Array | None = None
+
+    @classmethod
+    def full(cls, shape: tuple[int, ...], affine: Array | None = None) -> "Grid":
+        shape = tuple(int(length) for length in shape)
+        return cls(shape, np.arange(math.prod(shape)), affine)
+
+    def to_map(self, values: Array) -> Array:
+        """One value a mixture, laid out on the grid, with NaN where there is no mixture."""
+        flat = np.full(math.prod(self.shape), np.nan)
+        flat[self.cells] = values
+        return flat.reshape(self.shape)
+
+    def mixture_at(self, position: tuple[int, ...]) -> int | None:
+        found = np.flatnonzero(self.cells == np.ravel_multi_index(position, self.shape))
+        return int(found[0]) if found.size else None
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """`mixtures` is (I, N), a mixture a row: float32, float64 or, for raw MRS, complex.
+
+    It may hold NaN, which preparation must remove before unmixing. With no `axis` the points
+    are numbered from 0; with no `labels` the mixtures are numbered from 1. `image_shape` says
+    that each row is an image; `grid` that the rows form a map; `times` that they form a series.
+    `notes` say what was guessed or changed on the way from the file.
+    """
+
+    mixtures: Array
+    axis: Array = field(default_factory=lambda: np.empty(0))
+    axis_units: str = ""
+    labels: tuple[str, ...] = ()
+    references: References | None = None
+    notes: tuple[str, ...] = ()
+    name: str = ""
+    grid: Grid | None = None
+    image_shape: tuple[int, int] | None = None
+    times: Array | None = None
+    time_units: str = ""
+    acquisition: Acquisition | None = None
+
+    def __post_init__(self) -> None:
+        mixtures = _as_matrix(self.mixtures)
+        count, points = mixtures.shape
+        axis = np.asarray(self.axis if len(self.axis) else np.arange(points), dtype=float)
+        labels = tuple(self.labels) or tuple(map(str, range(1, count + 1)))
+        object.__setattr__(self, "mixtures", read_only(mixtures))
+        object.__setattr__(self, "axis", read_only(axis))
+        object.__setattr__(self, "labels", labels)
+        self._check_shapes()
+
+    def _check_shapes(self) -> None:
+        count, points = self.mixtures.shape
+        expected = [
+            ("axis", self.axis.shape, (points,)),
+            ("labels", (len(self.labels),), (count,)),
+        ]
+        if self.grid is not None:
+            expected.append(("grid", self.grid.cells.shape, (count,)))
+        if self.image_shape is not None:
+            expected.append(("image", (math.prod(self.image_shape),), (points,)))
+        if self.times is not None:
+            expected.append(("times", self.times.shape, (count,)))
+        if (known := self.references) is not None:
+            size = len(known.names)
+            if known.spectra is not None:
+                expected.append(("reference spectra", known.spectra.shape, (size, points)))
+            if known.concentrations is not None:
+                shape = known.concentrations.shape
+                expected.append(("reference concentrations", shape, (count, size)))
+        for what, found, wanted in expected:
+            if found != wanted:
+                raise UnmixError(
+                    f"The size of the {what} is {_dimensions(found)}, but {count} mixtures of "
+                    f"{points} points need {_dimensions(wanted)}. Correct it in the source."
+                )
+
+    @property
+    def axis_runs_high_to_low(self) -> bool:
+        """Whether plots conventionally show this axis reversed (ppm, wavenumber)."""
+        return any(unit in self.axis_units.lower() for unit in _HIGH_TO_LOW_UNITS)
+
+    @property
+    def reference_spectra(self) -> Array | None:
+        return None if self.references is None else self.references.spectra
+
+    def with_notes(self, *notes: str) -> "Dataset":
+        return replace(self, notes=(*self.notes, *notes))
+
+
+def _dimensions(shape: tuple[int, ...]) -> str:
+    return " x ".join(map(str, shape))
+
+
+def _as_matrix(values: object) -> Array:
+    remedy = "Give a table of numbers with one mixture a row."
+    try:
+        matrix = np.asanyarray(values)
+    except (TypeError, ValueError) as problem:
+        raise UnmixError(f"The mixtures differ in length. {remedy}") from problem
+    if matrix.dtype.kind not in "biufc":
+        raise UnmixError(f"The mixtures are not numbers. {remedy}")
+    if matrix.ndim != 2 or matrix.size == 0:
+        raise UnmixError(f"The mixtures have shape {matrix.shape}. {remedy}")
+    if matrix.dtype not in (np.float32, np.float64, np.complex64, np.complex128):
+        matrix = matrix.astype(complex if matrix.dtype.kind == "c" else float)
+    return np.asarray(np.ma.filled(matrix, np.nan))

@@ -1,0 +1,80 @@
+"""A user's work: the data, its preparation and every run, as the user has arranged them."""
+
+from dataclasses import dataclass, field
+
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.recipe import Recipe
+from mrsunmix.model.result import Result
+
+# Okabe and Ito's colours, then Tol's; all legible on light and dark backgrounds.
+PALETTE = (
+    "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00",
+    "#56B4E9", "#999933", "#AA4499", "#44AA99", "#888888",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Component:
+    """How one component is shown and exported. `reference` is the row that it is paired with."""
+
+    name: str
+    colour: str
+    visible: bool = True
+    reference: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """`data_revision` is the project's at the time of the run."""
+
+    name: str
+    result: Result
+    components: tuple[Component, ...]
+    data_revision: int = 0
+
+    @classmethod
+    def of(cls, result: Result, name: str = "", data_revision: int = 0) -> "Run":
+        paired = {match.component: match.reference for match in result.matches}
+        components = tuple(
+            Component(label, PALETTE[row % len(PALETTE)], reference=paired.get(row))
+            for row, label in enumerate(result.names)
+        )
+        name = name or f"{result.recipe.method}, rank {result.rank}"
+        return cls(name, result, components, data_revision)
+
+
+@dataclass(frozen=True, eq=False)
+class Anatomy:
+    """An image to show under maps: a 3-D `volume` and its NIfTI `affine`."""
+
+    volume: Array
+    affine: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Project:
+    """`data` is as read, never prepared; `recipe` holds the current steps and settings.
+
+    `data_revision` rises whenever the data or its references are replaced.
+    """
+
+    data: Dataset
+    recipe: Recipe = field(default_factory=Recipe)
+    runs: tuple[Run, ...] = ()
+    selected_run: int | None = None
+    sources: tuple[str, ...] = ()
+    reference_sources: tuple[str, ...] = ()
+    anatomy: Anatomy | None = None
+    data_revision: int = 0
+
+    def is_outdated(self, run: Run) -> bool:
+        """Whether the data or the steps have changed since the run."""
+
+        def active(recipe: Recipe) -> list[object]:
+            return [step for step in recipe.steps or () if step.enabled]
+
+        steps_changed = self.recipe.steps is not None and (
+            active(self.recipe) != active(run.result.recipe)
+        )
+        return steps_changed or run.data_revision != self.data_revision

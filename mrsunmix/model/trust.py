@@ -1,0 +1,83 @@
+"""The evidence on how far a result can be trusted."""
+
+from dataclasses import dataclass
+
+from mrsunmix.model.arrays import Array
+
+
+@dataclass(frozen=True)
+class Caution:
+    """A warning in plain words. `kind` is a stable key, such as "rank-low" or "not-unique"."""
+
+    kind: str
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class RankEvidence:
+    """The leading singular values, and the level that noise alone would reach."""
+
+    rank: int
+    singular_values: Array
+    threshold: float
+    noise: float  # standard deviation of one value
+    explanation: str
+    certain: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    explained_variance: float  # 1 - |residual|^2 / |data|^2
+    lack_of_fit: float  # |residual| / |data|
+    residual_to_noise: float  # near 1 when only noise is left; NaN if the noise is unknown
+    mixture_lack_of_fit: Array  # (I,)
+    worst_mixtures: tuple[int, ...]  # rows, worst first
+    negativity: float  # share of the concentrations' absolute sum that is negative
+
+
+@dataclass(frozen=True)
+class Match:
+    """A component paired with a reference, both by row. `similarity` is their cosine."""
+
+    component: int
+    reference: int
+    similarity: float
+
+
+@dataclass(frozen=True)
+class Identity:
+    """A library's best candidates for a component; `name` is None where nothing fits."""
+
+    name: str | None
+    candidates: tuple[tuple[str, float], ...]
+    library: str
+
+
+@dataclass(frozen=True, eq=False)
+class Stability:
+    """`similarity` (P,): each component's lowest cosine among the starts that fit as well."""
+
+    starts: int
+    agreeing_starts: int
+    similarity: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Bands:
+    """The range of the other solutions that fit as well, on the result's own scale."""
+
+    spectra_low: Array
+    spectra_high: Array
+    concentrations_low: Array
+    concentrations_high: Array
+    width: Array  # (P,) area of each spectrum's band over the spectrum's own area
+
+
+@dataclass(frozen=True, eq=False)
+class Intervals:
+    """Bootstrap intervals (I, P) on the concentrations."""
+
+    low: Array
+    high: Array
+    level: float
+    resamples: int

@@ -1,0 +1,98 @@
+"""The signal subspace: the only place where a method needs to read the whole matrix."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.progress import UNWATCHED, Monitor
+
+_BLOCK_VALUES = 2**20
+_EXACT_UP_TO = 256
+_OVERSAMPLING = 6
+_POWER_STEPS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Subspace:
+    """matrix ~ `left` (I, K) @ diag(`values`) @ `right` (K, N); `energy` is |matrix|^2."""
+
+    left: Array
+    values: Array
+    right: Array
+    energy: float
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.left), self.right.shape[1]
+
+    def leading(self, rank: int) -> "Subspace":
+        return Subspace(self.left[:, :rank], self.values[:rank], self.right[:rank], self.energy)
+
+    def transposed(self) -> "Subspace":
+        return Subspace(self.right.T, self.values, self.left.T, self.energy)
+
+    def residual_energy(self, rank: int) -> float:
+        return max(self.energy - float(np.sum(self.values[:rank] ** 2)), 0.0)
+
+    def noise(self, rank: int) -> float:
+        """Standard deviation of what `rank` components leave; 0 if they leave no freedom."""
+        rows, columns = self.shape
+        freedom = max(rows - rank, 0) * max(columns - rank, 0)
+        return float(np.sqrt(self.residual_energy(rank) / freedom)) if freedom else 0.0
+
+
+def row_blocks(matrix: Array, monitor: Monitor = UNWATCHED) -> Iterator[tuple[slice, Array]]:
+    """Rows in float64, a few megabytes at a time, checking for cancellation between blocks."""
+    step = max(1, _BLOCK_VALUES // matrix.shape[1])
+    for first in range(0, len(matrix), step):
+        monitor.check()
+        rows = slice(first, first + step)
+        yield rows, np.asarray(matrix[rows], dtype=float)
+
+
+def signal_subspace(matrix: Array, count: int, monitor: Monitor = UNWATCHED) -> Subspace:
+    """The `count` leading singular triplets (fewer if the matrix is smaller), not centred.
+
+    Exact, through the Gram matrix, when one side is short. Otherwise by subspace iteration
+    from a fixed start (Halko, Martinsson and Tropp 2011), at O(I N count): values well above
+    the noise are accurate, and those inside it come out a few per cent low.
+    """
+    if len(matrix) < matrix.shape[1]:
+        return signal_subspace(matrix.T, count, monitor).transposed()
+    columns = matrix.shape[1]
+    count = min(count, columns)
+    if columns <= max(_EXACT_UP_TO, 4 * count):
+        gram = sum(block.T @ block for _, block in row_blocks(matrix, monitor))
+        basis = np.linalg.eigh(gram)[1][:, : -count - 1 : -1]
+    else:
+        basis = _iterated_basis(matrix, count, monitor)
+    scores, energy = np.empty((len(matrix), basis.shape[1])), 0.0
+    for rows, block in row_blocks(matrix, monitor):
+        scores[rows] = block @ basis
+        flat = block.ravel(order="K")
+        energy += float(flat @ flat)
+    left, values, rotation = np.linalg.svd(scores, full_matrices=False)
+    right = rotation @ basis.T
+    signs = np.where(right.sum(axis=1) < 0, -1.0, 1.0)
+    return Subspace(left * signs, values, right * signs[:, None], energy).leading(count)
+
+
+def _iterated_basis(matrix: Array, count: int, monitor: Monitor) -> Array:
+    start = np.random.default_rng(0).standard_normal((matrix.shape[1], count + _OVERSAMPLING))
+    basis = np.linalg.qr(start)[0]
+    for step in range(_POWER_STEPS):
+        product = np.zeros(basis.shape[::-1])
+        for _, block in row_blocks(matrix, monitor):
+            product += (block @ basis).T @ block
+        squares, vectors = np.linalg.eigh(product @ basis)
+        misfit = np.linalg.norm(
+            vectors.T @ product - squares[:, None] * (basis @ vectors).T, axis=1
+        )
+        basis = np.linalg.qr(product.T @ vectors[:, ::-1])[0]
+        # Directions inside the noise never settle, and need not.
+        distinct = squares > max(2 * squares[0], 1e-14 * squares[-1])
+        if step and np.all(misfit[distinct] <= 0.02 * squares[distinct]):
+            break
+    return basis[:, :count]
