@@ -1,0 +1,93 @@
+"""The functions that Python users call. Each is a thin front to the pipeline."""
+
+from collections.abc import Callable, Sequence
+from threading import Event
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from mrsunmix import pipeline
+from mrsunmix.errors import UnmixError
+from mrsunmix.methods.registry import METHODS
+from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.progress import Monitor, Progress
+from mrsunmix.model.recipe import Recipe, Step
+from mrsunmix.model.result import Result
+
+
+def unmix(
+    data: Dataset | ArrayLike,
+    rank: int | None = None,
+    method: str = "auto",
+    seed: int = 0,
+    *,
+    steps: Sequence[Step | str] | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+    cancel: Event | None = None,
+    reference_scale: bool = True,
+    bands: bool = True,
+    bootstrap: int = 0,
+    **options: Any,
+) -> Result:
+    """Separate mixtures, one a row, into `rank` spectra and their concentrations.
+
+    With no `rank` it is estimated. `steps` prepare the data: the defaults for its kind if None,
+    and none if empty. With `reference_scale`, a component that matches a reference well takes
+    its scale. `bands` asks for the range of equally good solutions, and `bootstrap` for
+    concentration intervals from that many resamples. `options` are the method's own.
+
+    `on_progress` is called with each `Progress`; setting `cancel` raises `Cancelled`. Whatever
+    cannot be done is refused with an `UnmixError`.
+    """
+    if on_progress is not None and not callable(on_progress):
+        raise UnmixError("on_progress cannot be called. Give a function of one argument.")
+    if cancel is not None and not hasattr(cancel, "is_set"):
+        raise UnmixError("cancel is not an event. Give a threading.Event, and set it to stop.")
+    recipe = Recipe(
+        method=method,
+        rank=rank,
+        seed=seed,
+        options=options,
+        steps=_as_steps(steps),
+        reference_scale=reference_scale,
+        bands=bands,
+        bootstrap=bootstrap,
+    )
+    return pipeline.run(_as_dataset(data), recipe, Monitor(on_progress, cancel))
+
+
+def estimate_rank(data: Dataset | ArrayLike, *, steps: Sequence[Step | str] | None = None) -> int:
+    """How many components stand out from the noise: the rank that `unmix` uses by default."""
+    inspection = pipeline.inspect(_as_dataset(data), _as_steps(steps))
+    if inspection.evidence is None:
+        raise UnmixError(inspection.refusal)
+    return inspection.evidence.rank
+
+
+def available_methods() -> list[str]:
+    """The names that `unmix` accepts as its `method`."""
+    return list(METHODS)
+
+
+def sample(name: str) -> Dataset:
+    """One of the simulated data sets that come with mrsunmix, with its true components."""
+    from mrsunmix.io.loading import load
+    from mrsunmix.simulate.samples import SAMPLES
+
+    if not isinstance(name, str) or name not in SAMPLES:
+        raise UnmixError(f"There is no sample {name!r}. Choose one of {', '.join(SAMPLES)}.")
+    return load(SAMPLES[name].path)
+
+
+def _as_dataset(data: Any) -> Dataset:
+    if isinstance(data, str) or hasattr(data, "__fspath__"):
+        raise UnmixError("That is a file's name, not data. Open it with mrsunmix.load first.")
+    return data if isinstance(data, Dataset) else Dataset(data)
+
+
+def _as_steps(steps: Sequence[Step | str] | None) -> tuple[Step, ...] | None:
+    if steps is None:
+        return None
+    if not isinstance(steps, list | tuple) or not all(isinstance(s, Step | str) for s in steps):
+        raise UnmixError("The steps are not understood. Give a list of Steps or of their names.")
+    return tuple(Step(step) if isinstance(step, str) else step for step in steps)

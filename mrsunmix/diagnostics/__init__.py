@@ -1,0 +1,1 @@
+"""How many components there are, what they are, and how far a result can be trusted."""

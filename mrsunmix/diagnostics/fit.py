@@ -1,0 +1,43 @@
+"""How well concentrations and spectra rebuild the data."""
+
+import numpy as np
+
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.progress import Monitor
+from mrsunmix.model.trust import Fit
+
+_WORST_LISTED = 10
+_BLOCK_VALUES = 2**16  # the residual of a block stays in the processor's cache
+
+
+def measure_fit(
+    mixtures: Array, concentrations: Array, spectra: Array, noise: float, monitor: Monitor
+) -> Fit:
+    """One pass over the data. `noise` is the standard deviation of a value, or 0 if unknown.
+
+    The worst mixtures are those with the largest residual, not the largest relative one, which
+    would only list the empty mixtures.
+    """
+    count, points = mixtures.shape
+    energy, misfit = np.empty(count), np.empty(count)
+    step = max(1, _BLOCK_VALUES // points)
+    for first in range(0, count, step):
+        monitor.check()
+        rows = slice(first, first + step)
+        block = np.ascontiguousarray(mixtures[rows], dtype=float)
+        energy[rows] = np.vecdot(block, block)
+        residual = concentrations[rows] @ spectra
+        residual -= block
+        misfit[rows] = np.vecdot(residual, residual)
+    unexplained = float(misfit.sum() / energy.sum())
+    freedom = max(count - len(spectra), 0) * max(points - len(spectra), 0)
+    expected = freedom * noise**2
+    size = float(np.abs(concentrations).sum())
+    return Fit(
+        explained_variance=1 - unexplained,
+        lack_of_fit=unexplained**0.5,
+        residual_to_noise=float(np.sqrt(misfit.sum() / expected)) if expected else float("nan"),
+        mixture_lack_of_fit=np.sqrt(misfit / np.where(energy > 0, energy, np.inf)),
+        worst_mixtures=tuple(np.argsort(-misfit, kind="stable")[:_WORST_LISTED].tolist()),
+        negativity=float(np.maximum(-concentrations, 0).sum()) / size if size else 0.0,
+    )

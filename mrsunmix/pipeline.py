@@ -1,0 +1,122 @@
+"""Dataset + Recipe -> Result: the one path that the window, the CLI and Python all take."""
+
+import time
+from dataclasses import dataclass, replace
+
+from mrsunmix.diagnostics import convention, refusals
+from mrsunmix.diagnostics.fit import measure_fit
+from mrsunmix.diagnostics.matching import pair_with_references
+from mrsunmix.diagnostics.rank import rank_evidence
+from mrsunmix.errors import UnmixError
+from mrsunmix.methods.base import Problem, Solution
+from mrsunmix.methods.registry import get_method
+from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.progress import UNWATCHED, Monitor
+from mrsunmix.model.recipe import Recipe, Step
+from mrsunmix.model.result import Result
+from mrsunmix.model.trust import RankEvidence
+from mrsunmix.numerics.subspace import Subspace, signal_subspace
+from mrsunmix.preprocess.prepare import default_steps, prepare, resolve_steps
+from mrsunmix.version import __version__
+
+_TRIPLETS = 20
+_SPARE_TRIPLETS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Inspection:
+    """Prepared data, with either the evidence on its rank or why it cannot be unmixed."""
+
+    prepared: Dataset
+    steps: tuple[Step, ...]
+    evidence: RankEvidence | None
+    refusal: str | None
+    subspace: Subspace | None = None
+
+
+def inspect(
+    data: Dataset, steps: tuple[Step, ...] | None = None, monitor: Monitor = UNWATCHED
+) -> Inspection:
+    """Prepare the data and look at its rank. A step that cannot be applied raises."""
+    steps = tuple(resolve_steps(default_steps(data) if steps is None else steps))
+    prepared = prepare(data, steps, monitor)
+    monitor = monitor.at("Finding the rank")
+    if refusal := refusals.unusable(prepared, monitor):
+        return Inspection(prepared, steps, None, refusal)
+    subspace = signal_subspace(prepared.mixtures, _TRIPLETS, monitor)
+    return Inspection(prepared, steps, rank_evidence(subspace), None, subspace)
+
+
+def expected_seconds(prepared: Dataset, recipe: Recipe) -> float | None:
+    """A rough run time, where the method can tell; a rank not yet chosen counts as 4."""
+    method = get_method(recipe.method)
+    if method.seconds is None:
+        return None
+    count, points = prepared.mixtures.shape
+    seconds = method.seconds(count, points, recipe.rank or min(4, count))
+    for option in method.options:
+        if option.name == "starts" and option.default:
+            seconds *= option.check(recipe.options.get("starts")) / option.default
+    return seconds
+
+
+def run(
+    data: Dataset,
+    recipe: Recipe,
+    monitor: Monitor = UNWATCHED,
+    *,
+    inspection: Inspection | None = None,
+) -> Result:
+    """Prepare, check, solve, scale and diagnose.
+
+    An `inspection` of the same data with the recipe's steps saves repeating that work, and
+    changes nothing in the result.
+    """
+    began = time.perf_counter()
+    method = get_method(recipe.method)
+    recipe = refusals.checked_recipe(recipe, method)
+    if inspection is None or not _has_steps(inspection, data, recipe):
+        inspection = inspect(data, recipe.steps, monitor)
+    prepared, evidence, subspace = inspection.prepared, inspection.evidence, inspection.subspace
+    if evidence is None or subspace is None:
+        raise UnmixError(inspection.refusal)
+    rank = refusals.chosen_rank(prepared, method, recipe.rank, evidence.rank)
+    if len(subspace.values) < min(rank + _SPARE_TRIPLETS, *subspace.shape):
+        subspace = signal_subspace(prepared.mixtures, rank + _SPARE_TRIPLETS, monitor)
+    problem = Problem(prepared, rank, subspace, recipe.seed, monitor.at(method.label))
+    solution = convention.standardised(method.solve(problem, **recipe.options))
+    recipe = replace(recipe, rank=rank, steps=inspection.steps)
+    result = _diagnose(problem, solution, recipe, evidence)
+    return replace(result, seconds=time.perf_counter() - began)
+
+
+def _has_steps(inspection: Inspection, data: Dataset, recipe: Recipe) -> bool:
+    steps = default_steps(data) if recipe.steps is None else recipe.steps
+    return tuple(resolve_steps(steps)) == inspection.steps
+
+
+def _diagnose(
+    problem: Problem, solution: Solution, recipe: Recipe, evidence: RankEvidence
+) -> Result:
+    data, monitor = problem.data, problem.monitor.at("Checking the result")
+    pairings = pair_with_references(solution.concentrations, solution.spectra, data.references)
+    solution, units = convention.in_reference_units(solution, pairings, recipe.reference_scale)
+    concentrations, spectra = solution.concentrations, solution.spectra
+    named = {pairing.match.component: pairing.name for pairing in pairings}
+    return Result(
+        concentrations=concentrations,
+        spectra=spectra,
+        cost=solution.cost,
+        stop_reason=solution.stop_reason,
+        names=tuple(named.get(row) or f"Component {row + 1}" for row in range(len(spectra))),
+        units=units,
+        data=data,
+        recipe=recipe,
+        fit=measure_fit(data.mixtures, concentrations, spectra, evidence.noise, monitor),
+        rank_evidence=evidence,
+        cautions=solution.cautions,
+        explanation=solution.explanation,
+        alternative=solution.alternative,
+        matches=tuple(pairing.match for pairing in pairings),
+        software_version=__version__,
+    )
