@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, eq=False)
 class Acquisition:
+    """With `coils` above 1, each run of that many rows is one mixture, not yet combined."""
+
     spectrometer_mhz: float
     dwell_s: float | None = None
     nucleus: str = "1H"
     centre_ppm: float = 4.65
+    coils: int = 1

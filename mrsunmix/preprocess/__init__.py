@@ -1,0 +1,1 @@
+"""Preparation: steps from Dataset to Dataset. The original is never changed."""

@@ -1,0 +1,108 @@
+"""Changing a Dataset so that its references, labels, grid and times stay in step."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from mrsunmix.limits import check_size
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.progress import Monitor
+
+RowFunction = Callable[[Array], Array]
+
+_BLOCK_VALUES = 2**17
+
+
+def blocks(matrix: Array, monitor: Monitor, most_rows: int = 2**17) -> Iterator[slice]:
+    """Slices of rows small enough to report on, and to cancel, between them."""
+    step = max(1, min(most_rows, _BLOCK_VALUES // matrix.shape[1]))
+    for first in range(0, len(matrix), step):
+        monitor.fraction(first / len(matrix))
+        yield slice(first, first + step)
+
+
+def build_rows(
+    matrix: Array, make: Callable[[slice], Array], monitor: Monitor, most_rows: int = 2**17
+) -> Array:
+    """Stack `make(rows)` over the blocks of `matrix`, keeping its precision."""
+    built = None
+    for rows in blocks(matrix, monitor, most_rows):
+        block = make(rows)
+        if built is None:
+            kind = matrix.real.dtype
+            kind = np.result_type(kind, np.complex64) if block.dtype.kind == "c" else kind
+            shape = (len(matrix), block.shape[1])
+            check_size(shape, "The prepared data", kind.itemsize)
+            built = np.empty(shape, kind)
+        built[rows] = block
+    return matrix if built is None else built
+
+
+def map_rows(
+    matrix: Array, function: RowFunction, monitor: Monitor, most_rows: int = 2**17
+) -> Array:
+    return build_rows(matrix, lambda rows: function(matrix[rows]), monitor, most_rows)
+
+
+def with_spectra(data: Dataset, mixtures: Array, follow: RowFunction, **changes: Any) -> Dataset:
+    """New mixtures, with the reference spectra put through `follow`."""
+    known = data.references
+    if known is not None and known.spectra is not None:
+        known = replace(known, spectra=follow(known.spectra))
+    return replace(data, mixtures=mixtures, references=known, **changes)
+
+
+def transform(
+    data: Dataset, function: RowFunction, monitor: Monitor, most_rows: int = 2**17, **changes: Any
+) -> Dataset:
+    """Put the mixtures and the reference spectra through the same function."""
+    mixtures = map_rows(data.mixtures, function, monitor, most_rows)
+    return with_spectra(data, mixtures, function, **changes)
+
+
+def take_points(data: Dataset, keep: Array, monitor: Monitor) -> Dataset:
+    if keep.all():
+        return data
+    return transform(data, lambda rows: rows[:, keep], monitor, axis=data.axis[keep])
+
+
+def take_mixtures(data: Dataset, rows: Array, mixtures: Array | None = None) -> Dataset:
+    """Keep the mixtures numbered `rows`; `mixtures`, if given, are their new values."""
+    known = data.references
+    if known is not None and known.concentrations is not None:
+        known = replace(known, concentrations=known.concentrations[rows])
+    return replace(
+        data,
+        mixtures=data.mixtures[rows] if mixtures is None else mixtures,
+        labels=tuple(data.labels[row] for row in rows),
+        references=known,
+        grid=None if data.grid is None else replace(data.grid, cells=data.grid.cells[rows]),
+        times=None if data.times is None else data.times[rows],
+    )
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def name_mixtures(data: Dataset, rows: Array) -> str:
+    """The first few of these mixtures, by label or by position on the grid, from 1."""
+    if data.grid is None:
+        return _first_few([data.labels[row] for row in rows[:6]], len(rows))
+    places = np.transpose(np.unravel_index(data.grid.cells[rows[:6]], data.grid.shape)) + 1
+    return _first_few([f"({', '.join(map(str, place))})" for place in places], len(rows))
+
+
+def name_points(data: Dataset, points: Array) -> str:
+    if data.image_shape is not None:
+        places = np.transpose(np.unravel_index(points[:6], data.image_shape)) + 1
+        return _first_few([f"({row}, {column})" for row, column in places], len(points))
+    names = [f"{data.axis[point]:.6g} {data.axis_units}".strip() for point in points[:6]]
+    return _first_few(names, len(points))
+
+
+def _first_few(names: list[str], total: int) -> str:
+    return ", ".join(names) + (f" and {total - len(names):,} more" if total > len(names) else "")

@@ -1,0 +1,44 @@
+"""Choosing, checking and running a list of steps."""
+
+from collections.abc import Iterable
+
+from mrsunmix.errors import UnmixError
+from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.options import resolve_options
+from mrsunmix.model.progress import UNWATCHED, Monitor
+from mrsunmix.model.recipe import Step
+from mrsunmix.preprocess.masking import needs_mask
+from mrsunmix.preprocess.registry import STEPS
+
+
+def default_steps(data: Dataset) -> tuple[Step, ...]:
+    """What this data needs before it can be unmixed; nothing, for clean real data."""
+    return resolve_steps([Step("mask")] if needs_mask(data) else [])
+
+
+def resolve_steps(steps: Iterable[Step]) -> tuple[Step, ...]:
+    """The same steps, with their options checked and the defaults filled in."""
+    resolved = []
+    for step in steps:
+        if step.name not in STEPS:
+            raise UnmixError(
+                f"There is no preparation step {step.name!r}. The steps are {', '.join(STEPS)}."
+            )
+        options = resolve_options(STEPS[step.name].options, step.options, f"The step {step.name}")
+        resolved.append(Step(step.name, options, step.enabled))
+    return tuple(resolved)
+
+
+def prepare(data: Dataset, steps: Iterable[Step], monitor: Monitor = UNWATCHED) -> Dataset:
+    """Apply the steps that are switched on, in order. With none, this is `data` itself."""
+    for step in resolve_steps(steps):
+        if not step.enabled:
+            continue
+        kind = STEPS[step.name]
+        if not kind.applies(data):
+            raise UnmixError(
+                f"The step {kind.label} needs {kind.needs}. Switch it off, or move it to where "
+                "the data suits it."
+            )
+        data = kind.run(data, monitor.at(kind.label), **step.options)
+    return data

@@ -1,0 +1,45 @@
+"""What a preparation step declares about itself, and the kinds of data that steps suit."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.options import Option
+
+
+@dataclass(frozen=True)
+class StepType:
+    """`run(data, monitor, **options)` returns the new data. `needs` puts `applies` in words."""
+
+    name: str
+    label: str
+    summary: str
+    options: tuple[Option, ...]
+    applies: Callable[[Dataset], bool]
+    run: Callable[..., Dataset]
+    needs: str = "spectra, not images"
+
+
+def is_anything(data: Dataset) -> bool:
+    return True
+
+
+def is_spectra(data: Dataset) -> bool:
+    return data.image_shape is None
+
+
+def is_complex(data: Dataset) -> bool:
+    return data.mixtures.dtype.kind == "c"
+
+
+def is_in_ppm(data: Dataset) -> bool:
+    return is_spectra(data) and "ppm" in data.axis_units.lower()
+
+
+def is_proton(data: Dataset) -> bool:
+    """Whether the data is known to be 1H MR spectra on a ppm axis."""
+    return is_in_ppm(data) and data.acquisition is not None and data.acquisition.nucleus == "1H"
+
+
+def coil_count(data: Dataset) -> int:
+    return 1 if data.acquisition is None else data.acquisition.coils
