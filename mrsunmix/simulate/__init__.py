@@ -1,0 +1,1 @@
+"""Simulated spectra and the sample data that is built from them."""

@@ -1,0 +1,37 @@
+"""The samples that ship with the application. Each holds its truth as references."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from mrsunmix.assets import SAMPLE_DATA
+
+
+@dataclass(frozen=True)
+class Sample:
+    name: str
+    title: str
+    description: str
+    path: Path
+
+
+SAMPLES = {
+    name: Sample(name, title, description, SAMPLE_DATA / f"{name}.h5")
+    for name, title, description in (
+        (
+            "metabolites",
+            "Brain metabolites",
+            "16 simulated 3 T spectra of NAA, creatine, choline and myo-inositol, mixed.",
+        ),
+        (
+            "brain-mrsi",
+            "Brain tumour MRSI",
+            "A simulated 24 × 18 grid of spectra from healthy, tumour and necrotic tissue.",
+        ),
+        (
+            "raman",
+            "Raman map of a tablet",
+            "A simulated 22 × 30 map of aspirin, paracetamol and caffeine grains.",
+        ),
+        ("images", "Overlaid pictures", "Five different overlays of a boat, a cat and a bicycle."),
+    )
+}
