@@ -1,0 +1,1 @@
+"""The three formats that keep work: project, result and recipe."""

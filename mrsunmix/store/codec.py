@@ -1,0 +1,159 @@
+"""The model's dataclasses as plain JSON values, and back.
+
+Type annotations drive both directions, so a file never names a class and every value is
+checked on the way in. A field that a file lacks takes its default: a new field with a default
+needs no new format version.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import MISSING, fields
+from enum import Enum
+from functools import cache
+from types import NoneType, UnionType
+from typing import Any, Protocol, Union, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+from mrsunmix.model import trust
+from mrsunmix.model.acquisition import Acquisition
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.dataset import Dataset, Grid, References
+from mrsunmix.model.project import Anatomy, Component, Project, Run
+from mrsunmix.model.recipe import Recipe, Step
+from mrsunmix.model.result import Alternative, Result
+
+STORED_TYPES = (
+    *(Project, Run, Component, Anatomy),
+    *(Dataset, Grid, References, Acquisition),
+    *(Recipe, Step, Result, Alternative),
+    *(trust.Bands, trust.Caution, trust.Fit, trust.Identity),
+    *(trust.Intervals, trust.Match, trust.RankEvidence, trust.Stability),
+)
+_TEXTS = tuple[str, ...]
+_NOT_FINITE = ("nan", "inf", "-inf")  # JSON has no such numbers
+_IN_WORDS = {str: "text", bool: "true or false", int: "a whole number", float: "a number"}
+
+
+class Malformed(ValueError):
+    """What is wrong with a file, as a clause for the refusal that names the file."""
+
+
+class Sink(Protocol):
+    """Keeps what is too bulky for JSON, and returns the name under which it did."""
+
+    def put_array(self, where: str, array: Array) -> str: ...
+    def put_texts(self, where: str, texts: tuple[str, ...]) -> str: ...
+
+
+class Source(Protocol):
+    def array(self, name: str) -> Array: ...
+    def texts(self, name: str) -> tuple[str, ...]: ...
+
+
+def encode(value: Any, hint: Any, sink: Sink | None = None, where: str = "") -> Any:
+    """`value`, whose type is `hint`, as JSON; `where` is its path from the root."""
+    if value is None:
+        return None
+    hint = _without_none(hint)
+    if hint in STORED_TYPES:
+        return {
+            name: encode(getattr(value, name), inner, sink, f"{where}/{name}")
+            for name, inner in _field_types(hint).items()
+        }
+    if sink and hint == Array:
+        return sink.put_array(where, np.asarray(value))
+    if sink and hint == _TEXTS and value:
+        return sink.put_texts(where, tuple(value))
+    if get_origin(hint) is tuple:
+        pairs = zip(value, _item_types(hint, len(value)), strict=True)
+        return [encode(item, inner, sink, f"{where}/{n}") for n, (item, inner) in enumerate(pairs)]
+    if get_origin(hint) is Mapping:
+        return _thawed(value)
+    if hint is float and not math.isfinite(value):
+        return str(float(value))
+    if hint in _IN_WORDS:
+        return hint(value)
+    if isinstance(hint, type) and issubclass(hint, Enum):
+        return hint(value).value
+    raise TypeError(f"{where} has the type {hint}, which is not among STORED_TYPES")
+
+
+def decode(value: Any, hint: Any, source: Source | None = None, where: str = "") -> Any:
+    """The inverse of `encode`. Raises Malformed for a value of the wrong type."""
+    if value is None and NoneType in get_args(hint):
+        return None
+    hint = _without_none(hint)
+    if hint in STORED_TYPES:
+        return _decode_record(_expect(value, dict, "a set of fields", where), hint, source, where)
+    if source and hint == Array:
+        return source.array(_expect(value, str, "the name of an array", where))
+    if source and hint == _TEXTS and isinstance(value, str):
+        return source.texts(value)
+    if get_origin(hint) is tuple:
+        types = _item_types(hint, len(_expect(value, list, "a list", where)))
+        if len(types) != len(value):
+            raise Malformed(f"{_shown(where)} should have {len(types)} entries")
+        pairs = enumerate(zip(value, types, strict=True))
+        return tuple(decode(item, inner, source, f"{where}/{n}") for n, (item, inner) in pairs)
+    if get_origin(hint) is Mapping:
+        return _frozen(_expect(value, dict, "a set of options", where))
+    if hint is float and (type(value) is int or value in _NOT_FINITE):
+        return float(value)
+    if hint in _IN_WORDS:
+        return _expect(value, hint, _IN_WORDS[hint], where)
+    return hint(_expect(value, str, "text", where))
+
+
+def _decode_record(given: dict[str, Any], kind: type, source: Source | None, where: str) -> Any:
+    types = _field_types(kind)
+    if unknown := [name for name in given if name not in types]:
+        raise Malformed(f"{_shown(f'{where}/{unknown[0]}')} is not among {', '.join(types)}")
+    for field in fields(kind):
+        if field.name not in given and field.default is field.default_factory is MISSING:
+            raise Malformed(f"{_shown(f'{where}/{field.name}')} is missing")
+    return kind(
+        **{name: decode(given[name], types[name], source, f"{where}/{name}") for name in given}
+    )
+
+
+@cache
+def _field_types(kind: type) -> dict[str, Any]:
+    hints = get_type_hints(kind)
+    return {field.name: hints[field.name] for field in fields(kind)}
+
+
+def _without_none(hint: Any) -> Any:
+    if get_origin(hint) in (Union, UnionType):
+        (hint,) = (member for member in get_args(hint) if member is not NoneType)
+    return hint
+
+
+def _item_types(hint: Any, count: int) -> tuple[Any, ...]:
+    types = get_args(hint)
+    return types[:1] * count if types[-1] is Ellipsis else types
+
+
+def _expect(value: Any, kind: type, words: str, where: str) -> Any:
+    if type(value) is not kind:
+        raise Malformed(f"{_shown(where)} should be {words}")
+    return value
+
+
+def _shown(where: str) -> str:
+    return repr(where.lstrip("/")[:80]) if where else "its content"
+
+
+def _thawed(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {str(name): _thawed(item) for name, item in value.items()}
+    return [_thawed(item) for item in value] if isinstance(value, tuple | list) else value
+
+
+def _frozen(value: Any) -> Any:
+    """Lists become tuples, the form in which options are compared."""
+    if isinstance(value, dict):
+        return {name: _frozen(item) for name, item in value.items()}
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value
