@@ -1,0 +1,1 @@
+"""Figures, described once and drawn for the window or for print, and the HTML report."""

@@ -1,0 +1,153 @@
+"""The range and ticks of a panel's axes, and zooming them.
+
+Ranges are in drawn units: on a logarithmic axis, powers of ten.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from mrsunmix.model.arrays import Array
+from mrsunmix.report.chart import Axis, Band, Chart, Curve, Limits, Panel, Picture, Points
+from mrsunmix.report.traces import in_view
+from mrsunmix.report.words import shortened
+
+Ticks = list[tuple[float, str]]
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_FINEST_ZOOM = 1e-9  # of the position; beyond it neighbouring ticks cannot be told apart
+
+
+def drawn(values: Array, axis: Axis) -> Array:
+    """Values in drawn units, with NaN for those that cannot be drawn."""
+    values = np.asarray(values, float)
+    if axis.log:
+        values = np.log10(np.where(values > 0, values, np.nan))
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def x_range(panel: Panel) -> Limits:
+    if panel.x.limits is not None:
+        return panel.x.limits
+    has_points = any(isinstance(mark, Points) for mark in panel.marks)
+    positions = {id(mark.x): np.asarray(mark.x) for mark in panel.marks}
+    low, high = _fitted(iter(positions.values()), panel.x, 0.04 if has_points else 0.0)
+    return (low - 0.3, high + 0.3) if panel.x.whole and has_points else (low, high)
+
+
+def y_range(panel: Panel) -> Limits:
+    """Fitted to what lies within the x range, so that zooming in magnifies small peaks."""
+    return panel.y.limits or _fitted(_heights(panel), panel.y, 0.07)
+
+
+def _heights(panel: Panel) -> Iterator[Array]:
+    limits = panel.x.limits
+    for mark in panel.marks:
+        if isinstance(mark, Picture):
+            continue
+        shown: slice | Array = slice(None)
+        if limits is not None and isinstance(mark, Curve | Band):
+            shown = in_view(mark.x, limits)
+        elif limits is not None:
+            shown = (mark.x >= limits[0]) & (mark.x <= limits[1])
+        for values in (mark.y,) if isinstance(mark, Curve | Points) else (mark.low, mark.high):
+            yield values[shown]
+
+
+def _fitted(arrays: Iterator[Array], axis: Axis, margin: float) -> Limits:
+    low, high = (0.0, 0.0) if axis.from_zero else (math.inf, -math.inf)
+    for array in arrays:
+        values = drawn(array, axis)
+        low = float(np.fmin.reduce(values, initial=low))
+        high = float(np.fmax.reduce(values, initial=high))
+    if low > high:
+        return 0.0, 1.0
+    if high - low <= _FINEST_ZOOM * abs(high):
+        spare = 0.5 if axis.log or axis.whole or not high else abs(high) / 2
+        return low - spare, high + spare
+    return low - margin * (high - low), high + margin * (high - low)
+
+
+def ticks(axis: Axis, limits: Limits, most: int) -> Ticks:
+    """At most about `most` round positions, each with its text."""
+    low, high = limits
+    most = max(most, 2)
+    if axis.log and high - low >= 1.5:
+        powers = _round_values(low, high, most, whole=True)
+        return [(power, "10" + str(round(power)).translate(_SUPERSCRIPT)) for power in powers]
+    if axis.log:
+        labelled = _labelled(_round_values(10.0**low, 10.0**high, most, whole=False))
+        return [(math.log10(value), text) for value, text in labelled]
+    if axis.names:
+        shown = [at for at in range(1, len(axis.names) + 1) if low <= at <= high]
+        room = max(10 * most // max(len(shown), 1), 8)
+        names = [shortened(axis.names[at - 1], room) for at in shown]
+        every = math.ceil(sum(len(name) + 2 for name in names) / (11 * most)) or 1
+        return [(float(at), name) for at, name in zip(shown, names, strict=True)][::every]
+    return _labelled(_round_values(low, high, most, axis.whole))
+
+
+def _round_values(low: float, high: float, most: int, whole: bool) -> list[float]:
+    power = 10.0 ** math.floor(math.log10((high - low) / most))
+    chosen: list[float] = []
+    for multiple in (10, 5, 2, 1):
+        step = max(multiple * power, 1.0) if whole else multiple * power
+        counts = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
+        if len(counts) > most and len(chosen) >= 2:
+            break
+        chosen = [count * step for count in counts]
+    return chosen
+
+
+def _labelled(values: list[float]) -> Ticks:
+    if not values:
+        return []
+    largest = max(abs(values[0]), abs(values[-1])) or 1.0
+    step = values[1] - values[0] if len(values) > 1 else largest
+    power = 0 if 2e-3 <= largest < 1e5 else math.floor(math.log10(largest) + 1e-9)
+    decimals = max(power - math.floor(math.log10(step) + 1e-6), 0)
+    suffix = f"e{power}" if power else ""
+    return [
+        (value, f"{value / 10.0**power:.{decimals}f}{suffix}".replace("-", "−") if value else "0")
+        for value in values
+    ]
+
+
+def zoomed(whole: Chart, shown: Chart, index: int, x: Limits, y: Limits | None) -> Chart:
+    """`shown` with one panel, and those linked to it, on new ranges inside those of `whole`.
+
+    Without `y` each panel's height fits its marks. A picture keeps its shape.
+    """
+    full = whole.panels[index]
+    if x[1] - x[0] <= _FINEST_ZOOM * max(abs(x[0]), abs(x[1])) or (y and y[1] <= y[0]):
+        return shown
+    across, down = x_range(full), y_range(full)
+    if full.aspect is not None:
+        y = y or y_range(shown.panels[index])
+        share = max(_length(x) / _length(across), _length(y) / _length(down))
+        share = max(share, 2 / max(_length(across), _length(down)))
+        x, y = _centred(x, share * _length(across)), _centred(y, share * _length(down))
+    x, y = _inside(x, across), y and _inside(y, down)
+    panels = list(shown.panels)
+    for at, panel in enumerate(whole.panels):
+        if at == index or whole.linked:
+            heights = y if y and (at == index or panel.aspect is not None) else panel.y.limits
+            new_x, new_y = replace(panel.x, limits=x), replace(panel.y, limits=heights)
+            panels[at] = replace(panel, x=new_x, y=new_y)
+    return replace(whole, panels=tuple(panels))
+
+
+def _length(limits: Limits) -> float:
+    return limits[1] - limits[0]
+
+
+def _centred(limits: Limits, length: float) -> Limits:
+    middle = (limits[0] + limits[1]) / 2
+    return middle - length / 2, middle + length / 2
+
+
+def _inside(limits: Limits, bounds: Limits) -> Limits:
+    length = min(_length(limits), _length(bounds))
+    low = min(max(limits[0], bounds[0]), bounds[1] - length)
+    return low, low + length
