@@ -2,8 +2,11 @@
 
 from mrsunmix.errors import UnmixError
 from mrsunmix.methods.base import Family, Method
+from mrsunmix.methods.cumulant.method import CUMULANT_METHODS
 
-_ENTRIES: list[Method] = []
+_ENTRIES: list[Method] = [
+    *CUMULANT_METHODS,
+]
 
 METHODS = {
     method.name: method for family in Family for method in _ENTRIES if method.family is family

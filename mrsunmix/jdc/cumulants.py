@@ -1,0 +1,74 @@
+"""Cumulants of orders 2, 3 and 4, and the slices made of them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mrsunmix.errors import UnmixError
+from mrsunmix.jdc.slices import NEGLIGIBLE, SliceSet, principal_slices, unit_norm
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.progress import UNWATCHED, Monitor
+
+ORDERS = (2, 3, 4)
+_BLOCK_VALUES = 2**19
+
+
+def cumulant(signals: Array, order: int, monitor: Monitor = UNWATCHED) -> Array:
+    """The sample cumulant of the rows of `signals` (R, N): `order` axes of length R."""
+    size, count = signals.shape
+    centred = signals - signals.mean(axis=1, keepdims=True)
+    covariance = centred @ centred.T / count
+    if order == 2:
+        return covariance
+    rows, columns = np.triu_indices(size)
+    pair = np.empty((size, size), dtype=int)
+    pair[rows, columns] = pair[columns, rows] = np.arange(len(rows))
+    moments = np.zeros((len(rows), size if order == 3 else len(rows)))
+    step = max(1, _BLOCK_VALUES // len(rows))
+    for first in range(0, count, step):
+        monitor.check()
+        block = centred[:, first : first + step]
+        products = block[rows] * block[columns]
+        moments += products @ (block if order == 3 else products).T / count
+    if order == 3:
+        return moments[pair]
+    gaussian = np.multiply.outer(covariance, covariance)
+    gaussian = gaussian + gaussian.transpose(0, 2, 1, 3) + gaussian.transpose(0, 2, 3, 1)
+    return moments[pair][:, :, pair] - gaussian
+
+
+def cumulant_slices(
+    signals: Array,
+    basis: Array,
+    orders: Sequence[int],
+    whiten: bool,
+    monitor: Monitor = UNWATCHED,
+) -> SliceSet:
+    """Slices of the cumulants of the mixtures `basis` (I, R) @ `signals` (R, N).
+
+    `basis` is orthonormal. Each order gets unit norm, or the data's units would decide which
+    one counts. The slice index is compressed without loss, strongest slice first. Directions
+    in which nothing varies are dropped. The cost is O(N R^4 + I R^2).
+    """
+    centred = unit_norm(signals - signals.mean(axis=1, keepdims=True))
+    if np.ptp(signals, axis=1).max() <= 1e-12 * np.abs(signals).max():
+        raise UnmixError(
+            "The mixtures are flat, so they have no cumulants to separate. Check the data and "
+            "its preparation."
+        )
+    variances, axes = np.linalg.eigh(centred @ centred.T)
+    kept = np.flatnonzero(variances > NEGLIGIBLE**2 * variances[-1])[::-1]
+    axes, spreads = axes[:, kept], np.sqrt(variances[kept])
+    scales = spreads / spreads[-1] if whiten else np.ones(len(kept))
+    reduced = axes.T @ centred / scales[:, None]
+    reduced /= reduced[0].std()
+    blocks = [
+        cumulant(reduced, order, monitor).reshape(-1, len(kept), len(kept)) for order in orders
+    ]
+    # Normalising a cumulant that is zero would blow its rounding errors up into structure.
+    blocks = [unit_norm(block) for block in blocks if np.abs(block).max() > 1e-10]
+    if not blocks:
+        raise UnmixError(
+            "The cumulants of the chosen orders are zero for this data. Choose other orders."
+        )
+    return SliceSet(unit_norm(principal_slices(np.concatenate(blocks))), basis @ axes, scales)

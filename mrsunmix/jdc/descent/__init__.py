@@ -1,0 +1,1 @@
+"""Line-search and trust-region solvers of the shared objective, with A >= 0."""

@@ -1,0 +1,40 @@
+"""Polak-Ribiere conjugate gradients with a global search: `cg-exp`, `cg-1step`, `cg-2steps`.
+
+Algorithm 1 of both papers by Coloigner and others (2014), without their second negation of
+the gradient. An iteration costs O(I P^2 + K R^2 P). A direction that leads nowhere is
+replaced by the gradient, as is every n-th, n being the number of unknowns.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from mrsunmix.jdc.descent.variables import Point, Variable
+from mrsunmix.jdc.slices import SliceSet
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.progress import Monitor
+
+
+def conjugate_gradients(
+    slices: SliceSet,
+    start: Array,
+    monitor: Monitor,
+    *,
+    variable: Variable,
+    search: Callable[[Point, Array, Array], Point | None],
+) -> Iterator[Point]:
+    point: Point | None = Point.balanced(slices, variable, start)
+    count, age = len(start), 0
+    direction = previous = np.zeros((count + len(slices.core), start.shape[1]))
+    while point is not None:
+        yield point
+        gradient = np.vstack([point.free_gradient, point.diagonals_gradient])
+        found, size = None, np.vdot(previous, previous)
+        if age % gradient.size and size > 0:
+            direction = np.vdot(gradient - previous, gradient) / size * direction - gradient
+            found = search(point, direction[:count], direction[count:])
+        if found is None:
+            monitor.check()
+            direction, age = -gradient, 0
+            found = search(point, direction[:count], direction[count:])
+        point, previous, age = found, gradient, age + 1

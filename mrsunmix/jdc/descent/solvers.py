@@ -1,0 +1,134 @@
+"""The registry entries of the line-search and trust-region solvers."""
+
+from collections.abc import Callable, Generator, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from mrsunmix.jdc.descent import levenberg
+from mrsunmix.jdc.descent.alternating import SEARCH_EVERY, alternating_least_squares
+from mrsunmix.jdc.descent.conjugate import conjugate_gradients
+from mrsunmix.jdc.descent.newton import newton
+from mrsunmix.jdc.descent.variables import EXPONENTIAL, SQUARE, Point, line_search, plane_search
+from mrsunmix.jdc.slices import SliceSet
+from mrsunmix.jdc.solver import Solver
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.progress import Monitor, StopReason
+
+Descent = Callable[[SliceSet, Array, Monitor], Iterator[Point]]
+
+_EXPONENTIAL_PAPER = (
+    "Coloigner, Albera, Kachenoura, Noury and Senhadji, Semi-nonnegative joint diagonalization "
+    "by congruence and semi-nonnegative ICA, Signal Processing 105, 185-197 (2014)"
+)
+_LINE_SEARCH_PAPER = (
+    "Coloigner, Karfoul, Albera and Comon, Line search and trust region strategies for canonical "
+    "decomposition of semi-nonnegative semi-symmetric 3rd order tensors, Linear Algebra and its "
+    "Applications 450, 334-374 (2014)"
+)
+
+
+def _steps(
+    descent: Descent, slices: SliceSet, start: Array, monitor: Monitor
+) -> Generator[tuple[Array, float], None, StopReason]:
+    """A descent yields its start, then lower and lower points, and ends when it finds none."""
+    points = descent(slices, start, monitor)
+    first = point = next(points)
+    for point in points:
+        yield point.mixing, point.cost
+    if point is first:
+        yield point.mixing, point.cost
+    return StopReason.CONVERGED if _is_stationary(point) else StopReason.STALLED
+
+
+def _is_stationary(point: Point) -> bool:
+    """Whether the gradient, for relative changes of A and C, is down at the level of rounding."""
+    slope = np.sum((point.mixing * point.mixing_gradient) ** 2)
+    slope += np.sum((point.diagonals * point.diagonals_gradient) ** 2)
+    return bool(slope <= 1e-9 * point.cost + 1e-20)
+
+
+def _entry(
+    name: str, label: str, summary: str, citation: str, descent: Descent, **settings: Any
+) -> Solver:
+    steps = partial(_steps, descent)
+    return Solver(
+        name, label, summary, citation, steps, underdetermined=True, least_squares=True, **settings
+    )
+
+
+DESCENT_SOLVERS = (
+    _entry(
+        "els-als-exp",
+        "ELS-ALS, exponential",
+        "For components with sharp peaks, where some concentrations are exactly zero.",
+        _EXPONENTIAL_PAPER,
+        partial(alternating_least_squares, variable=EXPONENTIAL),
+        patience=SEARCH_EVERY,
+    ),
+    _entry(
+        "cg-exp",
+        "Conjugate gradient, exponential",
+        "For independent components that are present in every mixture.",
+        _EXPONENTIAL_PAPER,
+        partial(conjugate_gradients, variable=EXPONENTIAL, search=plane_search),
+        patience=3,
+    ),
+    _entry(
+        "lm-sym",
+        "Levenberg-Marquardt",
+        "The quickest of its family, and the best when concentrations rise and fall together.",
+        _LINE_SEARCH_PAPER,
+        levenberg.joint,
+        patience=2,
+    ),
+    _entry(
+        "els-als-square",
+        "ELS-ALS, square",
+        "For comparison with the exponential ELS-ALS, which extrapolates differently.",
+        _EXPONENTIAL_PAPER,
+        partial(alternating_least_squares, variable=SQUARE),
+        patience=SEARCH_EVERY,
+    ),
+    _entry(
+        "cg-1step",
+        "Conjugate gradient, one step size",
+        "For independent components when each iteration must be as cheap as possible.",
+        _LINE_SEARCH_PAPER,
+        partial(conjugate_gradients, variable=SQUARE, search=line_search),
+        patience=3,
+    ),
+    _entry(
+        "cg-2steps",
+        "Conjugate gradient, two step sizes",
+        "For many independent components, where Newton steps grow costly.",
+        _LINE_SEARCH_PAPER,
+        partial(conjugate_gradients, variable=SQUARE, search=plane_search),
+        patience=3,
+    ),
+    _entry(
+        "a-lm-sym",
+        "Levenberg-Marquardt, alternating",
+        "For noisy data whose components have clearly different concentration profiles.",
+        _LINE_SEARCH_PAPER,
+        levenberg.alternating,
+        patience=2,
+    ),
+    _entry(
+        "m-newton",
+        "Modified Newton",
+        "For a few independent components, when the minimum is wanted to full precision.",
+        _LINE_SEARCH_PAPER,
+        partial(newton, joint=True),
+        patience=2,
+    ),
+    _entry(
+        "a-m-newton",
+        "Modified Newton, alternating",
+        "For a few independent components; takes more but simpler steps than modified Newton.",
+        _LINE_SEARCH_PAPER,
+        partial(newton, joint=False),
+        patience=2,
+    ),
+)

@@ -1,0 +1,58 @@
+"""Where solvers begin: one start worked out from the slices, the others at random."""
+
+import numpy as np
+
+from mrsunmix.jdc.objective import Fit, combine
+from mrsunmix.jdc.slices import SliceSet, leading_directions, principal_slices
+from mrsunmix.model.arrays import Array
+
+_PENCILS = 24
+_OFF_ZERO = 0.01
+
+
+def data_start(slices: SliceSet, rank: int, nonnegative: bool) -> Array:
+    """The best-fitting of several pencils' eigenvectors, which are exact on exact slices.
+
+    Two combinations A D A' and A E A' of the slices give A D inv(E) inv(A), whose
+    eigenvectors are A (Leurgans, Ross and Abel, SIAM J. Matrix Anal. Appl. 14, 1993).
+    """
+    rng = np.random.default_rng(0)
+    directions = leading_directions(slices.core, rank)
+    small = principal_slices(directions.T @ slices.core @ directions, rank)
+    size = directions.shape[1]
+    within = SliceSet(small, np.eye(size), np.ones(size))
+    guesses = [Fit(within, _pencil_vectors(small, rng)) for _ in range(_PENCILS)]
+    found = slices.lift(directions @ min(guesses, key=lambda fit: fit.cost).mixing)
+    start = np.hstack([upright(found), random_start(slices, rank - size, nonnegative, rng)])
+    return _positive(start) if nonnegative else start
+
+
+def random_start(slices: SliceSet, rank: int, nonnegative: bool, rng: np.random.Generator) -> Array:
+    """Random directions within the slices' subspace.
+
+    With many mixtures, columns drawn entry by entry would all be alike there.
+    """
+    directions = leading_directions(slices.core, max(rank, 2))
+    start = upright(slices.lift(directions @ rng.standard_normal((directions.shape[1], rank))))
+    return _positive(np.abs(start)) if nonnegative else start
+
+
+def upright(mixing: Array) -> Array:
+    """Unit columns, each with the sign that leaves most of its energy positive."""
+    norms = np.linalg.norm(mixing, axis=0)
+    signs = np.where(np.sum(mixing * np.abs(mixing), axis=0) < 0, -1, 1)
+    return mixing * (signs / np.where(norms > 0, norms, 1))
+
+
+def _pencil_vectors(slices: Array, rng: np.random.Generator) -> Array:
+    first, second = combine(rng.standard_normal((len(slices), 2)), slices)
+    if len(slices) == 1:
+        return np.linalg.eigh(first)[1]
+    values, vectors = np.linalg.eig(first @ np.linalg.pinv(second))
+    # A complex pair stands for the real plane that it spans.
+    return np.where(values.imag < 0, vectors.imag, vectors.real)
+
+
+def _positive(start: Array) -> Array:
+    """Neither B^2 nor exp(E) can leave an exact zero."""
+    return np.maximum(start, _OFF_ZERO * np.abs(start).mean(axis=0))

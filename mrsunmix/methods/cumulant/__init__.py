@@ -1,0 +1,1 @@
+"""Independent component analysis by joint diagonalisation of cumulants."""
