@@ -3,8 +3,12 @@
 from mrsunmix.errors import UnmixError
 from mrsunmix.methods.base import Family, Method
 from mrsunmix.methods.cumulant.method import CUMULANT_METHODS
+from mrsunmix.methods.mcr.als import MCR_ALS
+from mrsunmix.methods.mcr.known_spectra import KNOWN_SPECTRA
 
 _ENTRIES: list[Method] = [
+    MCR_ALS,
+    KNOWN_SPECTRA,
     *CUMULANT_METHODS,
 ]
 

@@ -1,0 +1,102 @@
+"""Multivariate curve resolution by constrained alternating least squares."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from mrsunmix.errors import UnmixError
+from mrsunmix.methods.base import Family, Method, Problem, starts_option, stopping_options
+from mrsunmix.methods.mcr.constraints import (
+    OPTIONS,
+    ConstrainedSolution,
+    Constraints,
+    build_constraints,
+)
+from mrsunmix.methods.mcr.start import first_spectra
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.progress import Monitor
+from mrsunmix.numerics.iteration import Trace, iterate, run_starts
+from mrsunmix.numerics.subspace import Subspace, row_blocks
+
+_EXACT_FIT = 1e-12
+_PATIENCE = 3
+
+
+def solve(
+    problem: Problem, *, starts: int, max_iter: int, tol: float, **known: Any
+) -> ConstrainedSolution:
+    """Minimise |X - C S|^2 / |X|^2 over C (I, P) and S (P, N) in turn (Tauler 1995).
+
+    Each half step is a constrained least-squares problem, where the classical method solves
+    freely and then clips. The iterations use the K leading singular triplets of X, at
+    O((I + N) K P) each; the last concentrations are fitted to X itself. A fixed spectrum is
+    taken as it stands, whatever is asked of the others.
+    """
+    constraints = build_constraints(problem, **known)
+    subspace = problem.subspace
+
+    def run(start: int, rng: np.random.Generator, monitor: Monitor) -> Trace[Array]:
+        guess = first_spectra(subspace.leading(problem.rank), constraints, start, rng)
+        steps = _alternate(subspace, constraints, guess, monitor)
+        return iterate(
+            steps, monitor, max_iter=max_iter, tol=tol, floor=_EXACT_FIT, patience=_PATIENCE
+        )
+
+    traces = run_starts(run, problem.monitor, starts=starts, seed=problem.seed)
+    best = traces[0]
+    areas = np.abs(best.state).sum(axis=1)
+    if not areas.any():
+        raise UnmixError(
+            "No nonnegative spectra fit this data, which is mostly below zero. Remove the "
+            "baseline or allow negative spectra."
+        )
+    spectra = best.state / np.where(constraints.sets_scale | (areas == 0), 1, areas)[:, None]
+    return ConstrainedSolution(
+        _final_concentrations(problem, constraints, spectra),
+        spectra,
+        best.cost,
+        best.stop_reason,
+        start_spectra=tuple(trace.state for trace in traces),
+        start_costs=tuple(float(trace.cost[-1]) for trace in traces),
+        is_blind=not constraints.known_spectra.all(),
+        # A change of sign would turn a maximum into a minimum, or break nonnegativity.
+        keep_scale=True,
+        keep_order=constraints.sets_order,
+        constraints=constraints,
+    )
+
+
+def _alternate(
+    subspace: Subspace, constraints: Constraints, spectra: Array, monitor: Monitor
+) -> Iterator[tuple[Array, float]]:
+    scores, basis = subspace.left * subspace.values, subspace.right
+    while True:
+        cross = scores @ (basis @ spectra.T)
+        concentrations = constraints.concentrations.solve(spectra @ spectra.T, cross, monitor)
+        gram, cross = concentrations.T @ concentrations, basis.T @ (scores.T @ concentrations)
+        spectra = constraints.spectra.solve(gram, cross, monitor).T
+        explained = float(np.sum(spectra.T * (2 * cross - spectra.T @ gram)))
+        yield spectra, max(1 - explained / subspace.energy, 0.0)
+
+
+def _final_concentrations(problem: Problem, constraints: Constraints, spectra: Array) -> Array:
+    factor, monitor = constraints.concentrations, problem.monitor
+    cross = np.vstack([block @ spectra.T for _, block in row_blocks(problem.mixtures, monitor)])
+    return factor.settled(factor.solve(spectra @ spectra.T, cross, monitor), monitor)
+
+
+MCR_ALS = Method(
+    name="mcr-als",
+    label="MCR-ALS",
+    family=Family.CURVE_RESOLUTION,
+    summary="Use it when you know something of the chemistry: closure, single peaks, pure "
+    "spectra or absent components.",
+    citation="Tauler, Multivariate curve resolution applied to second order data, Chemometrics "
+    "and Intelligent Laboratory Systems 30, 133-146, 1995.",
+    solve=solve,
+    options=(*OPTIONS, starts_option(2), *stopping_options(max_iter=500, tol=1e-5)),
+    nonnegative_spectra=True,
+    cost_never_rises=True,
+    seconds=lambda count, points, rank: 0.2 + 1e-5 * (count + points) * rank**2,
+)
