@@ -1,12 +1,16 @@
 """Every method, in the order in which it is offered."""
 
 from mrsunmix.errors import UnmixError
+from mrsunmix.methods.auto.method import AUTO
 from mrsunmix.methods.base import Family, Method
 from mrsunmix.methods.cumulant.method import CUMULANT_METHODS
+from mrsunmix.methods.geometry.entries import GEOMETRIC_METHODS
 from mrsunmix.methods.mcr.als import MCR_ALS
 from mrsunmix.methods.mcr.known_spectra import KNOWN_SPECTRA
 
 _ENTRIES: list[Method] = [
+    AUTO,
+    *GEOMETRIC_METHODS,
     MCR_ALS,
     KNOWN_SPECTRA,
     *CUMULANT_METHODS,

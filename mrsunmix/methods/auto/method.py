@@ -1,0 +1,135 @@
+"""Choosing between the readings, and saying so in words."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mrsunmix.methods.auto.readings import (
+    INDEPENDENT,
+    OWN_PEAKS,
+    PURE_MIXTURES,
+    Reading,
+    Readings,
+)
+from mrsunmix.methods.base import Family, Method, Problem, Solution
+from mrsunmix.methods.geometry.entries import NEGATIVE_INPUT, SEARCH_OPTIONS, search_seconds
+from mrsunmix.methods.geometry.frame import Frame
+from mrsunmix.methods.geometry.search import Searches
+from mrsunmix.model.options import Option
+from mrsunmix.model.result import Alternative
+from mrsunmix.model.trust import Caution
+from mrsunmix.numerics.pairing import pair_rows
+
+_STATEMENTS = {
+    OWN_PEAKS: "components have peaks of their own",
+    PURE_MIXTURES: "some mixtures are nearly pure, or lack a component",
+    INDEPENDENT: "components are independent in their fine detail",
+}
+_ASSUME = Option(
+    "assume",
+    "What you know",
+    "Mixtures alone never settle the answer. Say what holds for yours, or leave it to the data.",
+    "choice",
+    "nothing",
+    choices=("nothing", OWN_PEAKS, PURE_MIXTURES, INDEPENDENT),
+    choice_labels=(
+        "Nothing: let the data decide",
+        "Components have peaks of their own",
+        "Some mixtures are nearly pure",
+        "Components are independent",
+    ),
+)
+
+_WEAK_SUPPORT = 0.02
+_CLEAR_LEAD = 2.0
+_CLOSE_CALL = 0.6
+_WORTH_OFFERING = 0.05
+_DISTINCT = 0.03  # 1 - cos^2 of the component that differs most
+
+
+def solve(
+    problem: Problem, *, assume: str, spectra_sign: str, starts: int, max_iter: int, tol: float
+) -> Solution:
+    """Read the data by its mixtures and by its spectra, and keep the better supported.
+
+    One pass over the data fits the concentrations; all else works on bounded samples of the
+    two clouds, at O(P^3) a member. See `support` for the measure.
+    """
+    frame = Frame(problem, spectra_sign)
+    readings = Readings(Searches(frame, max_iter, tol))
+    if problem.rank == 1:
+        solution = readings.searches.purest_mixtures().run(1).solution()
+        return replace(solution, explanation="A single component needs no assumption.")
+    if assume != "nothing":
+        chosen = readings.assuming(assume, starts)
+        return replace(
+            chosen.search.solution(),
+            explanation=f"Assumed, as you stated, that {_STATEMENTS[assume]}{_sign_clause(frame)}.",
+            assumes_independence=assume == INDEPENDENT,
+        )
+    chosen, other = _ranked(readings, starts)
+    return _explained(chosen, other)
+
+
+def _ranked(readings: Readings, starts: int) -> tuple[Reading, Reading]:
+    """The better reading first. With no evidence for either, the mixtures' reading is safer:
+    it stays closest to what was measured."""
+    mixtures, spectra = readings.pure_mixtures(1), readings.by_spectra(min(starts, 2))
+    if mixtures.support * _CLEAR_LEAD > spectra.support:
+        mixtures = readings.pure_mixtures(starts)
+    if spectra.support * _CLEAR_LEAD > mixtures.support or mixtures.support < _WORTH_OFFERING:
+        spectra = readings.by_spectra(starts)
+    return (spectra, mixtures) if spectra.support > mixtures.support else (mixtures, spectra)
+
+
+def _explained(chosen: Reading, other: Reading) -> Solution:
+    solution = chosen.search.solution()
+    cosines = pair_rows(solution.spectra, other.search.spectra())[2]
+    distinct = bool(np.max(1 - cosines**2) > _DISTINCT)
+    weak = chosen.support < _WEAK_SUPPORT
+    close = other.support >= _CLOSE_CALL * chosen.support
+    assumed, rival = _STATEMENTS[chosen.assumption], _STATEMENTS[other.assumption]
+    cautions: tuple[Caution, ...] = ()
+    if distinct and weak:
+        text = (
+            "The data shows no clear sign of pure mixtures, of peaks that belong to one "
+            "component, or of independence, so this is one of many answers that fit. Say what "
+            "you know, add references, or measure more varied mixtures."
+        )
+        cautions = (Caution("weak-evidence", text),)
+    elif distinct and close:
+        text = (
+            f"A second reading, that {rival}, is about as plausible and gives other components. "
+            "Look at both, and keep the one that suits your sample."
+        )
+        cautions = (Caution("second-reading", text),)
+    offered = distinct and (weak or close or other.support >= _WORTH_OFFERING)
+    alternative = Alternative(f"Assume instead that {rival}", {"assume": other.assumption})
+    reason = "with little evidence either way" if weak else "which the data supports best"
+    return replace(
+        solution,
+        explanation=f"Assumed that {assumed}, {reason}{_sign_clause(chosen.search.frame)}.",
+        cautions=cautions,
+        alternative=alternative if offered else None,
+    )
+
+
+def _sign_clause(frame: Frame) -> str:
+    if not frame.signed:
+        return ""
+    because = ", as the mixtures are" if frame.spectra_sign == "auto" else ""
+    return f"; spectra may be negative in places{because}"
+
+
+AUTO = Method(
+    "auto",
+    "Automatic",
+    Family.AUTOMATIC,
+    "Start here: it tries the strategies that suit the data and says which it chose.",
+    "Minimum volume (Craig 1994), purest mixtures (Araújo et al. 2001), cumulant ICA (Coloigner "
+    "et al. 2014) and sparse ICA (Zibulevsky and Pearlmutter 2001)",
+    solve,
+    (_ASSUME, *SEARCH_OPTIONS),
+    NEGATIVE_INPUT,
+    seconds=lambda *size: 3 * search_seconds(*size),
+)

@@ -1,0 +1,100 @@
+"""The two sides from which the data can be read: by its spectra, or by its mixtures."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from mrsunmix.methods.auto import support
+from mrsunmix.methods.geometry.detail import Detail
+from mrsunmix.methods.geometry.search import Search, Searches
+
+OWN_PEAKS, PURE_MIXTURES, INDEPENDENT = "own-peaks", "pure-mixtures", "independent"
+
+# Independent detail counts for as much as mixtures spread evenly right up to the faces.
+_INDEPENDENCE_SUPPORT = 0.06
+_TOLERATED_DISAGREEMENT = 0.02
+_INDEPENDENT_POINTS_PER_COMPONENT = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """`assumption` is the value of the option `assume` that gives this reading."""
+
+    assumption: str
+    search: Search
+    support: float
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """Searches are kept, so that asking again with more starts only adds to them."""
+
+    searches: Searches
+
+    @cached_property
+    def _cone(self) -> Search:
+        return self.searches.around_points()
+
+    @cached_property
+    def _detail(self) -> Detail:
+        return Detail.of(self.searches.frame)
+
+    @cached_property
+    def _ica(self) -> Search:
+        return self.searches.independent(self._detail, [self._cone.run(1).unmixing])
+
+    @cached_property
+    def _faces(self) -> Search:
+        return self.searches.around_mixtures()
+
+    @cached_property
+    def _corners(self) -> Search:
+        return self.searches.purest_mixtures()
+
+    def assuming(self, assumption: str, starts: int) -> Reading:
+        return {
+            OWN_PEAKS: self.own_peaks,
+            PURE_MIXTURES: self.pure_mixtures,
+            INDEPENDENT: self.independent,
+        }[assumption](starts)
+
+    def own_peaks(self, starts: int) -> Reading:
+        search = self._cone.run(starts)
+        return Reading(OWN_PEAKS, search, support.points_support(search.frame, search.unmixing))
+
+    def independent(self, starts: int) -> Reading:
+        search = self._ica.run(starts)
+        credibility = self._credibility(search)
+        found = support.points_support(search.frame, search.unmixing)
+        return Reading(INDEPENDENT, search, credibility * max(found, _INDEPENDENCE_SUPPORT))
+
+    def pure_mixtures(self, starts: int) -> Reading:
+        """Faces need no mixture to be pure. But components that vary scatter the mixtures far
+        outside the true faces, and then only the crowded corners can be located."""
+        frame = self.searches.frame
+        search = (self._corners if frame.components_vary else self._faces).run(starts)
+        found = support.mixtures_support(frame, search.unmixing)
+        if frame.components_vary:
+            # Corners always leave mixtures outside, so the faces must bear them out.
+            faces = self._faces.run(1)
+            found = min(found, 2 * support.mixtures_support(frame, faces.unmixing))
+        return Reading(PURE_MIXTURES, search, found)
+
+    def by_spectra(self, starts: int) -> Reading:
+        """Independent detail where that holds, as tails and baselines do not bias it."""
+        if self._has_detail and self._credibility(self._ica.run(starts)) >= 0.5:
+            return self.independent(starts)
+        return self.own_peaks(starts)
+
+    @property
+    def _has_detail(self) -> bool:
+        frame = self.searches.frame
+        enough = _INDEPENDENT_POINTS_PER_COMPONENT * frame.rank
+        return frame.problem.data.image_shape is not None or (
+            support.independent_points(frame) >= enough
+        )
+
+    def _credibility(self, search: Search) -> float:
+        frame, unmixing = search.frame, search.unmixing
+        disagreement = support.detail_disagreement(frame, self._detail, unmixing)
+        agreement = 1 / (1 + (disagreement / _TOLERATED_DISAGREEMENT) ** 2)
+        return agreement * support.feasibility(frame, unmixing)

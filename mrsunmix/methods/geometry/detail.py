@@ -1,0 +1,130 @@
+"""Sparse ICA: sources whose slopes and curvatures rarely coincide."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from mrsunmix.methods.geometry.cloud import Cloud
+from mrsunmix.methods.geometry.frame import Frame
+from mrsunmix.methods.geometry.likelihood import Loss, maximise
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.progress import Monitor
+from mrsunmix.numerics.iteration import Trace
+
+_WANTED_POWER_RATIO = 30.0
+_LEAST_WIDTH = 0.1
+_NOISE_ROWS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Detail:
+    """The points' first and second differences, each smoothed just enough to clear the noise."""
+
+    slopes: Cloud
+    curvatures: Cloud
+
+    @classmethod
+    def of(cls, frame: Frame) -> "Detail":
+        return cls(_differences(frame, 1), _differences(frame, 2))
+
+    @property
+    def both(self) -> Cloud:
+        parts = (self.slopes, self.curvatures)
+        sizes = [np.sqrt(part.mean((part.vectors**2).sum(axis=0))) for part in parts]
+        return Cloud(
+            np.hstack([part.vectors / size for part, size in zip(parts, sizes, strict=True)]),
+            np.concatenate([part.strength for part in parts]),
+            np.concatenate([part.noise / size for part, size in zip(parts, sizes, strict=True)]),
+            self.slopes.axis_noise,
+            np.concatenate([part.weights / part.weights.sum() for part in parts]),
+        )
+
+
+def sparsest_detail(
+    cloud: Cloud, start: Array, monitor: Monitor, *, max_iter: int, tol: float, warm: bool = False
+) -> Trace[Array]:
+    """The unmixing (P, P) under which the detail is likeliest as independent Cauchy sources.
+
+    Differences leave the mixing unchanged, remove baselines, and are near zero wherever a
+    component has no peak or edge (Zibulevsky and Pearlmutter, Neural Comput. 13, 2001). The
+    likelihood rests on those places, where cumulants rest on the tallest peaks, so partial
+    overlap biases it much less. Unless the start is `warm`, a Laplace density, which has fewer
+    local minima, goes first. O(M P^3) an iteration.
+    """
+
+    def stage(density: Callable[[Array], Loss], least: float, unmixing: Array) -> Loss:
+        return density(np.hypot(2 * cloud.source_noise(unmixing), least))
+
+    last = partial(stage, lambda width: cauchy(2 * width), _LEAST_WIDTH)
+    stages = [last] if warm else [partial(stage, laplace, 0.5), last]
+    return maximise(cloud, start, stages, monitor, max_iter=max_iter, tol=tol)
+
+
+def laplace(rounding: Array) -> Loss:
+    def loss(sources: Array) -> tuple[Array, Array, Array]:
+        size = np.hypot(sources, rounding)
+        return size + np.log(2), sources / size, (rounding**2 / size**2 + 0.1) / size
+
+    return loss
+
+
+def cauchy(width: Array) -> Loss:
+    constant = np.log(np.pi / width)
+
+    def loss(sources: Array) -> tuple[Array, Array, Array]:
+        spread = width**2 + sources**2
+        return np.log(spread) + constant, 2 * sources / spread, 1.5 / spread
+
+    return loss
+
+
+def _differences(frame: Frame, order: int) -> Cloud:
+    shape = frame.problem.data.image_shape or (frame.right.shape[1],)
+    signal = frame.right.reshape(-1, *shape)
+    residual = frame.residual[:_NOISE_ROWS].reshape(-1, *shape)
+    white = np.random.default_rng(0).standard_normal((1, *shape))
+    # The residual shows how the real noise, which may be coloured, passes through the filter.
+    probe = residual if frame.has_residual and residual.any() else white
+    probe = probe * (frame.noise / np.sqrt(np.mean(probe**2)))
+    for passes in range(max(1, int(np.log2(max(shape) / 16)))):
+        frame.problem.monitor.check()
+        if passes:
+            signal, probe = (
+                _smoothed(signal, 2 ** (passes - 1)),
+                _smoothed(probe, 2 ** (passes - 1)),
+            )
+        step = 2 ** max(passes - 1, 0)
+        vectors = _difference(signal, order, step)
+        noise = max(
+            float(np.sqrt(np.mean(_difference(probe, order, step) ** 2))), 1e-3 * frame.noise
+        )
+        scaled = vectors * frame.values[:, None]
+        weakest = np.linalg.eigvalsh(scaled @ scaled.T)[0] / vectors.shape[1]
+        if weakest > _WANTED_POWER_RATIO * noise**2:
+            break
+    ones = np.ones(vectors.shape[1])
+    return Cloud(vectors, ones, noise * ones, 1 / frame.values, ones).above_noise().thinned(2)
+
+
+def _smoothed(rows: Array, step: int) -> Array:
+    """One level of the a trous transform, without the ends that the kernel would overhang."""
+    for axis in range(1, rows.ndim):
+        along = np.moveaxis(rows, axis, -1)
+        if along.shape[-1] > 8 * step:
+            along = (
+                along[..., : -2 * step] + 2 * along[..., step:-step] + along[..., 2 * step :]
+            ) / 4
+        rows = np.moveaxis(along, -1, axis)
+    return rows
+
+
+def _difference(rows: Array, order: int, step: int) -> Array:
+    parts = []
+    for axis in range(1, rows.ndim):
+        along = np.moveaxis(rows, axis, -1)
+        for _ in range(order):
+            along = along[..., step:] - along[..., :-step]
+        parts.append(along.reshape(len(rows), -1))
+    return np.hstack(parts)

@@ -1,0 +1,214 @@
+"""A problem seen in its signal subspace: both clouds, the noise, and the way back."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mrsunmix.methods.base import Problem
+from mrsunmix.methods.geometry.cloud import Cloud
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.options import Option
+from mrsunmix.numerics.nnls import fit_concentrations, nnls
+
+SIGN_OPTION = Option(
+    "spectra_sign",
+    "Spectra",
+    "Whether spectra may have negative peaks, such as inverted lactate.",
+    "choice",
+    "auto",
+    choices=("auto", "nonnegative", "any"),
+    choice_labels=("Work out the sign", "Never negative", "May be negative"),
+    advanced=True,
+)
+
+_PRECISION = 1e-6
+_SAMPLED_VALUES = 2**17
+_NEGATIVE_SHARE = 0.03
+_GAUSSIAN_QUARTILE = 0.3186  # of the absolute value
+_STRUCTURE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """Everything is in units of the first singular value. An `unmixing` is the matrix W."""
+
+    problem: Problem
+    spectra_sign: str = "auto"
+
+    @property
+    def rank(self) -> int:
+        return self.problem.rank
+
+    @property
+    def left(self) -> Array:
+        return self.problem.subspace.left[:, : self.rank]
+
+    @property
+    def right(self) -> Array:
+        return self.problem.subspace.right[: self.rank]
+
+    @property
+    def scale(self) -> float:
+        return float(self.problem.subspace.values[0])
+
+    @cached_property
+    def values(self) -> Array:
+        return np.maximum(self.problem.subspace.values[: self.rank] / self.scale, _PRECISION)
+
+    @property
+    def has_residual(self) -> bool:
+        return min(self.problem.subspace.shape) > self.rank
+
+    @cached_property
+    def noise(self) -> float:
+        """Standard deviation of one value."""
+        count, points = self.problem.subspace.shape
+        noise = self.problem.subspace.noise(self.rank) / self.scale
+        if not self.has_residual and points > 2 * count + 8:
+            # With nothing left over, judge by the roughness of the quietest stretches. Noise is
+            # as rough in the weakest direction as in the strongest; real texture is not.
+            steps = np.diff(self.values[[0, -1], None] * self.right[[0, -1]], 2) / np.sqrt(6)
+            strongest, weakest = np.quantile(np.abs(steps), 0.25, axis=1) / _GAUSSIAN_QUARTILE
+            noise = float(weakest**2 / max(strongest, weakest, _PRECISION**2))
+        return max(noise, _PRECISION / np.sqrt(count * points))
+
+    @cached_property
+    def unexplained(self) -> float:
+        """The part of the next singular value that white noise does not account for."""
+        subspace = self.problem.subspace
+        if len(subspace.values) <= self.rank:
+            return 0.0
+        edge = self.noise * np.sqrt(subspace.shape).sum()
+        return float(np.sqrt(max((subspace.values[self.rank] / self.scale) ** 2 - edge**2, 0)))
+
+    @property
+    def components_vary(self) -> bool:
+        """Whether more than noise is left over, as when a component differs from place to place."""
+        return bool(self.unexplained > _STRUCTURE * self.values[-1])
+
+    @property
+    def noise_follows_signal(self) -> bool:
+        noise = self.all_points.noise
+        return bool(noise.max() > 5 * noise.min())
+
+    @cached_property
+    def sampled_rows(self) -> Array:
+        count, points = self.problem.subspace.shape
+        size = min(count, max(16, _SAMPLED_VALUES // points))
+        return np.linspace(0, count - 1, size).round().astype(int)
+
+    @cached_property
+    def residual(self) -> Array:
+        """What the subspace leaves of the sampled mixtures."""
+        rows = self.sampled_rows
+        measured = self.problem.mixtures[rows].astype(float) / self.scale
+        return measured - (self.left[rows] * self.values) @ self.right
+
+    @cached_property
+    def signed(self) -> bool:
+        """Whether spectra may be negative: they must be, if mixtures are so beyond the noise."""
+        if self.spectra_sign != "auto":
+            return self.spectra_sign == "any"
+        corners = self.all_mixtures.thinned().extremes()
+        left = self.left[np.union1d(self.sampled_rows[::4], corners)]
+        fitted = (left * self.values) @ self.right
+        leverage = np.add.outer((left**2).sum(axis=1), (self.right**2).sum(axis=0))
+        below = np.minimum(fitted + 3 * self.noise * np.sqrt(leverage), 0)
+        sizes = np.linalg.norm(fitted, axis=1)
+        share = np.linalg.norm(below, axis=1) / np.maximum(sizes, 0.3 * sizes.max())
+        return bool(share.max() > _NEGATIVE_SHARE)
+
+    @cached_property
+    def all_points(self) -> Cloud:
+        """Every point, in order."""
+        variance = np.mean(self.residual**2, axis=0)
+        return self._cloud(self.right, np.abs(self.right[0]), slice(None), variance)
+
+    @cached_property
+    def all_mixtures(self) -> Cloud:
+        vectors = np.ascontiguousarray(self.left.T)
+        strength = vectors[0]
+        if strength.min() < -0.05 * strength.max():
+            # Signed spectra can oppose each other, so find the axis that all mixtures share.
+            strength = vectors @ np.linalg.norm(vectors.T * self.values, axis=1) @ vectors
+        variance = np.mean(self.residual**2, axis=1)
+        return self._cloud(vectors, strength, self.sampled_rows, variance)
+
+    @cached_property
+    def points(self) -> Cloud:
+        """The points that hold signal. An inverted peak is mirrored on to its component's ray."""
+        cloud = self.all_points
+        side = np.where(self.left.sum(axis=0) * self.values @ self.right < 0, -1.0, 1.0)
+        mirrored = Cloud(
+            cloud.vectors * side, cloud.strength, cloud.noise, cloud.axis_noise, cloud.weights
+        )
+        return mirrored.above_noise().thinned(2)
+
+    @cached_property
+    def clear_mixtures(self) -> Cloud:
+        return self.all_mixtures.above_noise()
+
+    @cached_property
+    def mixtures(self) -> Cloud:
+        return self.clear_mixtures.thinned()
+
+    def _cloud(
+        self, vectors: Array, strength: Array, sampled: Array | slice, variance: Array
+    ) -> Cloud:
+        """Model each member's variance as a constant plus a part that grows with its signal."""
+        size = vectors.shape[1]
+        terms = np.array([np.ones(size), self.values**2 @ vectors**2])
+        known = terms[:, sampled]
+        relative = np.ones(size)
+        if self.has_residual and variance.mean() > 0:
+            fitted = nnls(known @ known.T, (known @ variance)[None] / variance.mean())[0]
+            relative = np.maximum(fitted @ terms, 0.01)
+        noise = np.sqrt(relative * (self.noise**2 + self.unexplained**2 / size))
+        return Cloud(vectors, strength, noise, 1 / self.values, np.ones(size))
+
+    def for_mixtures(self, unmixing: Array) -> Array:
+        """The matrix that takes the cloud of mixtures to concentrations."""
+        return np.linalg.inv(unmixing).T * self.values
+
+    def from_mixtures(self, weights: Array) -> Array:
+        """The inverse of `for_mixtures`."""
+        return np.linalg.inv(weights).T * self.values
+
+    def oriented(self, unmixing: Array) -> Array:
+        """The same unmixing with unit rows, signed so that concentrations are mostly positive."""
+        totals = self.for_mixtures(unmixing) @ self.left.sum(axis=0)
+        return unmixing * (np.where(totals < 0, -1, 1) / np.linalg.norm(unmixing, axis=1))[:, None]
+
+    def negativity(self, unmixing: Array) -> float:
+        """The largest share of a factor that is negative beyond its noise, and should not be."""
+        unmixing = self.oriented(unmixing)
+        amounts = self.mixtures.negativity(self.for_mixtures(unmixing))
+        return amounts if self.signed else max(amounts, self.points.negativity(unmixing))
+
+    def spectra(self, unmixing: Array, sweeps: int = 0) -> Array:
+        """The spectra, nonnegative unless `signed`, after `sweeps` of alternating projections."""
+        unmixing = self.oriented(unmixing)
+        spectra = unmixing @ self.right
+        if self.signed:
+            return spectra
+        # Rows of `cross` are C' X, for the concentrations C = U mixing.
+        mixing = self.for_mixtures(unmixing).T
+        gram, cross = mixing.T @ mixing, (mixing.T * self.values) @ self.right
+        spectra = _kept(nnls(gram, cross.T, self.problem.monitor).T, spectra)
+        cloud = self.mixtures
+        for _ in range(sweeps):
+            projected = (self.values[:, None] * self.right) @ spectra.T
+            amounts = nnls(spectra @ spectra.T, cloud.vectors.T @ projected, self.problem.monitor)
+            weighted = amounts.T * cloud.weights
+            cross = (weighted @ cloud.vectors.T * self.values) @ self.right
+            spectra = _kept(nnls(weighted @ amounts, cross.T, self.problem.monitor).T, spectra)
+        return spectra
+
+    def concentrations(self, spectra: Array) -> Array:
+        return fit_concentrations(self.problem.mixtures, spectra, self.problem.monitor)
+
+
+def _kept(new: Array, old: Array) -> Array:
+    """A spectrum that the constraint would wipe out keeps its earlier positive part."""
+    return np.where(new.any(axis=1, keepdims=True), new, np.maximum(old, 0))

@@ -1,0 +1,145 @@
+"""Each way of choosing the unmixing, as a search to which more starts can be added."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from mrsunmix.jdc.multistart import diagonalise
+from mrsunmix.jdc.registry import get_solver
+from mrsunmix.methods.base import Solution
+from mrsunmix.methods.cumulant.slices import problem_slices
+from mrsunmix.methods.geometry.cloud import Cloud
+from mrsunmix.methods.geometry.cone import tightest_cone
+from mrsunmix.methods.geometry.detail import Detail, sparsest_detail
+from mrsunmix.methods.geometry.frame import Frame
+from mrsunmix.methods.geometry.vertices import purest_members
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.progress import Monitor
+from mrsunmix.numerics.iteration import Trace
+
+Start = Callable[[int, np.random.Generator, Monitor], Trace[Array]]
+
+_SWEEPS = 10
+_WORTH_SWEEPING = 0.01
+_CUMULANT_RANK = 12
+_CUMULANT_ITERATIONS = 15
+
+
+@dataclass(eq=False)
+class Search:
+    """`traces` hold each start's unmixing, best first. A cone is `swept` into both constraints."""
+
+    frame: Frame
+    stage: str
+    start: Start
+    swept: bool = False
+    assumes_independence: bool = False
+    traces: list[Trace[Array]] = field(default_factory=list)
+
+    def run(self, starts: int) -> "Search":
+        problem = self.frame.problem
+        for number in range(len(self.traces), starts):
+            monitor = problem.monitor.at(self.stage).for_start(number, starts)
+            rng = np.random.default_rng([problem.seed, number])
+            self.traces.append(self.start(number, rng, monitor))
+        self.traces.sort(key=lambda trace: trace.cost[-1])
+        return self
+
+    @property
+    def unmixing(self) -> Array:
+        return self.frame.oriented(self.traces[0].state)
+
+    def spectra(self, start: int = 0) -> Array:
+        unmixing = self.traces[start].state
+        outside = self.swept and self.frame.negativity(unmixing) > _WORTH_SWEEPING
+        return self.frame.spectra(unmixing, _SWEEPS if outside else 0)
+
+    def solution(self) -> Solution:
+        spectra = tuple(self.spectra(start) for start in range(len(self.traces)))
+        return Solution(
+            self.frame.concentrations(spectra[0]),
+            spectra[0],
+            self.traces[0].cost,
+            self.traces[0].stop_reason,
+            start_spectra=spectra,
+            start_costs=tuple(float(trace.cost[-1]) for trace in self.traces),
+            assumes_independence=self.assumes_independence,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Searches:
+    frame: Frame
+    max_iter: int
+    tol: float
+
+    def around_points(self) -> Search:
+        def start(number: int, rng: np.random.Generator, monitor: Monitor) -> Trace[Array]:
+            return self._cone(self.frame.points, rng if number else None, monitor)
+
+        return Search(self.frame, "Peaks of their own", start, swept=True)
+
+    def around_mixtures(self) -> Search:
+        def start(number: int, rng: np.random.Generator, monitor: Monitor) -> Trace[Array]:
+            return self._dual(self._cone(self.frame.mixtures, rng if number else None, monitor))
+
+        return Search(self.frame, "Mixtures that lack a component", start, swept=True)
+
+    def purest_mixtures(self) -> Search:
+        def start(number: int, rng: np.random.Generator, monitor: Monitor) -> Trace[Array]:
+            cloud = self.frame.clear_mixtures
+            corners = self.frame.mixtures.corner_unmixing(rng if number else None)
+            trace = purest_members(cloud, corners, monitor, max_iter=self.max_iter, tol=self.tol)
+            return self._dual(trace)
+
+        return Search(self.frame, "Purest mixtures", start)
+
+    def independent(self, detail: Detail, guesses: Sequence[Array] = ()) -> Search:
+        """Starts from each of `guesses`, then from cumulant ICA, then at random."""
+        cloud = detail.both
+
+        def start(number: int, rng: np.random.Generator, monitor: Monitor) -> Trace[Array]:
+            if number < len(guesses):
+                first = guesses[number]
+            elif number == len(guesses):
+                first = self._by_cumulants(monitor.quiet())
+            else:
+                first = cloud.corner_unmixing(rng)
+            return sparsest_detail(cloud, first, monitor, max_iter=self.max_iter, tol=self.tol)
+
+        return Search(self.frame, "Independent detail", start)
+
+    def _cone(
+        self, cloud: Cloud, rng: np.random.Generator | None, monitor: Monitor
+    ) -> Trace[Array]:
+        # A misfit that is not noise smears the zeros, and a spike would settle inside the cloud.
+        return tightest_cone(
+            cloud,
+            cloud.corner_unmixing(rng),
+            monitor,
+            max_iter=self.max_iter,
+            tol=self.tol,
+            zeros=not self.frame.components_vary and not self.frame.noise_follows_signal,
+        )
+
+    def _dual(self, trace: Trace[Array]) -> Trace[Array]:
+        return replace(trace, state=self.frame.from_mixtures(trace.state))
+
+    def _by_cumulants(self, monitor: Monitor) -> Array:
+        frame = self.frame
+        if frame.rank <= _CUMULANT_RANK:
+            mixing = diagonalise(
+                get_solver("lm-sym"),
+                problem_slices(replace(frame.problem, monitor=monitor)),
+                frame.rank,
+                monitor,
+                seed=frame.problem.seed,
+                starts=1,
+                max_iter=_CUMULANT_ITERATIONS,
+                tol=1e-3,
+            )[0].state
+            inside = frame.left.T @ mixing
+            if np.linalg.cond(inside) < 1e6:
+                return np.linalg.inv(inside) * frame.values
+        return frame.points.corner_unmixing()
