@@ -2,26 +2,29 @@
 
 import json
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from mrsunmix.diagnostics.refusals import checked_recipe
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.atomic import atomic_path
 from mrsunmix.io.failures import plain_refusals
+from mrsunmix.io.reader import READ_OPTIONS
+from mrsunmix.methods.registry import get_method
+from mrsunmix.model.options import resolve_options
 from mrsunmix.model.recipe import Recipe
+from mrsunmix.preprocess.prepare import resolve_steps
 from mrsunmix.store.codec import Malformed, decode, encode
 from mrsunmix.store.formats import RECIPE, refusing_damage
 
 _MAX_BYTES = 2**24
 
 
-def recipe_text(recipe: Recipe) -> str:
-    return json.dumps(RECIPE.header | encode(recipe, Recipe), indent=2) + "\n"
-
-
 def save_recipe(recipe: Recipe, path: str | os.PathLike[str]) -> None:
+    text = json.dumps(RECIPE.header | encode(recipe, Recipe), indent=2)
     with atomic_path(path) as draft:
-        draft.write_text(recipe_text(recipe), encoding="utf-8")
+        draft.write_text(text + "\n", encoding="utf-8")
 
 
 def load_recipe(path: str | os.PathLike[str]) -> Recipe:
@@ -40,7 +43,21 @@ def load_recipe(path: str | os.PathLike[str]) -> Recipe:
         header = RECIPE.header | {"format_version": 1}
         RECIPE.check({name: fields.pop(name, usual) for name, usual in header.items()}, path)
         recipe: Recipe = decode(fields, Recipe)
+    try:
+        checked(recipe)
+    except UnmixError as refusal:
+        raise UnmixError(f"{path.name} cannot be used. {refusal}") from refusal
     return recipe
+
+
+def checked(recipe: Recipe) -> Recipe:
+    """The recipe with its defaults filled in, or a refusal of whatever no data could make right."""
+    reading = resolve_options(READ_OPTIONS, recipe.reading, "Reading a file")
+    return replace(
+        checked_recipe(recipe, get_method(recipe.method)),
+        steps=None if recipe.steps is None else resolve_steps(recipe.steps),
+        reading={name: value for name, value in reading.items() if value is not None},
+    )
 
 
 def _parse(content: bytes) -> dict[str, Any]:

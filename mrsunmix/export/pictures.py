@@ -1,0 +1,91 @@
+"""Concentration maps and separated images, as NIfTI, TIFF and PNG."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+from mrsunmix.errors import UnmixError
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.dataset import Grid
+from mrsunmix.model.progress import Monitor
+from mrsunmix.model.project import Run
+
+_GAP = 4  # pixels between images
+_LONGEST_NIFTI1_SIDE = 2**15 - 1
+
+
+def write_maps_nifti(run: Run, path: Path, monitor: Monitor) -> None:
+    """A volume for each component. Without an affine, the file claims no orientation."""
+    import nibabel
+
+    volumes, affine = _volumes(run, monitor), _grid(run).affine
+    is_small = max(volumes.shape) <= _LONGEST_NIFTI1_SIDE
+    image = (nibabel.Nifti1Image if is_small else nibabel.Nifti2Image)(volumes, None)
+    if affine is not None:
+        image.set_sform(affine, "scanner")
+        if np.linalg.det(affine):
+            image.set_qform(affine, "scanner")
+        image.header.set_xyzt_units("mm")
+    names = json.dumps({"components": _names(run), "units": run.result.units})
+    image.header.extensions.append(nibabel.nifti1.Nifti1Extension("comment", names.encode()))
+    image.header["descrip"] = b"mrsunmix concentrations; for research, not for diagnosis"
+    # Written as bytes, because nibabel would refuse a name without its own suffix.
+    with nibabel.openers.Opener(path, "wb") as file:
+        image.to_stream(file)
+
+
+def write_maps_tiff(run: Run, path: Path, monitor: Monitor) -> None:
+    _write_tiff(_volumes(run, monitor).transpose(2, 3, 0, 1), run, path)
+
+
+def write_images_tiff(run: Run, path: Path, monitor: Monitor) -> None:
+    monitor.check()
+    _write_tiff(_images(run)[None], run, path)
+
+
+def write_images_png(run: Run, path: Path, monitor: Monitor) -> None:
+    """The images side by side, each stretched from black to white."""
+    from PIL import Image, PngImagePlugin
+
+    tiles = []
+    for image in _images(run):
+        monitor.check()
+        grey = np.rint(255 * (image - image.min()) / (np.ptp(image) or 1)).astype(np.uint8)
+        tiles.append(np.pad(grey, ((0, 0), (_GAP, 0)), constant_values=255))
+    text = PngImagePlugin.PngInfo()
+    text.add_itxt("Description", ", ".join(_names(run)))
+    Image.fromarray(np.hstack(tiles)[:, _GAP:]).save(path, "PNG", pnginfo=text)
+
+
+def _write_tiff(planes: Array, run: Run, path: Path) -> None:
+    """(slice, component, row, column) as an ImageJ stack, which shows each page's name."""
+    import tifffile
+
+    metadata = {"axes": "ZCYX", "mode": "grayscale", "Labels": _names(run) * len(planes)}
+    tifffile.imwrite(path, planes.astype(np.float32), imagej=True, metadata=metadata)
+
+
+def _volumes(run: Run, monitor: Monitor) -> Array:
+    """Three spatial dimensions, then the component; NaN where there is no mixture."""
+    grid, maps = _grid(run), []
+    for concentrations in run.result.concentrations.T:
+        monitor.check()
+        maps.append(grid.to_map(concentrations).reshape((*grid.shape, 1, 1)[:3]))
+    return np.stack(maps, axis=-1)
+
+
+def _grid(run: Run) -> Grid:
+    if run.result.data.grid is None:
+        raise UnmixError("These mixtures do not form a map. Export the concentrations as CSV.")
+    return run.result.data.grid
+
+
+def _images(run: Run) -> Array:
+    if run.result.data.image_shape is None:
+        raise UnmixError("These mixtures are not images. Export the spectra as CSV.")
+    return run.result.spectra.reshape(-1, *run.result.data.image_shape)
+
+
+def _names(run: Run) -> list[str]:
+    return [component.name.encode("utf-8", "replace").decode() for component in run.components]

@@ -1,0 +1,112 @@
+"""One run as a single HTML page that needs no network, no script and no other file."""
+
+import base64
+from collections.abc import Iterable, Sequence
+from html import escape
+
+from mrsunmix.assets import RESOURCES
+from mrsunmix.model.progress import UNWATCHED, Monitor
+from mrsunmix.model.project import Project, Run
+from mrsunmix.model.result import Result
+from mrsunmix.report import html_text as text
+from mrsunmix.report.chart import Chart
+from mrsunmix.report.figures import report_charts
+from mrsunmix.report.render import chart_bytes
+
+_DPI = 200
+# Labels are escaped; the policy is a second line of defence.
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+_OUTDATED = "The project's data or preparation steps have changed since this run was made."
+
+
+def report_html(project: Project, run: Run, monitor: Monitor = UNWATCHED) -> str:
+    result = run.result
+    title = f"Unmixing of {result.data.name}" if result.data.name else "Unmixing report"
+    warnings = [*result.warnings, *([_OUTDATED] if project.is_outdated(run) else [])]
+    body = [
+        _tag("h1", title),
+        _tag("p", f"{run.name}. {text.data_in_words(result.data)}.", "lead"),
+        _tag("p", text.NOT_FOR_DIAGNOSIS, "notice"),
+        _section("Warnings", _list(warnings, "warnings")),
+        _section("Result", *_explanation(result), _component_table(run)),
+        _section("Figures", *_figures(report_charts(run, project.anatomy), monitor)),
+        _section("Fit", _facts(text.fit_facts(result))),
+        _section("Settings", _facts(text.settings_facts(result))),
+        _section("Notes on reading and preparation", _list(result.data.notes, "notes")),
+        _section("Methods", *_methods(result)),
+    ]
+    return _page(title, "\n".join(filter(None, body)))
+
+
+def _page(title: str, body: str) -> str:
+    style = (RESOURCES / "report.css").read_text(encoding="utf-8")
+    return f"""<!DOCTYPE html>
+<html lang="en-GB">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="{_POLICY}">
+{_tag("title", title)}
+<style>
+{style}</style>
+</head>
+<body>
+{body}
+</body>
+</html>
+"""
+
+
+def _explanation(result: Result) -> list[str]:
+    paragraphs = [result.explanation]
+    if result.alternative:
+        paragraphs.append(f"Another reading is about as plausible: {result.alternative.label}")
+    return [_tag("p", paragraph) for paragraph in paragraphs if paragraph]
+
+
+def _component_table(run: Run) -> str:
+    columns = text.component_columns(run)
+    rows = ["".join(_tag("th", title) for title in columns)]
+    for component, (name, *cells) in zip(
+        run.components, zip(*columns.values(), strict=True), strict=True
+    ):
+        swatch = f'<span class="swatch" style="border-color: {escape(component.colour)}"></span>'
+        rows.append(f"<td>{swatch}{escape(name)}</td>" + "".join(_tag("td", c) for c in cells))
+    return _table(rows, "components")
+
+
+def _figures(charts: Sequence[Chart], monitor: Monitor) -> Iterable[str]:
+    for position, chart in enumerate(charts):
+        monitor.fraction(position / len(charts))
+        picture = base64.b64encode(chart_bytes(chart, "png", monitor.quiet(), _DPI)).decode()
+        described = escape(f"{chart.title}. {chart.caption}")
+        yield f'<figure><img alt="{described}" src="data:image/png;base64,{picture}"></figure>'
+
+
+def _methods(result: Result) -> Iterable[str]:
+    yield _tag("p", text.methods_paragraph(result))
+    if citation := text.citation(result):
+        yield _tag("p", f"[1] {citation}", "citation")
+
+
+def _section(title: str, *parts: str) -> str:
+    return "\n".join([_tag("h2", title), *parts]) if any(parts) else ""
+
+
+def _facts(facts: Iterable[text.Fact]) -> str:
+    return _table([_tag("th", title) + _tag("td", value) for title, value in facts], "facts")
+
+
+def _table(rows: Iterable[str], style: str) -> str:
+    return "\n".join([f'<table class="{style}">', *(f"<tr>{row}</tr>" for row in rows), "</table>"])
+
+
+def _list(items: Sequence[str], style: str) -> str:
+    entries = "\n".join(_tag("li", item) for item in items)
+    return f'<ul class="{style}">\n{entries}\n</ul>' if items else ""
+
+
+def _tag(name: str, content: str, style: str = "") -> str:
+    """An element of plain text."""
+    attributes = f' class="{style}"' if style else ""
+    return f"<{name}{attributes}>{escape(content)}</{name}>"

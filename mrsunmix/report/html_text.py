@@ -1,0 +1,167 @@
+"""What the report says about a run, as plain text. The workbook and the CLI say it too."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from mrsunmix.errors import UnmixError
+from mrsunmix.io.reader import READ_OPTIONS
+from mrsunmix.methods.registry import METHODS
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.options import Option
+from mrsunmix.model.project import Run
+from mrsunmix.model.recipe import Step
+from mrsunmix.model.result import Result
+from mrsunmix.preprocess.registry import STEPS
+from mrsunmix.report.words import MISSING, mixture_name, number, percent
+
+Fact = tuple[str, str]
+
+NOT_FOR_DIAGNOSIS = "For research, not for diagnosis."
+_WORST_SHOWN = 5
+
+
+def data_in_words(data: Dataset) -> str:
+    count, points = data.mixtures.shape
+    plural = "s" * (count > 1)
+    if data.image_shape:
+        return f"{count:,} image{plural} of {_by(data.image_shape)} pixels"
+    span = f"{data.axis[0]:.4g} to {data.axis[-1]:.4g} {data.axis_units}"
+    words = f"{count:,} mixture{plural} of {points:,} points"
+    words += f" ({span})" if data.axis_units else ""
+    return words + (f" on a {_by(data.grid.shape)} grid" if data.grid else "")
+
+
+def signal_shares(result: Result) -> Array:
+    """Each component's part of the absolute signal, which does not depend on its scale."""
+    signal = np.abs(result.concentrations).sum(axis=0) * np.abs(result.spectra).sum(axis=1)
+    return signal / (signal.sum() or 1)
+
+
+def component_columns(run: Run) -> dict[str, list[str]]:
+    """A cell for each component under each heading; headings with nothing to say are left out."""
+    result, rows = run.result, range(run.result.rank)
+    columns = {
+        "Component": [component.name for component in run.components],
+        "Share of signal": [percent(share) for share in signal_shares(result)],
+        "Units": list(result.units),
+        "Reference (similarity)": [_reference(run, row) for row in rows],
+        "Looks like": [identity.name or MISSING for identity in result.identities],
+    }
+    if result.stability and result.stability.starts > 1:
+        columns["Similarity across starts"] = [f"{c:.3f}" for c in result.stability.similarity]
+    if result.bands:
+        columns["Band width"] = [percent(width) for width in result.bands.width]
+    return {title: cells for title, cells in columns.items() if set(cells) - {MISSING}}
+
+
+def fit_facts(result: Result) -> list[Fact]:
+    fit = result.fit
+    facts = [
+        ("Explained variance", percent(fit.explained_variance)),
+        ("Lack of fit", percent(fit.lack_of_fit)),
+    ]
+    if math.isfinite(fit.residual_to_noise):
+        ratio = f"{number(fit.residual_to_noise)} (near 1 when only noise is left)"
+        facts.append(("Residual over noise", ratio))
+    worst = [
+        f"{mixture_name(result.data, row)}: {percent(fit.mixture_lack_of_fit[row])}"
+        for row in fit.worst_mixtures[:_WORST_SHOWN]
+    ]
+    facts.append(("Worst fitted", "; ".join(worst) or MISSING))
+    facts.append(("Solver", str(result.stop_reason).capitalize()))
+    if (stability := result.stability) and stability.starts > 1:
+        facts.append(("Starts that agree", f"{stability.agreeing_starts} of {stability.starts}"))
+    return [*facts, ("Evidence on the rank", result.rank_evidence.explanation)]
+
+
+def settings_facts(result: Result) -> list[Fact]:
+    recipe, method = result.recipe, METHODS.get(result.recipe.method)
+    facts = [
+        ("Method", f"{method.label} ({method.name})" if method else recipe.method),
+        ("Rank", str(result.rank)),
+        ("Seed", str(recipe.seed)),
+        *_option_facts(recipe.options, method.options if method else ()),
+        ("Take the references' scale", "yes" if recipe.reference_scale else "no"),
+        *_option_facts(recipe.reading, READ_OPTIONS),
+    ]
+    steps = enumerate(_steps_in_words(result), start=1)
+    facts += [(f"Step {position}", words) for position, words in steps]
+    return [*facts, ("Software", f"mrsunmix {result.software_version}")]
+
+
+def methods_paragraph(result: Result) -> str:
+    """For a paper's methods section. [1] is the entry of `citation`."""
+    recipe, method = result.recipe, METHODS.get(result.recipe.method)
+    name = f"“{method.label}”" if method else f"“{recipe.method}”"
+    components = f"{result.rank} component{'s' * (result.rank > 1)}"
+    suggested = result.rank_evidence.rank
+    sentences = [
+        f"The data ({data_in_words(result.data)}) were separated into {components} with mrsunmix "
+        f"{result.software_version}, by the method {name}{' [1]' * bool(citation(result))} "
+        f"with random seed {recipe.seed}.",
+        result.explanation,
+        "The singular values, judged against the noise, suggested "
+        + ("the same number." if suggested == result.rank else f"a rank of {suggested}."),
+    ]
+    if steps := _steps_in_words(result):
+        sentences.append(f"The data were first prepared by these steps: {'; '.join(steps)}.")
+    sentences.append(
+        f"The fit explained {percent(result.fit.explained_variance)} of the variance, with a "
+        f"lack of fit of {percent(result.fit.lack_of_fit)}."
+    )
+    if result.bands:
+        sentences.append("Bands show the range of the other solutions that fit the data as well.")
+    if intervals := result.intervals:
+        sentences.append(
+            f"The {100 * intervals.level:g}% intervals on the concentrations come from "
+            f"{intervals.resamples} bootstrap resamples."
+        )
+    return " ".join(filter(None, sentences))
+
+
+def citation(result: Result) -> str:
+    """Empty for a method that this release does not have, as in a project from a later one."""
+    method = METHODS.get(result.recipe.method)
+    return method.citation.rstrip(".") + "." if method and method.citation else ""
+
+
+def _reference(run: Run, row: int) -> str:
+    known, paired = run.result.data.references, run.components[row].reference
+    if known is None or paired is None:
+        return MISSING
+    for match in run.result.matches:
+        if (match.component, match.reference) == (row, paired):
+            return f"{known.names[paired]} ({match.similarity:.3f})"
+    return f"{known.names[paired]} (paired by hand)"
+
+
+def _steps_in_words(result: Result) -> list[str]:
+    return [_step_in_words(step) for step in result.recipe.steps or () if step.enabled]
+
+
+def _step_in_words(step: Step) -> str:
+    kind = STEPS.get(step.name)
+    options = _option_facts(step.options, kind.options if kind else ())
+    listed = ", ".join(f"{label} = {value}" for label, value in options)
+    return (kind.label if kind else step.name) + (f" ({listed})" if listed else "")
+
+
+def _option_facts(values: Mapping[str, Any], options: Sequence[Option]) -> list[Fact]:
+    known = {option.name: option for option in options}
+    given = {name: value for name, value in values.items() if value not in (None, ())}
+    return [_option_fact(name, value, known.get(name)) for name, value in given.items()]
+
+
+def _option_fact(name: str, value: Any, option: Option | None) -> Fact:
+    try:
+        return (option.label, option.format(option.check(value))) if option else (name, str(value))
+    except UnmixError:  # saved by a release in which the option took other values
+        return name, str(value)
+
+
+def _by(shape: tuple[int, ...]) -> str:
+    return " × ".join(map(str, shape))
