@@ -1,0 +1,56 @@
+"""Which folder each input gets. The choice is kept, so that no later batch reuses a folder."""
+
+import csv
+import itertools
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from mrsunmix.errors import UnmixError
+from mrsunmix.io.atomic import atomic_path
+
+KEY_NAME = "inputs.csv"
+_HEADER = ["folder", "input"]
+_LONGEST_NAME = 60
+
+
+def assign_folders(sources: Sequence[Path], out: Path) -> list[Path]:
+    """Name each folder after its file, numbering namesakes, and record the choice in `out`."""
+    folders = _read_key(out / KEY_NAME)
+    # Compared without case, as Windows and macOS compare them.
+    taken = {name.casefold() for name in (*folders.values(), *(p.name for p in out.iterdir()))}
+    for source in sources:
+        if str(source) not in folders:
+            stem = _stem(source)
+            names = itertools.chain([stem], (f"{stem}-{n}" for n in itertools.count(2)))
+            folders[str(source)] = next(name for name in names if name.casefold() not in taken)
+            taken.add(folders[str(source)].casefold())
+    with (
+        atomic_path(out / KEY_NAME) as draft,
+        draft.open("w", encoding="utf-8", errors="surrogateescape", newline="") as file,
+    ):
+        csv.writer(file).writerows([_HEADER, *((name, path) for path, name in folders.items())])
+    return [out / folders[str(source)] for source in sources]
+
+
+def _stem(source: Path) -> str:
+    stem = Path(source.name.removesuffix(".gz")).stem
+    return re.sub(r"[^\w-]+", "-", stem)[:_LONGEST_NAME].strip("-") or "input"
+
+
+def _read_key(path: Path) -> dict[str, str]:
+    if not path.exists():
+        return {}
+    try:
+        with path.open(encoding="utf-8-sig", errors="surrogateescape", newline="") as file:
+            header, *rows = csv.reader(file)
+        folders = {source: name for name, source in rows}
+        plain = {name for name in folders.values() if re.fullmatch(r"\w[\w-]*", name)}
+        if header != _HEADER or len(plain) != len(folders):
+            raise ValueError(path)
+    except (OSError, ValueError, csv.Error) as problem:
+        raise UnmixError(
+            f"{KEY_NAME} in the output folder is not the list that a batch wrote. "
+            "Move it away, or choose another folder."
+        ) from problem
+    return folders

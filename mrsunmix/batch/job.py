@@ -1,0 +1,126 @@
+"""The work on one file. It is the same in this process, in a local worker and on a cluster."""
+
+import threading
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from mrsunmix import pipeline
+from mrsunmix.batch import stamp
+from mrsunmix.errors import Cancelled, UnmixError
+from mrsunmix.export.bundle import write_bundle
+from mrsunmix.io.loading import load
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.progress import UNWATCHED, Monitor
+from mrsunmix.model.project import Project, Run
+from mrsunmix.model.recipe import Recipe
+from mrsunmix.model.result import Result
+from mrsunmix.report.html_text import signal_shares
+from mrsunmix.store.result import load_result
+
+# The BLAS limit and matplotlib's settings belong to the process, and Dask workers have threads.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+class Status(StrEnum):
+    DONE = "done"
+    RESUMED = "already done"
+    FAILED = "failed"
+
+
+@dataclass(frozen=True)
+class Job:
+    source: Path
+    folder: Path
+    recipe: Recipe
+    references: tuple[str, ...] = ()
+    also: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """The little of a result that the summary needs. `known` says which names are references'."""
+
+    axis: Array
+    axis_kind: tuple[str, tuple[int, int] | None]
+    spectra: Array
+    means: Array
+    shares: Array
+    names: tuple[str, ...]
+    known: tuple[bool, ...]
+    units: tuple[str, ...]
+    mixtures: int
+    lack_of_fit: float
+    warnings: tuple[str, ...]
+
+    @classmethod
+    def of(cls, result: Result) -> "Findings":
+        data = result.data
+        references = data.references.names if data.references else ()
+        return cls(
+            axis=data.axis,
+            axis_kind=(data.axis_units, data.image_shape),
+            spectra=result.spectra,
+            means=result.concentrations.mean(axis=0),
+            shares=signal_shares(result),
+            names=result.names,
+            known=tuple(name in references for name in result.names),
+            units=result.units,
+            mixtures=len(data.mixtures),
+            lack_of_fit=result.fit.lack_of_fit,
+            warnings=result.warnings,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What became of one input. A failed one has a `message` and no `findings`."""
+
+    source: Path
+    folder: Path
+    status: Status
+    message: str = ""
+    findings: Findings | None = None
+
+
+def run_job(job: Job, monitor: Monitor = UNWATCHED) -> Outcome:
+    """Only cancelling raises: one file's failure must not stop the rest."""
+    try:
+        with _ONE_AT_A_TIME, threadpool_limits(1):
+            status, result = _unmix_unless_done(job, monitor)
+        return Outcome(job.source, job.folder, status, findings=Findings.of(result))
+    except Cancelled:
+        raise
+    except UnmixError as refusal:
+        return failure(job, str(refusal))
+    except MemoryError:
+        return failure(job, "It needs more than the limit of free memory. Run fewer jobs at once.")
+    except Exception as fault:
+        return failure(
+            job,
+            f"mrsunmix met a fault of its own ({type(fault).__name__}). "
+            "Unmix this file on its own for the details, and please report them.",
+        )
+
+
+def failure(job: Job, message: str) -> Outcome:
+    if stamp.exists(job.folder):
+        message += " Its folder still holds the result of an earlier batch."
+    return Outcome(job.source, job.folder, Status.FAILED, message)
+
+
+def _unmix_unless_done(job: Job, monitor: Monitor) -> tuple[Status, Result]:
+    references = job.references or None
+    data = load(job.source, references=references, monitor=monitor, **job.recipe.reading)
+    fingerprint = stamp.fingerprint(data, job.recipe, job.also, monitor)
+    if stamp.is_current(job.folder, fingerprint, monitor):
+        return Status.RESUMED, load_result(job.folder / "result.h5")
+    result = pipeline.run(data, job.recipe, monitor)
+    project = Project(
+        data, job.recipe, sources=(str(job.source),), reference_sources=job.references
+    )
+    written = write_bundle(project, Run.of(result), job.folder, monitor, job.also)
+    stamp.record(job.folder, fingerprint, written, monitor)
+    return Status.DONE, result

@@ -1,0 +1,79 @@
+"""Running jobs on this machine's cores, in joblib's worker processes."""
+
+import signal
+from collections import deque
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import contextmanager
+from typing import Any
+
+from mrsunmix.batch.job import Job, Outcome, failure, run_job
+from mrsunmix.model.progress import Monitor
+
+POLL_S = 0.1
+DIED = (
+    "The process that worked on this file died, most often for lack of memory. "
+    "Run fewer jobs at once, or crop or bin the data."
+)
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_IDLE_S = 30  # after which a worker whose parent was killed leaves by itself
+
+
+def run_locally(jobs: Sequence[Job], count: int | None, monitor: Monitor) -> Generator[Outcome]:
+    """Outcomes as they finish, from `count` processes: one a core if None."""
+    from joblib import cpu_count
+
+    count = min(count or cpu_count(only_physical_cores=True), len(jobs))
+    if count == 1:
+        yield from (run_job(job, monitor.quiet()) for job in jobs)
+    else:
+        yield from _run_in_workers(deque(jobs), count, monitor)
+
+
+def _run_in_workers(waiting: deque[Job], count: int, monitor: Monitor) -> Iterator[Outcome]:
+    # A pool for each worker, because a pool loses all of its jobs when one process dies.
+    pools = [_new_pool() for _ in range(count)]
+    running: dict[Future[Outcome], tuple[int, Job]] = {}
+    try:
+        while waiting or running:
+            busy = {slot for slot, _ in running.values()}
+            for slot in sorted(set(range(count)) - busy)[: len(waiting)]:
+                job = waiting.popleft()
+                with _interrupts_held():
+                    running[pools[slot].submit(run_job, job)] = slot, job
+            finished = wait(running, POLL_S, FIRST_COMPLETED).done
+            monitor.check()
+            for future in finished:
+                slot, job = running.pop(future)
+                if isinstance(future.exception(), BrokenExecutor):
+                    pools[slot].shutdown()
+                    pools[slot] = _new_pool()
+                    yield failure(job, DIED)
+                else:
+                    yield future.result()
+    finally:
+        for pool in pools:
+            pool.shutdown(kill_workers=bool(running))
+
+
+def _new_pool() -> Any:
+    from joblib.externals.loky import ProcessPoolExecutor
+
+    ignore_interrupts = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
+    return ProcessPoolExecutor(1, timeout=_IDLE_S, env=_ONE_THREAD, **ignore_interrupts)
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Workers inherit the mask, so Ctrl-C cannot make one print a traceback while it starts."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    resource_tracker.ensure_running()  # starting it later would lift the mask
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)

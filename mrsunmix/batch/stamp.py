@@ -1,0 +1,77 @@
+"""The record in each folder by which a rerun knows that a file is done.
+
+The fingerprint is of the data as read, not of the file. So it also notices a changed reference,
+a changed companion file (ENVI, Bruker) and an edit that kept the size and date.
+"""
+
+import hashlib
+import json
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from mrsunmix.io.atomic import atomic_path
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.progress import Monitor
+from mrsunmix.model.recipe import Recipe
+from mrsunmix.store.codec import encode
+from mrsunmix.version import __version__
+
+_NAME = ".finished.json"
+_BLOCK_BYTES = 2**22
+
+
+class _Digests:
+    """Stands a digest in for each array."""
+
+    def __init__(self, monitor: Monitor) -> None:
+        self._monitor = monitor
+
+    def put_array(self, where: str, array: Array) -> str:
+        digest = hashlib.sha256(f"{array.shape} {array.dtype}".encode())
+        for block in np.array_split(array, 1 + array.nbytes // _BLOCK_BYTES):
+            self._monitor.check()
+            digest.update(block.tobytes())
+        return digest.hexdigest()
+
+    def put_texts(self, where: str, texts: tuple[str, ...]) -> str:
+        return json.dumps(texts)
+
+
+def fingerprint(data: Dataset, recipe: Recipe, also: Iterable[str], monitor: Monitor) -> str:
+    described = encode(data, Dataset, _Digests(monitor))
+    parts = [__version__, described, encode(recipe, Recipe), sorted(also)]
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+
+
+def record(folder: Path, fingerprint: str, written: Iterable[Path], monitor: Monitor) -> None:
+    files = {path.name: _file_digest(path, monitor) for path in written}
+    with atomic_path(folder / _NAME) as draft:
+        draft.write_text(json.dumps({"fingerprint": fingerprint, "files": files}, indent=1))
+
+
+def exists(folder: Path) -> bool:
+    return (folder / _NAME).is_file()
+
+
+def is_current(folder: Path, fingerprint: str, monitor: Monitor) -> bool:
+    """Whether the folder holds, complete and unchanged, the files for this fingerprint."""
+    try:
+        stamp = json.loads((folder / _NAME).read_bytes())
+        return stamp["fingerprint"] == fingerprint and all(
+            _file_digest(folder / name, monitor) == digest
+            for name, digest in stamp["files"].items()
+        )
+    except (OSError, ValueError, LookupError, TypeError, AttributeError):
+        return False
+
+
+def _file_digest(path: Path, monitor: Monitor) -> str:
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        while block := file.read(_BLOCK_BYTES):
+            monitor.check()
+            digest.update(block)
+    return digest.hexdigest()

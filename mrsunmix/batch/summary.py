@@ -1,0 +1,52 @@
+"""The one table of a batch: a row for each file, and columns for each paired component."""
+
+import os
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from mrsunmix.batch.job import Findings, Outcome
+from mrsunmix.batch.pairing import Group, pair_across
+from mrsunmix.export.tables import Table
+
+_FILE_COLUMNS = ("folder", "file", "status", "mixtures", "rank", "lack of fit", "messages")
+_GROUP_COLUMNS = ("mean", "units", "share of signal", "similarity", "name in file")
+
+
+def summary_table(outcomes: Sequence[Outcome]) -> Table:
+    groups = pair_across([outcome.findings for outcome in outcomes])
+    names = [group.reference or f"Component {n}" for n, group in enumerate(groups, start=1)]
+    header = [*_FILE_COLUMNS, *(f"{name} {what}" for name in names for what in _GROUP_COLUMNS)]
+    rows = [
+        [*_file_cells(outcome), *_group_cells(outcome.findings, position, groups)]
+        for position, outcome in enumerate(outcomes)
+    ]
+    return Table("Summary", list(zip(header, np.array(rows, dtype=object).T, strict=True)))
+
+
+def _file_cells(outcome: Outcome) -> list[Any]:
+    cells = [outcome.folder.name, outcome.source.name, str(outcome.status)]
+    if found := outcome.findings:
+        sizes = found.mixtures, len(found.spectra)
+        return [*cells, *sizes, float(found.lack_of_fit), " ".join(found.warnings)]
+    return [*cells, "", "", "", _without_folders(outcome)]
+
+
+def _without_folders(outcome: Outcome) -> str:
+    """Folder names can name a patient, and the summary is made to be passed on."""
+    message = outcome.message
+    folders = {str(path.parent).rstrip(os.sep) for path in (outcome.source, outcome.folder)}
+    for folder in sorted(folders - {""}, key=len, reverse=True):
+        message = message.replace(folder + os.sep, "")
+    return message
+
+
+def _group_cells(found: Findings | None, position: int, groups: list[Group]) -> Iterator[Any]:
+    for group in groups:
+        if found is None or position not in group.members:
+            yield from [""] * len(_GROUP_COLUMNS)
+            continue
+        row, similarity = group.members[position]
+        mean, share = float(found.means[row]), float(found.shares[row])
+        yield from (mean, found.units[row], share, similarity, found.names[row])
