@@ -9,6 +9,7 @@ from typing import Any
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.failures import plain_refusals
 from mrsunmix.io.hdf5 import HDF5
+from mrsunmix.io.mrs.readers import MRS_READERS
 from mrsunmix.io.reader import READ_OPTIONS, Reader
 from mrsunmix.io.source import Source
 from mrsunmix.model.dataset import Dataset
@@ -20,6 +21,7 @@ Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 # The first reader that recognises a file reads it, so the general ones come last.
 READERS: tuple[Reader, ...] = (
     HDF5,
+    *MRS_READERS,
 )  # fmt: skip
 
 

@@ -1,0 +1,132 @@
+"""What dimensions 5 to 7 of NIfTI-MRS mean, and which of them may become mixtures."""
+
+import itertools
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mrsunmix.errors import Question, UnmixError
+from mrsunmix.io.reader import Reading, ambiguous
+from mrsunmix.model.arrays import Array
+
+COIL, DYNAMIC = "DIM_COIL", "DIM_DYN"
+
+_DEFAULT_TAGS = (COIL, DYNAMIC, "DIM_INDIRECT_0")
+_CONDITION_TAGS = ("DIM_EDIT", "DIM_METCYCLE", "DIM_ISIS")
+_NOUNS = {DYNAMIC: "repeat", "DIM_PHASE_CYCLE": "cycle", "DIM_MEAS": "measurement"}
+# The only header entries that reach a label: any other could be about the patient.
+_SETTINGS = ("Bval", "EchoTime", "RepetitionTime", "InversionTime", "MixingTime")
+_CONDITION_NAME = re.compile(r"ON|OFF|[A-H]")
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """`header` lists what changes along the dimension."""
+
+    tag: str
+    length: int
+    header: dict[str, Any]
+
+    def listed(self, key: str) -> list[Any]:
+        """A value for each index, or none; the standard has three ways to write them."""
+        values = self.header.get(key)
+        if isinstance(values, dict):
+            values = values.get("Value", values)
+        if isinstance(values, dict) and {"start", "increment"} <= set(values):
+            return [values["start"] + values["increment"] * n for n in range(self.length)]
+        return values if isinstance(values, list) and len(values) == self.length else []
+
+    def labels(self) -> list[str]:
+        labels = [f"{_NOUNS.get(self.tag, 'set')} {n}" for n in range(1, self.length + 1)]
+        for key in _SETTINGS:
+            values = self.listed(key)
+            if values and all(isinstance(value, int | float) for value in values):
+                return [f"{a} ({key} {b:g})" for a, b in zip(labels, values, strict=True)]
+        return labels
+
+
+def dimensions_of(shape: tuple[int, ...], header: dict[str, Any]) -> list[Dimension]:
+    """Dimensions 7, 6 and 5, slowest first, without those of length 1."""
+    found = []
+    for n, (length, default) in enumerate(zip(shape[4:], _DEFAULT_TAGS, strict=False), 5):
+        changing = header.get(f"dim_{n}_header")
+        tag = str(header.get(f"dim_{n}") or default).upper()
+        found.append(Dimension(tag, length, changing if isinstance(changing, dict) else {}))
+    return [dimension for dimension in found[::-1] if dimension.length > 1]
+
+
+def series_labels(dimensions: list[Dimension]) -> tuple[str, ...]:
+    rows = itertools.product(*(dimension.labels() for dimension in dimensions))
+    return tuple(text[0].upper() + text[1:] for row in rows if (text := ", ".join(row)))
+
+
+def choose_condition(
+    decays: Array, dimensions: list[Dimension], name: str, reading: Reading
+) -> tuple[Array, list[Dimension], tuple[str, ...]]:
+    """Resolve edit conditions, in decays (*dimensions, x, y, z, N), as the user has chosen."""
+    axes = [axis for axis, found in enumerate(dimensions) if found.tag in _CONDITION_TAGS]
+    if not axes:
+        return decays, dimensions, ()
+    names = _condition_names([dimensions[axis] for axis in axes])
+    choices = {label: f"condition {label} alone" for label in names}
+    choices["mean"] = "the mean of the conditions"
+    minuend, subtrahend = (0, 1) if names[0] == "ON" else (1, 0)
+    if len(names) == 2:
+        choices["difference"] = f"condition {names[minuend]} minus condition {names[subtrahend]}"
+    choices["all"] = "every condition, as separate mixtures"
+    cause = f"{name} holds {len(names)} edit conditions."
+    guess = "OFF" if "OFF" in names else names[0]
+    chosen = _answer("condition", cause, choices, guess, reading)
+    notes = (f"Of {len(names)} edit conditions, read {choices[chosen]}.",)
+    if chosen == "all":
+        return decays, dimensions, notes
+    rest = [found for found in dimensions if found.tag not in _CONDITION_TAGS]
+    stack = _gathered(decays, axes)
+    if chosen == "difference":
+        return stack[minuend] - stack[subtrahend], rest, notes
+    return stack.mean(axis=0) if chosen == "mean" else stack[names.index(chosen)], rest, notes
+
+
+def choose_volume(
+    decays: Array, dimensions: list[Dimension], name: str, reading: Reading
+) -> tuple[Array, list[Dimension], tuple[str, ...]]:
+    """Resolve a series of maps in the same way: a map has room for one spectrum a voxel."""
+    axes = [axis for axis, found in enumerate(dimensions) if found.tag != COIL]
+    if not axes:
+        return decays, dimensions, ()
+    labels = series_labels([dimensions[axis] for axis in axes])
+    choices = {"mean": "their mean, as one map", "all": "all of them, as a list without a map"}
+    choices |= {str(n): f"map {n} alone ({label})" for n, label in enumerate(labels, 1)}
+    chosen = _answer("variable", f"{name} holds {len(labels)} maps.", choices, "mean", reading)
+    notes = (f"Of {len(labels)} maps, read {choices[chosen]}.",)
+    if chosen == "all":
+        return decays, dimensions, notes
+    stack = _gathered(decays, axes)
+    decays = stack.mean(axis=0) if chosen == "mean" else stack[int(chosen) - 1]
+    return decays, [found for found in dimensions if found.tag == COIL], notes
+
+
+def _gathered(decays: Array, axes: list[int]) -> Array:
+    moved = np.moveaxis(decays, axes, range(len(axes)))
+    return moved.reshape(-1, *moved.shape[len(axes) :])
+
+
+def _condition_names(dimensions: list[Dimension]) -> list[str]:
+    count = int(np.prod([dimension.length for dimension in dimensions]))
+    names = [str(name).upper() for name in dimensions[0].listed("EditCondition")]
+    if len(set(names)) == count and all(map(_CONDITION_NAME.fullmatch, names)):
+        return names
+    return [str(n) for n in range(1, count + 1)]
+
+
+def _answer(option: str, cause: str, choices: dict[str, str], guess: str, reading: Reading) -> str:
+    described = tuple((value, text[0].upper() + text[1:]) for value, text in choices.items())
+    if (given := reading.get(option)) is None:
+        raise ambiguous(cause, Question(option, f"{cause} Which is wanted?", described, guess))
+    for value in choices:
+        if value.lower() == given.lower():
+            return value
+    listed = ", ".join(list(choices)[:8])
+    raise UnmixError(f"{cause} None is called {given!r}. Give one of {listed}.")

@@ -1,0 +1,58 @@
+"""The NIfTI container, for spectra and for anatomy: nibabel's header, and values in chunks."""
+
+from typing import Any
+
+import numpy as np
+
+from mrsunmix.errors import UnmixError
+from mrsunmix.io.source import Source
+from mrsunmix.limits import check_size
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.progress import Monitor
+
+_BLOCK_BYTES = 2**21
+_MILLIMETRES = {1: 1e3, 3: 1e-3}  # by the code of the spatial unit: metres, micrometres
+
+
+def is_nifti(source: Source) -> bool:
+    return source.head[344:348] == b"n+1\0" or source.head[4:8] == b"n+2\0"
+
+
+def read_header(source: Source) -> Any:
+    from nibabel.nifti1 import Nifti1Header
+    from nibabel.nifti2 import Nifti2Header
+
+    kind = Nifti2Header if source.head[4:8] == b"n+2\0" else Nifti1Header
+    with source.open() as file:
+        return kind.from_fileobj(file, check=False)  # checking prints to standard error
+
+
+def read_values(source: Source, header: Any, shape: tuple[int, ...], monitor: Monitor) -> Array:
+    """The first values in the file, as an array of `shape`, unscaled."""
+    kind = header.get_data_dtype()
+    if min(shape) < 1:
+        raise UnmixError(f"{source.name} declares an empty array. Export it again.")
+    check_size(shape, source.name, 2 * max(kind.itemsize, 4))
+    values = np.empty(shape[::-1], kind)
+    buffer = values.reshape(-1).view(np.uint8).data
+    with source.open() as file:
+        file.seek(max(header.get_data_offset(), header.single_vox_offset))
+        for first in range(0, len(buffer), _BLOCK_BYTES):
+            monitor.fraction(first / len(buffer))
+            part = buffer[first : first + _BLOCK_BYTES]
+            if file.readinto(part) != len(part):
+                raise UnmixError(f"{source.name} is cut short. Copy it again.")
+    return values.T.astype(kind.newbyteorder("="), copy=False)
+
+
+def affine_of(header: Any) -> Array | None:
+    """From voxel index to RAS+ millimetres, or None if the file is not placed in space."""
+    if header["sform_code"] > 0:
+        affine = header.get_sform()
+    elif header["qform_code"] > 0:
+        header["pixdim"][0] = -1 if header["pixdim"][0] < 0 else 1  # the standard allows 0 for 1
+        affine = header.get_qform()
+    else:
+        return None
+    affine[:3] *= _MILLIMETRES.get(int(header["xyzt_units"]) & 7, 1.0)
+    return affine if np.isfinite(affine).all() and np.linalg.det(affine) else None

@@ -1,0 +1,82 @@
+"""From stored decays to complex spectra on a ppm axis: what every MRS reader ends with."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from mrsunmix.errors import Question, UnmixError
+from mrsunmix.io.reader import Reading, ambiguous
+from mrsunmix.limits import check_size
+from mrsunmix.model.acquisition import Acquisition
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.progress import Monitor
+
+CENTRE_PPM = {"1H": 4.65, "2H": 4.8}
+
+_FEWEST_POINTS = 8
+_BLOCK_VALUES = 2**18
+# What is asked for, its usual value at 3 T, and the range outside which a header is a placeholder.
+_SETTINGS = {
+    "dwell_s": ("dwell time in seconds", 0.0005, (1e-8, 0.1)),
+    "spectrometer_mhz": ("spectrometer frequency in MHz", 123.2, (1e-2, 1e4)),
+}
+
+
+def settle_acquisition(
+    name: str, reading: Reading, dwell_s: float | None, mhz: float | None, nucleus: str = "1H"
+) -> tuple[Acquisition, tuple[str, ...]]:
+    """The file's own values, else the user's, else a question; with notes on what was ignored.
+
+    The file comes first because one reading serves both a data set and its references.
+    """
+    values, notes, questions = {}, [], []
+    for (option, (words, guess, (low, high))), stated in zip(
+        _SETTINGS.items(), (dwell_s, mhz), strict=True
+    ):
+        given = reading.get(option)
+        if stated is not None and low <= stated <= high:
+            values[option] = stated
+            if given is not None and not math.isclose(given, stated, rel_tol=1e-4):
+                notes.append(f"Used the file's own {words}, {stated:.6g}, not {given:.6g}.")
+        elif given is None:
+            questions.append(Question(option, f"What is the {words}?", guess=guess))
+        elif low <= given <= high:
+            values[option] = given
+        else:
+            raise UnmixError(f"{given:g} cannot be a {words}. Check its unit: {guess:g} is usual.")
+    if questions:
+        missing = " or the ".join(_SETTINGS[question.option][0] for question in questions)
+        raise ambiguous(f"{name} does not state the {missing}.", *questions)
+    centre = CENTRE_PPM.get(nucleus, 0.0)
+    return Acquisition(values["spectrometer_mhz"], values["dwell_s"], nucleus, centre), tuple(notes)
+
+
+def as_spectra(
+    name: str, decays: Array, acquisition: Acquisition, monitor: Monitor, *, conjugate: bool
+) -> Dataset:
+    """Transform `decays` (..., N), whose leading dimensions become rows in row-major order.
+
+    `conjugate` is for formats in which ppm = centre - frequency / MHz. The axis ascends.
+    """
+    points = decays.shape[-1]
+    if points < _FEWEST_POINTS or decays.size == 0:
+        raise UnmixError(f"{name} holds {points} time points, too few for MRS. Export it again.")
+    check_size(decays.shape, name, decays.itemsize)
+    spectra = np.empty((decays.size // points, points), decays.dtype)
+    for rows, block in _row_copies(decays, monitor):
+        with np.errstate(all="ignore"):
+            block[:, 0] /= 2
+            spectra[rows] = np.fft.fftshift(np.fft.fft(block.conj() if conjugate else block), -1)
+    hertz = np.fft.fftshift(np.fft.fftfreq(points, acquisition.dwell_s or 1.0))
+    ppm = acquisition.centre_ppm + hertz / acquisition.spectrometer_mhz
+    return Dataset(spectra, ppm, "ppm", acquisition=acquisition)
+
+
+def _row_copies(decays: Array, monitor: Monitor) -> Iterator[tuple[Array, Array]]:
+    count, step = decays.size // decays.shape[-1], max(1, _BLOCK_VALUES // decays.shape[-1])
+    for first in range(0, count, step):
+        monitor.fraction(first / count)
+        rows = np.arange(first, min(first + step, count))
+        yield rows, decays[np.unravel_index(rows, decays.shape[:-1])]
