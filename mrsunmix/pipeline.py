@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from mrsunmix.diagnostics import convention, refusals
 from mrsunmix.diagnostics.fit import measure_fit
 from mrsunmix.diagnostics.matching import pair_with_references
-from mrsunmix.diagnostics.rank import rank_evidence
+from mrsunmix.diagnostics.rank import examine
 from mrsunmix.errors import UnmixError
 from mrsunmix.methods.base import Problem, Solution
 from mrsunmix.methods.registry import get_method
@@ -19,7 +19,6 @@ from mrsunmix.numerics.subspace import Subspace, signal_subspace
 from mrsunmix.preprocess.prepare import default_steps, prepare, resolve_steps
 from mrsunmix.version import __version__
 
-_TRIPLETS = 20
 _SPARE_TRIPLETS = 2
 
 
@@ -43,8 +42,8 @@ def inspect(
     monitor = monitor.at("Finding the rank")
     if refusal := refusals.unusable(prepared, monitor):
         return Inspection(prepared, steps, None, refusal)
-    subspace = signal_subspace(prepared.mixtures, _TRIPLETS, monitor)
-    return Inspection(prepared, steps, rank_evidence(subspace), None, subspace)
+    subspace, evidence = examine(prepared.mixtures, monitor)
+    return Inspection(prepared, steps, evidence, None, subspace)
 
 
 def expected_seconds(prepared: Dataset, recipe: Recipe) -> float | None:

@@ -1,18 +1,174 @@
-"""How many components stand out from the noise."""
+"""How many components the data holds, and how sure that is."""
 
 import numpy as np
 
+from mrsunmix.diagnostics.noise_floor import (
+    SHORTEST_SPECTRUM,
+    TAIL,
+    NoiseFloor,
+    looks_like_noise,
+    smoothness,
+)
+from mrsunmix.limits import MAX_RANK
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.progress import Monitor
 from mrsunmix.model.trust import RankEvidence
-from mrsunmix.numerics.subspace import Subspace
+from mrsunmix.numerics.subspace import Subspace, signal_subspace
+
+_TRIPLETS = 20
+_CLIFF = 2.0  # a drop between neighbouring singular values that the eye picks out
+_SHEER_CLIFF = 10.0
+_FLAT_SPACING = 0.07
+_CLEAR_GAP_IN_SPACINGS = 10
+_MAJOR_SHARE = 0.05  # of the data's norm
+_FEW = 10
+
+
+def examine(mixtures: Array, monitor: Monitor) -> tuple[Subspace, RankEvidence]:
+    """The signal subspace, taken as far as the noise, and what it says of the rank."""
+    subspace = signal_subspace(mixtures, _TRIPLETS, monitor)
+    floor, known = NoiseFloor(subspace), len(subspace.known_values)
+    if len(floor.values) == known < min(subspace.shape):
+        inner = known - TAIL - 1
+        if floor.values[inner] > 1.5 * floor.white_edge(inner):
+            subspace = signal_subspace(mixtures, MAX_RANK + TAIL + 1, monitor)
+    return subspace, rank_evidence(subspace)
 
 
 def rank_evidence(subspace: Subspace) -> RankEvidence:
-    rows, columns = subspace.shape
-    values = subspace.values
-    for rank in range(1, len(values) + 1):
-        noise = max(subspace.noise(rank), 1e-7 * np.sqrt(subspace.energy / rows / columns))
-        threshold = float(1.1 * noise * (np.sqrt(rows - rank) + np.sqrt(columns - rank)))
-        if rank == len(values) or values[rank] <= threshold:
-            break
-    explanation = f"{rank} singular values stand above the level that noise would reach."
-    return RankEvidence(rank, values, threshold, noise, explanation, rank < len(values))
+    floor = NoiseFloor(subspace)
+    above_rounding, known = len(floor.values), len(subspace.known_values)
+    complete = above_rounding < known or known == min(subspace.shape)
+    last = min(MAX_RANK, above_rounding - (1 if complete else TAIL + 1))
+    gaps = [rank for rank in range(1, last + 1) if floor.stands_apart(rank)]
+    gaps = _before_resampling(floor, gaps)
+    count = max(gaps, default=0)
+
+    noise_follows = count > 1 and above_rounding - count > TAIL and floor.drop(count) > _CLIFF
+    if above_rounding < known and above_rounding <= MAX_RANK and not noise_follows:
+        if not _is_noise(floor, count):
+            text = f"{_components(above_rounding)} the data exactly, with no noise."
+            return _evidence(floor, above_rounding, floor.rounding, 0.0, text, certain=True)
+    elif above_rounding == min(subspace.shape) <= _FEW and not _is_noise(floor, count):
+        text = (
+            f"None of the {above_rounding} singular values is clearly noise, so there may be "
+            "this many components or more. More mixtures would settle it."
+        )
+        return _evidence(floor, above_rounding, floor.rounding, 0.0, text, certain=False)
+    return _against_noise(floor, count)
+
+
+def _before_resampling(floor: NoiseFloor, gaps: list[int]) -> list[int]:
+    """Without the gaps at which the noise itself ends, as it does after smoothing or zero filling.
+
+    Such a gap comes after a cliff and a long, level run of values.
+    """
+    for rank in gaps:
+        later = [gap for gap in gaps if gap > rank]
+        level = floor.spacing(rank) < _FLAT_SPACING and floor.drop(rank) > _CLIFF
+        if rank > 1 and level and later and later[0] - rank > TAIL:
+            return [gap for gap in gaps if gap <= rank]
+    return gaps
+
+
+def _is_noise(floor: NoiseFloor, count: int) -> bool:
+    """Whether the values after the last gap are noise, where there are too few to see a floor."""
+    remaining = len(floor.values) - count
+    if len(floor.values) < len(floor.subspace.known_values):
+        # Repeated or centred mixtures lose dimensions, and the noise fills those that are left.
+        return count > 1 and remaining > 2 and looks_like_noise(floor.long_vector(count))
+    if len(floor.values) == 1:
+        return False
+    if remaining > 2 and floor.spacing(count) < _FLAT_SPACING:
+        return True
+    too_short = max(floor.subspace.shape) < SHORTEST_SPECTRUM
+    return too_short or looks_like_noise(floor.long_vector(len(floor.values) - 1))
+
+
+def _against_noise(floor: NoiseFloor, count: int) -> RankEvidence:
+    artefacts = 0
+    while count - artefacts > 1 and floor.is_artefact(count - artefacts, count):
+        artefacts += 1
+    noise = floor.subspace.noise(max(count, 1))
+    white, level = floor.is_white(count), floor.spacing(count) < _FLAT_SPACING
+    if count == 0 and (white or level):
+        text = "No singular value stands out from the noise: the data may hold no signal."
+        return _evidence(floor, 1, floor.threshold(1), noise, text, certain=False)
+    threshold = floor.threshold(max(count, 1))
+    if (useful := _useful_rank(floor, count - artefacts, white, level)) is not None:
+        text = (
+            "The singular values trail off with no clear floor, as they do when spectra shift or "
+            f"vary in shape. {_components(useful)} {_explained(floor, useful)} of the data; "
+            "try the neighbouring ranks too."
+        )
+        return _evidence(floor, useful, threshold, noise, text, certain=False)
+
+    rank, certain = count - artefacts, _is_clear(floor, count)
+    text = f"{count} singular value{'s stand' if count > 1 else ' stands'} above the noise"
+    text += "." if certain else ", the last only narrowly or over uneven noise."
+    if artefacts:
+        text += f" Spikes or uneven noise account for {artefacts} of them."
+    if _holds_offset(floor, rank):
+        slight = floor.drop(rank - 1) > 2 * _CLIFF
+        text += " One is a constant offset" + (", too slight to count. " if slight else ". ")
+        text += "Removing the baseline takes it away."
+        rank -= slight
+    return _evidence(floor, rank, threshold, noise, text, certain=certain and not artefacts)
+
+
+def _is_clear(floor: NoiseFloor, count: int) -> bool:
+    if len(floor.values) - count == 1:  # one value shows no floor, and may be a component
+        signal, noise = (smoothness(floor.long_vector(index)) for index in (count - 1, count))
+        return noise < 0.3 < signal
+    drop = floor.drop(count)
+    cliff = drop > _CLIFF and np.log(drop) > _CLEAR_GAP_IN_SPACINGS * floor.spacing(count)
+    return bool(cliff or drop > _SHEER_CLIFF or (floor.is_white(count) and drop > 1.25))
+
+
+def _useful_rank(floor: NoiseFloor, count: int, white: bool, level: bool) -> int | None:
+    """Where the values trail off, the rank that leaves out only a train of minor components."""
+    values = floor.values
+    if count < 2 and not (white or level):
+        drops = values[1 : _FEW + 1][:-1] / values[2 : _FEW + 1]
+        sheer = count == 1 and floor.drop(1) > _SHEER_CLIFF**2
+        return int(drops.argmax()) + 2 if drops.size and not sheer else None
+    if count < 2 or (white and count <= _FEW):
+        return None
+    cliffs = [rank for rank in range(2, count + 1) if floor.drop(rank) >= _CLIFF]
+    major = int(np.sum(values[:count] > _MAJOR_SHARE * np.sqrt(floor.subspace.energy)))
+    useful = max(*cliffs, major, 2)
+    return useful if count - useful > 1 else None
+
+
+def _holds_offset(floor: NoiseFloor, rank: int) -> bool:
+    """Whether a constant, added to every value, is one of the `rank` components.
+
+    A flat spectrum and a flat concentration profile then both lie in the signal subspace, and
+    neither lay in it before the last dimension was added.
+    """
+    subspace = floor.subspace
+    if not 1 < rank <= len(subspace.values) or rank + 2 > min(subspace.shape):
+        return False
+    for vectors in (subspace.left[:, :rank].T, subspace.right[:rank]):
+        outside = 1 - np.cumsum(vectors.sum(axis=1) ** 2) / vectors.shape[1]
+        allowed = min(2 * floor.drop(rank) ** -2 + 1e-6, 0.3)
+        if outside[-1] > allowed * outside[-2]:
+            return False
+    return True
+
+
+def _evidence(
+    floor: NoiseFloor, rank: int, threshold: float, noise: float, text: str, *, certain: bool
+) -> RankEvidence:
+    values = floor.subspace.known_values
+    shown = max(_TRIPLETS, min(int(np.sum(values > threshold)), MAX_RANK) + TAIL)
+    return RankEvidence(int(rank), values[:shown], threshold, noise, text, bool(certain))
+
+
+def _components(count: int) -> str:
+    return "One component explains" if count == 1 else f"{count} components explain"
+
+
+def _explained(floor: NoiseFloor, rank: int) -> str:
+    share = 1 - floor.subspace.residual_energy(rank) / floor.subspace.energy
+    return f"{share:.1%}" if share < 0.999 else "over 99.9%"

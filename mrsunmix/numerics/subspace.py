@@ -1,7 +1,7 @@
 """The signal subspace: the only place where a method needs to read the whole matrix."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,32 +9,43 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import UNWATCHED, Monitor
 
 _BLOCK_VALUES = 2**20
-_EXACT_UP_TO = 256
+_EXACT_UP_TO = 640  # up to here the Gram matrix costs less than the iteration's passes
 _OVERSAMPLING = 6
 _POWER_STEPS = 6
 
 
 @dataclass(frozen=True, eq=False)
 class Subspace:
-    """matrix ~ `left` (I, K) @ diag(`values`) @ `right` (K, N); `energy` is |matrix|^2."""
+    """matrix ~ `left` (I, K) @ diag(`values`) @ `right` (K, N); `energy` is |matrix|^2.
+
+    `further_values` are the singular values after the first K, where they came at no cost.
+    """
 
     left: Array
     values: Array
     right: Array
     energy: float
+    further_values: Array = field(default_factory=lambda: np.empty(0))
+
+    @property
+    def known_values(self) -> Array:
+        return np.concatenate([self.values, self.further_values])
 
     @property
     def shape(self) -> tuple[int, int]:
         return len(self.left), self.right.shape[1]
 
     def leading(self, rank: int) -> "Subspace":
-        return Subspace(self.left[:, :rank], self.values[:rank], self.right[:rank], self.energy)
+        further = self.known_values[rank:]
+        return Subspace(
+            self.left[:, :rank], self.values[:rank], self.right[:rank], self.energy, further
+        )
 
     def transposed(self) -> "Subspace":
-        return Subspace(self.right.T, self.values, self.left.T, self.energy)
+        return replace(self, left=self.right.T, right=self.left.T)
 
     def residual_energy(self, rank: int) -> float:
-        return max(self.energy - float(np.sum(self.values[:rank] ** 2)), 0.0)
+        return max(self.energy - float(np.sum(self.known_values[:rank] ** 2)), 0.0)
 
     def noise(self, rank: int) -> float:
         """Standard deviation of what `rank` components leave; 0 if they leave no freedom."""
@@ -64,28 +75,39 @@ def signal_subspace(matrix: Array, count: int, monitor: Monitor = UNWATCHED) -> 
     columns = matrix.shape[1]
     count = min(count, columns)
     if columns <= max(_EXACT_UP_TO, 4 * count):
-        gram = sum(block.T @ block for _, block in row_blocks(matrix, monitor))
-        basis = np.linalg.eigh(gram)[1][:, : -count - 1 : -1]
+        basis, energy, further = _exact_basis(matrix, count, monitor)
     else:
-        basis = _iterated_basis(matrix, count, monitor)
-    scores, energy = np.empty((len(matrix), basis.shape[1])), 0.0
+        basis, energy = _iterated_basis(matrix, count, monitor)
+        further = np.empty(0)
+    scores = np.empty((len(matrix), count), order="F")
     for rows, block in row_blocks(matrix, monitor):
         scores[rows] = block @ basis
-        flat = block.ravel(order="K")
-        energy += float(flat @ flat)
     left, values, rotation = np.linalg.svd(scores, full_matrices=False)
     right = rotation @ basis.T
     signs = np.where(right.sum(axis=1) < 0, -1.0, 1.0)
-    return Subspace(left * signs, values, right * signs[:, None], energy).leading(count)
+    left *= signs
+    return Subspace(left, values, right * signs[:, None], energy, np.minimum(further, values[-1]))
 
 
-def _iterated_basis(matrix: Array, count: int, monitor: Monitor) -> Array:
+def _exact_basis(matrix: Array, count: int, monitor: Monitor) -> tuple[Array, float, Array]:
+    gram = np.zeros((matrix.shape[1], matrix.shape[1]))
+    for _, block in row_blocks(matrix, monitor):
+        gram += block.T @ block
+    squares, vectors = np.linalg.eigh(gram)
+    basis = np.ascontiguousarray(vectors[:, ::-1][:, :count])
+    return basis, float(np.trace(gram)), np.sqrt(np.maximum(squares[::-1][count:], 0))
+
+
+def _iterated_basis(matrix: Array, count: int, monitor: Monitor) -> tuple[Array, float]:
     start = np.random.default_rng(0).standard_normal((matrix.shape[1], count + _OVERSAMPLING))
-    basis = np.linalg.qr(start)[0]
+    basis, energy = np.linalg.qr(start)[0], 0.0
     for step in range(_POWER_STEPS):
         product = np.zeros(basis.shape[::-1])
         for _, block in row_blocks(matrix, monitor):
             product += (block @ basis).T @ block
+            if not step:
+                flat = block.ravel(order="K")
+                energy += float(flat @ flat)
         squares, vectors = np.linalg.eigh(product @ basis)
         misfit = np.linalg.norm(
             vectors.T @ product - squares[:, None] * (basis @ vectors).T, axis=1
@@ -95,4 +117,4 @@ def _iterated_basis(matrix: Array, count: int, monitor: Monitor) -> Array:
         distinct = squares > max(2 * squares[0], 1e-14 * squares[-1])
         if step and np.all(misfit[distinct] <= 0.02 * squares[distinct]):
             break
-    return basis[:, :count]
+    return basis[:, :count], energy

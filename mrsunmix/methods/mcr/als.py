@@ -95,7 +95,7 @@ MCR_ALS = Method(
     citation="Tauler, Multivariate curve resolution applied to second order data, Chemometrics "
     "and Intelligent Laboratory Systems 30, 133-146, 1995.",
     solve=solve,
-    options=(*OPTIONS, starts_option(2), *stopping_options(max_iter=500, tol=1e-5)),
+    options=(*OPTIONS, starts_option(1), *stopping_options(max_iter=500, tol=1e-5)),
     nonnegative_spectra=True,
     cost_never_rises=True,
     seconds=lambda count, points, rank: 0.2 + 1e-5 * (count + points) * rank**2,
