@@ -12,7 +12,9 @@ ACCENT = "#3b82c4"
 ALERT = "#d55e00"
 # Mixtures and runs are not components, so they keep clear of the components' palette.
 _SEQUENCE = ("#7b5cc4", "#3b82c4", "#22a3a0", "#6fb043", "#d9a013")
-RUN_COLOURS = ("#4477aa", "#ee6677", "#2e9e4b", "#ccbb44", "#55bbdd", "#bb4488", "#ee7733")
+RUN_COLOURS = (
+    "#4477aa", "#ee6677", "#2e9e4b", "#ccbb44", "#55bbdd", "#bb4488", "#ee7733", "#9988dd",
+)  # fmt: skip
 _LEVELS = 256
 
 

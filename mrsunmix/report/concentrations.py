@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mrsunmix.diagnostics.convention import REFERENCE_UNITS
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.project import Run
@@ -24,7 +25,6 @@ from mrsunmix.report.words import mixture_name
 
 _MOST_POINTS = 40  # beyond this, mixtures in order read better as a line
 _MOST_SCATTERED = 1000
-RELATIVE = "relative"
 
 
 def reference_amounts(run: Run, row: int) -> Array | None:
@@ -43,7 +43,8 @@ def has_reference_amounts(run: Run) -> bool:
 def _on_reference_scale(run: Run, row: int) -> bool:
     """A pairing made by hand does not change the scale that the run chose."""
     matched = {match.component: match.reference for match in run.result.matches}
-    return run.result.units[row] != RELATIVE and matched.get(row) == run.components[row].reference
+    same_pairing = matched.get(row) == run.components[row].reference
+    return same_pairing and run.result.units[row] == REFERENCE_UNITS
 
 
 def mixture_axis(data: Dataset) -> tuple[Axis, Array]:

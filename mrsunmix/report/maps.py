@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mrsunmix.diagnostics.convention import RELATIVE
 from mrsunmix.diagnostics.maps import NOISE_MULTIPLE, MapView, composite, laid_out, ratio, underlay
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.project import Anatomy, Run
 from mrsunmix.report.chart import Axis, Chart, ColourScale, Curve, Mark, Panel, Picture
 from mrsunmix.report.colours import GREYS, VIRIDIS, rgb, scale_for, shades
 from mrsunmix.report.components import visible_rows
-from mrsunmix.report.concentrations import RELATIVE
 
 DEFAULT_OPACITY = 0.7
 _RATIO_PERCENTILE = 98  # a few huge ratios must not wash out the rest

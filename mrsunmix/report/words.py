@@ -66,3 +66,10 @@ def mixture_name(data: Dataset, row: int) -> str:
         position = np.unravel_index(data.grid.cells[row], data.grid.shape)
         return f"Voxel ({', '.join(str(index) for index in position)})"
     return f"Mixture {label}"
+
+
+def decimals_for(largest: float) -> str:
+    """A format that lines a column up, with four figures in its largest value."""
+    if not 1e-3 <= largest < 1e7:
+        return ".2e" if largest else ".0f"
+    return f"z.{max(3 - math.floor(math.log10(largest)), 0)}f"

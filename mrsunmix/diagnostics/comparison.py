@@ -1,0 +1,157 @@
+"""Several runs side by side: which of their components correspond, and how each run scores.
+
+Costs are left out on purpose. Each method minimises a different quantity.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from mrsunmix.diagnostics.matching import where_known
+from mrsunmix.diagnostics.measures import alpha, gamma, sir
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.result import Result
+from mrsunmix.numerics.pairing import cosines, pair_rows
+
+_MOST_POINTS = 4096  # enough to tell which components correspond, however large an image is
+_LEAST_OVERLAP = 3
+
+
+@dataclass(frozen=True)
+class Scores:
+    """One run against its references; NaN where the references do not say.
+
+    The means are over the `paired` components only, of `references` in all.
+    """
+
+    similarity: float = math.nan
+    alpha: float = math.nan
+    gamma: float = math.nan
+    sir: float = math.nan
+    paired: int = 0
+    references: int = 0
+
+
+def score(result: Result) -> Scores:
+    if (known := result.data.references) is None or not known.names:
+        return Scores()
+    figures = {}
+    if known.spectra is not None:
+        found, true = where_known(result.spectra, known.spectra)
+        if true.size:
+            similarity = float(np.mean(pair_rows(true, found)[2]))
+            figures = {
+                "similarity": similarity,
+                "gamma": gamma(true, found),
+                "sir": sir(true, found),
+            }
+    if known.concentrations is not None:
+        found, true = where_known(result.concentrations.T, known.concentrations.T)
+        if true.size:
+            figures["alpha"] = alpha(true.T, found.T)
+    count = len(known.names)
+    return Scores(**figures, paired=min(result.rank, count), references=count)
+
+
+def on_shared_points(first: Result, second: Result) -> tuple[Array, Array] | None:
+    """Both runs' spectra where both have data, or None if they cannot be compared.
+
+    Runs differ in their axes when the preparation was changed between them.
+    """
+    one, other = first.data, second.data
+    if (one.image_shape, one.axis_units) != (other.image_shape, other.axis_units):
+        return None
+    count = len(one.axis)
+    # Steps of the golden ratio cover the points evenly and never fall in with an image's rows.
+    spread = (np.arange(_MOST_POINTS) * (math.sqrt(5) - 1) / 2 % 1 * count).astype(int)
+    points = slice(None) if count <= _MOST_POINTS or not one.image_shape else spread
+    if one.image_shape or np.array_equal(one.axis, other.axis):
+        return first.spectra[:, points], second.spectra[:, points]
+    order = np.argsort(other.axis)
+    axis = other.axis[order]
+    if len(axis) < _LEAST_OVERLAP:
+        return None
+    after = np.clip(np.searchsorted(axis, one.axis), 1, len(axis) - 1)
+    distance = np.minimum(np.abs(axis[after] - one.axis), np.abs(axis[after - 1] - one.axis))
+    shared = distance <= np.median(np.diff(axis)) * 0.75
+    if shared.sum() < _LEAST_OVERLAP:
+        return None
+    moved = [np.interp(one.axis[shared], axis, spectrum[order]) for spectrum in second.spectra]
+    return first.spectra[:, shared], np.array(moved)
+
+
+@dataclass(frozen=True)
+class Group:
+    """Components taken for the same one: `members` maps a run's index to its row.
+
+    `agreement` is the lowest cosine between any two of them; NaN if there is only one.
+    """
+
+    members: dict[int, int]
+    agreement: float
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`agreement` has, for each run, the mean cosine of its components to their partners.
+
+    Runs that share no points with the leading run are in no group.
+    """
+
+    groups: tuple[Group, ...]
+    agreement: tuple[float, ...]
+
+
+def compare(results: Sequence[Result], leading: int = 0) -> Comparison:
+    """Group components across runs, in the order of the `leading` run's.
+
+    Each further run is paired one to one with the groups so far; components left over, where
+    it has a higher rank, start groups of their own.
+    """
+    alike: dict[tuple[int, int], Array] = {}
+    for one, other in combinations(range(len(results)), 2):
+        if (shared := on_shared_points(results[one], results[other])) is not None:
+            alike[one, other] = cosines(*shared)
+            alike[other, one] = alike[one, other].T
+    groups = [{leading: row} for row in range(results[leading].rank)]
+    others = [run for run in range(len(results)) if (leading, run) in alike]
+    for run in sorted(others, key=lambda run: -results[run].rank):
+        _join(groups, run, results[run].rank, alike)
+    links = [
+        {
+            (one, other): float(alike[one, other][group[one], group[other]])
+            for one, other in combinations(group, 2)
+            if (one, other) in alike
+        }
+        for group in groups
+    ]
+    own = (
+        [cosine for link in links for pair, cosine in link.items() if run in pair]
+        for run in range(len(results))
+    )
+    return Comparison(
+        tuple(
+            Group(group, min(link.values(), default=math.nan))
+            for group, link in zip(groups, links, strict=True)
+        ),
+        tuple(sum(values) / len(values) if values else math.nan for values in own),
+    )
+
+
+def _join(
+    groups: list[dict[int, int]], run: int, rank: int, alike: dict[tuple[int, int], Array]
+) -> None:
+    closeness = np.zeros((len(groups), rank))
+    for index, group in enumerate(groups):
+        known = [
+            alike[other, run][row] ** 2 for other, row in group.items() if (other, run) in alike
+        ]
+        closeness[index] = np.mean(known, axis=0) if known else 0
+    indices, rows = linear_sum_assignment(-closeness)
+    for index, row in zip(indices, rows, strict=True):
+        groups[index][run] = int(row)
+    groups += [{run: row} for row in range(rank) if row not in rows]

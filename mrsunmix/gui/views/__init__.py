@@ -1,0 +1,1 @@
+"""The tabs in the middle of the window. They show a Scene and change nothing themselves."""

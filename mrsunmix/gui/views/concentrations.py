@@ -1,0 +1,201 @@
+"""The Concentrations tab, which is the Maps tab for data on a grid."""
+
+from enum import StrEnum
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QStackedWidget
+
+from mrsunmix.diagnostics.convention import RELATIVE
+from mrsunmix.diagnostics.maps import MapView
+from mrsunmix.gui.views.map_controls import MapControls
+from mrsunmix.gui.views.scene import Scene
+from mrsunmix.gui.views.tab import Tab, split
+from mrsunmix.gui.views.table import Column, Table
+from mrsunmix.gui.widgets.controls import (
+    STRETCH,
+    ComboBox,
+    boxed,
+    button,
+    column,
+    counted,
+    label,
+    show_text,
+)
+from mrsunmix.model.project import Run
+from mrsunmix.model.result import Result
+from mrsunmix.report.chart import Chart, Panel
+from mrsunmix.report.components import visible_rows
+from mrsunmix.report.concentrations import (
+    against_reference_chart,
+    concentrations_chart,
+    has_reference_amounts,
+)
+from mrsunmix.report.fit import mixture_fit_chart
+from mrsunmix.report.maps import maps_chart, ratio_chart
+from mrsunmix.report.words import decimals_for, mixture_name, shortened
+
+_SIDE_SHARE = 0.38
+
+
+class Mode(StrEnum):
+    AGAINST = "Against the references"
+    BY_MIXTURE = "In each mixture"
+    MAPS = "Maps"
+    RATIO = "Ratio map"
+    MAP_TABLE = "Maps and table"
+
+
+def _modes(run: Run) -> list[Mode]:
+    data, against = run.result.data, [Mode.AGAINST] * has_reference_amounts(run)
+    if data.grid is not None:
+        return [Mode.MAPS, *[Mode.RATIO] * (run.result.rank > 1), Mode.MAP_TABLE, *against]
+    return [*against, Mode.BY_MIXTURE] if data.times is None else [Mode.BY_MIXTURE, *against]
+
+
+class ConcentrationsTab(Tab):
+    """`voxel` is the mixture whose fit is shown beside the maps."""
+
+    intervals_requested = Signal()
+
+    def __init__(self) -> None:
+        super().__init__("Concentrations")
+        self.plot.placeholder = "Every component is hidden. Tick one on the Components tab."
+        self.plot.clicked.connect(self._click_map)
+        self.voxel: int | None = None
+        self.mode = ComboBox("What to show")
+        self.mode.setSizeAdjustPolicy(ComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.mode.activated.connect(self.redraw)
+        self.maps = MapControls()
+        self.maps.changed.connect(self.redraw)
+        self.intervals = button(
+            "Add intervals",
+            self.intervals_requested.emit,
+            "compact",
+            "Estimate how far noise could move each concentration, by resampling (bootstrap).",
+        )
+        self.table = Table("Concentrations")
+        self.table.chosen.connect(self._choose_row)
+        self.table_note = label(role="muted")
+        self.table_note.setContentsMargins(8, 4, 8, 6)
+        self.voxel_plot = self.new_plot("Spectrum and fit of the chosen voxel")
+        self.voxel_plot.placeholder = "Click a voxel on any map to see its spectrum and the fit."
+        self._side = QStackedWidget()
+        self._side.addWidget(boxed(column(self.table, self.table_note, spacing=0)))
+        self._side.addWidget(self.voxel_plot)
+        self._split = split(self.plot, self._side)
+        self._split.setStretchFactor(1, 1)
+        self.assemble([self.mode, self.maps, self.intervals, STRETCH], self._split)
+
+    def inputs(self, scene: Scene) -> tuple[object, ...]:
+        return *super().inputs(scene), scene.project.anatomy
+
+    def draw(self, scene: Scene) -> None:
+        if (run := scene.run) is None:
+            on_grid = scene.project.data.grid is not None
+            self.explain(
+                "No maps yet" if on_grid else "No concentrations yet",
+                "Click Unmix to see where each component lies."
+                if on_grid
+                else "Click Unmix to see how much of each component is in each mixture.",
+            )
+            return
+        result, same = run.result, self.still_about(run.result)
+        if count := len(result.cautions):
+            self.warn(
+                scene, f"This result has {counted(count, 'warning')}: see the Components tab."
+            )
+        else:
+            self.warn(scene)
+        if self.voxel is not None and (
+            result.data.grid is None or self.voxel >= len(result.data.labels)
+        ):
+            self.voxel = None
+        mode = self._offer_modes(run)
+        with_voxel = mode in (Mode.MAPS, Mode.RATIO)
+        self.maps.setVisible(with_voxel or mode is Mode.MAP_TABLE)
+        self.intervals.setVisible(not with_voxel and result.intervals is None)
+        self._side.setCurrentIndex(int(with_voxel))
+        if with_voxel:
+            self.table.show_columns([])
+            chart = None if self.voxel is None else mixture_fit_chart(run, self.voxel)
+            self.voxel_plot.show_chart(chart, keep_zoom=same)
+        else:
+            self.voxel_plot.show_chart(None)
+            self._show_table(run)
+        if not same:
+            side = int(self.width() * _SIDE_SHARE)
+            side = side if with_voxel else min(self.table.natural_width, self.width() // 2)
+            self._split.setSizes([self.width() - side, side])
+        self.plot.show_chart(self._chart(scene, run, mode), keep_zoom=same)
+
+    def release(self) -> None:
+        super().release()
+        self.voxel_plot.show_chart(None)
+        self.table.show_columns([])
+
+    def _offer_modes(self, run: Run) -> Mode:
+        modes = _modes(run)
+        if [self.mode.itemText(at) for at in range(self.mode.count())] != modes:
+            self.mode.clear()
+            self.mode.addItems([mode.value for mode in modes])
+        self.mode.setVisible(len(modes) > 1)
+        return Mode(self.mode.currentText())
+
+    def _chart(self, scene: Scene, run: Run, mode: Mode) -> Chart:
+        if mode is Mode.AGAINST:
+            return against_reference_chart(run)
+        if (grid := run.result.data.grid) is None:
+            return concentrations_chart(run)
+        view, anatomy = MapView.of(grid), scene.project.anatomy
+        self.maps.show_run(run, view, anatomy, mode is Mode.RATIO)
+        options = self.maps.options(anatomy, self.voxel)
+        if mode is not Mode.RATIO:
+            return maps_chart(run, view, options)
+        above, below = self.maps.numerator.currentIndex(), self.maps.denominator.currentIndex()
+        return ratio_chart(run, view, options, above, below)
+
+    def _show_table(self, run: Run) -> None:
+        result, rows = run.result, visible_rows(run)
+        data = result.data
+        names = partial(mixture_name, data)
+        columns = [Column("Voxel" if data.grid else "Mixture", np.arange(len(data.labels)), names)]
+        for row in rows:
+            component, amounts = run.components[row], result.concentrations[:, row]
+            title = f"{shortened(component.name, 18)}\n{result.units[row]}"
+            cell = partial(_cell, result, row, decimals_for(float(np.abs(amounts).max())))
+            columns.append(Column(title, amounts, cell, component.name, component.colour))
+        self.table.show_columns(columns)
+        if self.voxel is not None:
+            self.table.mark(self.voxel)
+        notes = []
+        if any(result.units[row] == RELATIVE for row in rows):
+            notes.append("Relative values compare mixtures within a column, not across columns.")
+        if result.intervals is not None:
+            notes.append(f"In brackets: {result.intervals.level:.0%} intervals, from noise alone.")
+        show_text(self.table_note, " ".join(notes))
+
+    def _view(self) -> MapView | None:
+        run = self.scene and self.scene.run
+        return MapView.of(run.result.data.grid) if run and run.result.data.grid else None
+
+    def _click_map(self, panel: Panel, x: float, y: float) -> None:
+        if panel.aspect is not None and (view := self._view()) is not None:
+            self.voxel = view.mixture_at(x, y, self.maps.slice.value())
+            self.redraw()
+
+    def _choose_row(self, mixture: int) -> None:
+        scene, view = self.scene, self._view()
+        if view is not None and scene and scene.run and self.mode.currentText() == Mode.MAP_TABLE:
+            self.voxel = mixture
+            self.maps.slice.setValue(view.position(mixture)[2])
+            self.plot.show_chart(self._chart(scene, scene.run, Mode.MAP_TABLE), keep_zoom=True)
+
+
+def _cell(result: Result, component: int, pattern: str, mixture: int) -> str:
+    at = mixture, component
+    text = format(result.concentrations[at], pattern)
+    if (intervals := result.intervals) is None:
+        return text
+    return f"{text} ({intervals.low[at]:{pattern}} to {intervals.high[at]:{pattern}})"

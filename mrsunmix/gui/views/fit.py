@@ -1,0 +1,82 @@
+"""The Fit tab: how much is explained, the worst mixtures, and any one of them in detail."""
+
+import numpy as np
+from PySide6.QtCore import QSignalBlocker
+
+from mrsunmix.gui.views.scene import Scene
+from mrsunmix.gui.views.tab import Tab, side_pane
+from mrsunmix.gui.views.table import Column, Table
+from mrsunmix.gui.widgets.controls import SpinBox, boxed, column, label, row
+from mrsunmix.model.result import Result
+from mrsunmix.report.fit import fit_in_words, mixture_fit_chart
+from mrsunmix.report.words import mixture_name, percent
+
+_FIGURES = 3
+
+
+class FitTab(Tab):
+    def __init__(self) -> None:
+        super().__init__("Fit")
+        self.mixture = SpinBox("Number of the mixture to show", 1, 1)
+        self.mixture.setKeyboardTracking(False)
+        self.mixture.valueChanged.connect(self.redraw)
+        self._count = label(role="muted")
+        self.figures = [(label(role="heading"), label(role="muted")) for _ in range(_FIGURES)]
+        self.worst = Table("Worst-fitted mixtures")
+        self.worst.setMinimumHeight(90)
+        self.worst.chosen.connect(self._choose)
+        self._worst_rows: tuple[int, ...] = ()
+        reminder = "A good fit does not prove that the components are the true ones."
+        figures = [column(*pair, spacing=0) for pair in self.figures]
+        side = column(*figures, self.worst, label(reminder, "muted"), spacing=9)
+        side.setStretch(_FIGURES, 1)
+        body = row(self.plot, side_pane(side, "Quality of the fit"), spacing=0)
+        self.assemble([label("Mixture", wrap=False), self.mixture, self._count], boxed(body))
+
+    def draw(self, scene: Scene) -> None:
+        if (run := scene.run) is None:
+            self.explain(
+                "No fit yet",
+                "Click Unmix to see how well the components rebuild each mixture, and what is "
+                "left over.",
+            )
+            return
+        result, same = run.result, self.still_about(run.result)
+        self.warn(scene)
+        count = len(result.data.labels)
+        if not same:
+            with QSignalBlocker(self.mixture):
+                self.mixture.setMaximum(count)
+                self.mixture.setValue(next(iter(result.fit.worst_mixtures), 0) + 1)
+        mixture = self.mixture.value() - 1
+        worst = ", the worst fitted" if result.fit.worst_mixtures[:1] == (mixture,) else ""
+        self._count.setText(f"of {count:,}{worst}")
+        for (heading, meaning), words in zip(self.figures, fit_in_words(result.fit), strict=True):
+            heading.setText(f"{words[0]} {words[1]}")
+            meaning.setText(words[2])
+        if not same or not self._worst_rows:
+            self._list_worst(result)
+        rows = self._worst_rows
+        self.worst.mark(rows.index(mixture) if mixture in rows else -1)
+        self.plot.show_chart(mixture_fit_chart(run, mixture), keep_zoom=same)
+
+    def release(self) -> None:
+        super().release()
+        self._worst_rows = ()
+        self.worst.show_columns([])
+
+    def _list_worst(self, result: Result) -> None:
+        rows = self._worst_rows = result.fit.worst_mixtures
+        names = [mixture_name(result.data, mixture) for mixture in rows]
+        shares = result.fit.mixture_lack_of_fit[list(rows)]
+        order = "The mixtures with the most left over, largest first."
+        share = "What is left over, as a share of that mixture's own signal."
+        self.worst.show_columns(
+            [
+                Column("Worst fitted", np.arange(len(rows)), names.__getitem__, order),
+                Column("Lack of fit", shares, lambda at: percent(float(shares[at])), share),
+            ]
+        )
+
+    def _choose(self, at: int) -> None:
+        self.mixture.setValue(self._worst_rows[at] + 1)

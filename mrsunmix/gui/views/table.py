@@ -1,0 +1,173 @@
+"""A sortable table that reads its cells on demand, so that 65,536 rows cost nothing."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtWidgets import QFrame, QHeaderView, QTableView
+
+from mrsunmix.gui.plots.look import LEFT, RIGHT, swatch
+from mrsunmix.gui.widgets.controls import tooltip
+from mrsunmix.model.arrays import Array
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+_ROOT = QModelIndex()
+_MEASURED_ROWS = 6
+_WIDEST = 260
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Rows sort by `values`, with NaN last, and read as `text(row)`."""
+
+    title: str
+    values: Array
+    text: Callable[[int], str]
+    tip: str = ""
+    colour: str | None = None
+
+
+class _Model(QAbstractTableModel):
+    ticked = Signal(int, bool)
+
+    def __init__(self, parent: QTableView) -> None:
+        super().__init__(parent)
+        self.columns: Sequence[Column] = ()
+        self.ticks: Sequence[str | None] = ()
+        self.order: Array = np.arange(0)
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.order)
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.columns)
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        row, column = int(self.order[index.row()]), index.column()
+        if role == Role.DisplayRole:
+            return self.columns[column].text(row)
+        if role == Role.TextAlignmentRole:
+            return RIGHT if column else LEFT
+        if role == Role.ToolTipRole and column == 0:
+            return tooltip(self.columns[0].text(row))
+        if self.ticks and column == 0 and role == Role.CheckStateRole:
+            return Qt.CheckState.Checked if self.ticks[row] else Qt.CheckState.Unchecked
+        if self.ticks and column == 0 and role == Role.DecorationRole:
+            return swatch(self.ticks[row] or "transparent")
+        return None
+
+    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
+        self.ticked.emit(
+            int(self.order[index.row()]), Qt.CheckState(value) == Qt.CheckState.Checked
+        )
+        return True
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        flags = super().flags(index)
+        return (
+            flags | Qt.ItemFlag.ItemIsUserCheckable if self.ticks and not index.column() else flags
+        )
+
+    def headerData(self, at: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if orientation != Qt.Orientation.Horizontal or at >= len(self.columns):
+            return None
+        column = self.columns[at]
+        if role == Role.DecorationRole and column.colour:
+            return swatch(column.colour)
+        if role == Role.ToolTipRole:
+            return tooltip(column.tip or column.title)
+        if role == Role.TextAlignmentRole:
+            return RIGHT if at else LEFT
+        return column.title if role == Role.DisplayRole else None
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self.beginResetModel()
+        self.order = np.arange(len(self.columns[0].values) if self.columns else 0)
+        if 0 <= column < len(self.columns):
+            sign = 1 if order == Qt.SortOrder.AscendingOrder else -1
+            self.order = np.argsort(sign * self.columns[column].values, kind="stable")
+        self.endResetModel()
+
+
+class Table(QTableView):
+    """Signals give rows as they were handed in, whatever the sorting."""
+
+    chosen = Signal(int)
+    ticked = Signal(int, bool)
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self._model = _Model(self)
+        self.setModel(self._model)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setAlternatingRowColors(True)
+        self.setSelectionBehavior(self.SelectionBehavior.SelectRows)
+        self.setSelectionMode(self.SelectionMode.SingleSelection)
+        self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().hide()
+        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
+        header = self.horizontalHeader()
+        header.setHighlightSections(False)
+        header.setTextElideMode(Qt.TextElideMode.ElideRight)
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self.setSortingEnabled(True)
+        self._model.ticked.connect(self.ticked, Qt.ConnectionType.QueuedConnection)
+        self.selectionModel().selectionChanged.connect(self._choose)
+        self._natural: list[int] = []
+
+    def show_columns(self, columns: Sequence[Column], ticks: Sequence[str | None] = ()) -> None:
+        """With `ticks` each row has a check box, and a swatch of that colour where it is ticked."""
+        header, model = self.horizontalHeader(), self._model
+        if [column.title for column in columns] != [column.title for column in model.columns]:
+            header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        model.columns, model.ticks = columns, ticks
+        model.sort(header.sortIndicatorSection(), header.sortIndicatorOrder())
+        self._natural = [self._width(column) for column in columns]
+        if ticks:
+            self._natural[0] += 48
+        self._spread()
+
+    def _width(self, column: Column) -> int:
+        count, metrics = len(column.values), self.fontMetrics()
+        rows = range(count) if count < 40 else np.linspace(0, count - 1, _MEASURED_ROWS).astype(int)
+        cells = max((metrics.horizontalAdvance(column.text(row)) for row in rows), default=0)
+        title = max(map(metrics.horizontalAdvance, column.title.split("\n")))
+        return min(max(cells + 16, title + 22 + 20 * bool(column.colour)), _WIDEST)
+
+    @property
+    def natural_width(self) -> int:
+        return sum(self._natural) + self.verticalScrollBar().sizeHint().width()
+
+    @property
+    def natural_height(self) -> int:
+        rows = self._model.rowCount() * self.verticalHeader().defaultSectionSize()
+        return rows + self.horizontalHeader().sizeHint().height() + 2
+
+    def _spread(self) -> None:
+        spare = max(self.viewport().width() - sum(self._natural), 0) // max(len(self._natural), 1)
+        for at, width in enumerate(self._natural):
+            self.setColumnWidth(at, width + spare)
+
+    def resizeEvent(self, event: Any) -> None:
+        super().resizeEvent(event)
+        self._spread()
+
+    def mark(self, row: int) -> None:
+        """Highlight a row, if it is there, without announcing it as chosen."""
+        self.blockSignals(True)
+        self.clearSelection()
+        for at in np.flatnonzero(self._model.order == row):
+            self.selectRow(int(at))
+        self.blockSignals(False)
+
+    def _choose(self) -> None:
+        for index in self.selectionModel().selectedIndexes()[:1]:
+            self.chosen.emit(int(self._model.order[index.row()]))
