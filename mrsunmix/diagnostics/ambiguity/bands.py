@@ -1,0 +1,118 @@
+"""Bands round a solution's spectra and concentrations."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mrsunmix.diagnostics.ambiguity.frame import Frame, Profiles, frame_of
+from mrsunmix.diagnostics.ambiguity.search import extreme_rotations
+from mrsunmix.diagnostics.ambiguity.walls import walls_of
+from mrsunmix.methods.base import Solution
+from mrsunmix.methods.mcr.constraints import ConstrainedSolution, Constraints
+from mrsunmix.methods.mcr.factor import Factor
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.progress import Monitor
+from mrsunmix.model.trust import Bands
+from mrsunmix.numerics.subspace import Subspace
+
+MAX_BAND_RANK = 16
+_NOISE_MARGIN = 2.5  # standard deviations: 99% of the values of any one solution
+_BLOCK_VALUES = 2**16
+
+
+@dataclass(frozen=True, eq=False)
+class Ambiguity:
+    """The extreme `rotations` (B, P, P) of a frame that meet the constraints."""
+
+    frame: Frame
+    rotations: Array
+    constraints: Constraints | None
+
+    @property
+    def distances(self) -> Array:
+        """(P,) the largest 1 - cos^2 between each spectrum and one that could replace it."""
+        gram = self.frame.spectra.values @ self.frame.spectra.values.T
+        products = self.rotations @ gram
+        lengths = np.sum(products * self.rotations, axis=2) * np.diag(gram)
+        return 1 - np.min(np.diagonal(products, axis1=1, axis2=2) ** 2 / lengths, axis=0)
+
+
+def find_ambiguity(subspace: Subspace, solution: Solution, monitor: Monitor) -> Ambiguity | None:
+    """None where nothing was blind, the rank is above the limit, or components are redundant."""
+    rank = len(solution.spectra)
+    if not solution.is_blind or rank > MAX_BAND_RANK:
+        return None
+    known = solution.constraints if isinstance(solution, ConstrainedSolution) else None
+    # Rows of T that sum to 1 keep the spectra's areas or, in unscaled profiles, keep closure.
+    closure = known is not None and known.concentrations.closure
+    sizes = np.ones(rank) if closure else np.abs(solution.spectra).sum(axis=1)
+    if (frame := frame_of(subspace, solution.spectra, sizes)) is None:
+        return None
+    rotations = np.eye(rank)[None]
+    if rank > 1:
+        extremes = extreme_rotations(
+            walls_of(frame.spectra, known and known.spectra, frame.noise_rows, monitor),
+            walls_of(frame.concentrations, known and known.concentrations, np.empty(0), monitor),
+            ~known.known_spectra if known else np.ones(rank, dtype=bool),
+            monitor,
+        )
+        rotations = np.concatenate([rotations, extremes])
+    if known and not closure:
+        rotations = _scaled_to_pins(rotations, frame, known)
+    return Ambiguity(frame, rotations, known)
+
+
+def _scaled_to_pins(rotations: Array, frame: Frame, known: Constraints) -> Array:
+    pins = np.nan_to_num(known.concentrations.fixed).T * frame.sizes[:, None]
+    products = pins @ frame.concentrations.values.T
+    found = np.sum(np.linalg.inv(rotations).mT * products, axis=2)
+    pinned = pins.any(axis=1) & ~known.known_spectra & (found > 0)
+    scales = np.divide(found, np.sum(pins**2, axis=1), out=np.ones(found.shape), where=pinned)
+    return rotations * scales[:, :, None]
+
+
+def bands_of(ambiguity: Ambiguity, solution: Solution, monitor: Monitor) -> Bands:
+    """The envelope of the rotated solutions, widened by the noise in each value."""
+    frame, rotations, known = ambiguity.frame, ambiguity.rotations, ambiguity.constraints
+    sizes = frame.sizes[:, None]
+    spectra = _envelope(rotations, frame.spectra, monitor)
+    amounts = _envelope(np.linalg.inv(rotations).mT, frame.concentrations, monitor)
+    spectra_low, spectra_high = _band(
+        spectra * sizes,
+        frame.spectra.noise * frame.sizes,
+        solution.spectra,
+        known and known.spectra,
+    )
+    amounts_low, amounts_high = _band(
+        amounts / sizes,
+        frame.concentrations.noise / frame.sizes,
+        solution.concentrations.T,
+        known and known.concentrations,
+    )
+    width = np.sum(spectra[1] - spectra[0], axis=1) / np.abs(frame.spectra.values).sum(axis=1)
+    return Bands(spectra_low, spectra_high, amounts_low.T, amounts_high.T, width)
+
+
+def _envelope(rotations: Array, profiles: Profiles, monitor: Monitor) -> Array:
+    """(2, P, M): the least and the greatest value that any rotation gives."""
+    rank, length = profiles.values.shape
+    envelope, stacked = np.empty((2, rank, length)), rotations.reshape(-1, rank)
+    step = max(64, _BLOCK_VALUES // len(stacked))
+    for first in range(0, length, step):
+        monitor.check()
+        part = slice(first, first + step)
+        rotated = (stacked @ profiles.values[:, part]).reshape(len(rotations), rank, -1)
+        envelope[0, :, part], envelope[1, :, part] = rotated.min(axis=0), rotated.max(axis=0)
+    return envelope
+
+
+def _band(envelope: Array, noise: Array, own: Array, factor: Factor | None) -> tuple[Array, Array]:
+    margin = _NOISE_MARGIN * noise[:, None]
+    low, high = envelope[0] - margin, envelope[1] + margin
+    if (own >= 0).all() if factor is None else factor.nonnegative:
+        low = np.maximum(low, 0)
+    if factor is not None:
+        if factor.closure and factor.nonnegative:
+            high = np.minimum(high, 1)
+        low, high = (np.where(np.isnan(factor.fixed.T), edge, own) for edge in (low, high))
+    return np.minimum(low, own), np.maximum(high, own)

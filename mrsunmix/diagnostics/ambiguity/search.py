@@ -1,0 +1,118 @@
+"""The rotations at the edge of what the walls allow."""
+
+import numpy as np
+
+from mrsunmix.diagnostics.ambiguity.walls import Walls
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.progress import Monitor
+
+_STEPS = 24
+_CENTRING = 0.25
+_LEAST_GAP = 1e-9
+_LEAST_SLACK = 1e-14
+_TO_BOUNDARY = 0.95
+_LONGEST_STEP = 0.5  # a row sum of |E| below 1 keeps every rotation invertible
+_FARTHEST = 6.0  # where nothing bounds a spectrum, it has long since lost all likeness
+_DAMPING = 0.05
+_WORK = 20_000  # aims times P^3
+
+
+def extreme_rotations(
+    spectra: Walls, concentrations: Walls, free: Array, monitor: Monitor
+) -> Array:
+    """Rotations T (B, P, P), with rows that sum to 1, each pushed as far as it goes one way.
+
+    Each maximises a linear function of T, with T within the spectra's walls and inv(T)' within
+    the concentrations'; rows that are not `free` stay as they are. This is the programme of
+    Gemperline (Anal. Chem. 71, 1999) and Tauler (J. Chemometrics 15, 2001), with the entries
+    of T as the aims. All B are solved at once by a primal-dual interior-point method, in steps
+    T <- (1 + E) T, at O(B (P^3 M + P^6)) a step. The region is not convex, so a part of it
+    that is cut off from the solution is not found.
+    """
+    rank = len(free)
+    aims = _aims(free)
+    moving = np.flatnonzero(free[:, None] & ~np.eye(rank, dtype=bool))
+    rotations = np.tile(np.eye(rank), (len(aims), 1, 1))
+    duals = None
+    for _ in range(_STEPS):
+        monitor.check()
+        slack_s, slopes_s = spectra.measure(rotations)
+        slack_c, slopes_c = concentrations.measure(np.linalg.inv(rotations).mT)
+        # Only each wall's slope relative to its slack matters, which makes all of this unitless.
+        slopes = slopes_s / slack_s[:, :, None], -slopes_c / slack_c[:, :, None]
+        slack = np.concatenate([slack_s, slack_c], axis=2)
+        if duals is None:
+            duals = 0.3 / slack[0].size / slack
+        gaps = duals * slack
+        target = np.maximum(_CENTRING * gaps.mean(axis=(1, 2), keepdims=True), _LEAST_GAP)
+        gains = aims @ rotations.mT
+        gains -= np.diagonal(gains, axis1=1, axis2=2)[:, :, None].copy()
+        step = _newton_step(slopes, gaps, gains, target, moving)
+        change = np.concatenate(
+            [(step[:, :, None] @ slopes[0])[:, :, 0], (step.mT[:, :, None] @ slopes[1])[:, :, 0]],
+            axis=2,
+        )
+        reach = np.abs(step).sum(axis=2).max(axis=1)
+        length = np.minimum(_room(change), _LONGEST_STEP / np.maximum(reach, _LONGEST_STEP))
+        rotations = _advance(
+            rotations, step * length[:, None, None], spectra, concentrations, slack
+        )
+        growth = target / gaps - 1 - change
+        duals = duals * (1 + _room(growth)[:, None, None] * growth)
+    return rotations
+
+
+def _aims(free: Array) -> Array:
+    """More and less of: all others in all, all others in one, one in all others, one in one."""
+    rank = len(free)
+    single = np.eye(rank)
+    movable = (1 - single) * free[:, None]
+    rows, columns = single[:, :, None] * movable, single[:, None, :] * movable
+    pairs = (rows[:, None] * columns).reshape(-1, rank, rank)
+    aims = np.concatenate([movable[None], rows, columns, pairs])
+    aims = aims[np.sort(np.unique(aims, axis=0, return_index=True)[1])]
+    aims = aims[aims.any(axis=(1, 2))][: max(_WORK // rank**3 // 2, 1 + rank)]
+    return np.concatenate([aims, -aims])
+
+
+def _newton_step(
+    slopes: tuple[Array, Array], gaps: Array, gains: Array, target: Array, moving: Array
+) -> Array:
+    """E (B, P, P). A spectrum's walls involve one row of E, and a concentration's one column."""
+    count, rank = gains.shape[:2]
+    split, own = slopes[0].shape[3], np.arange(rank)
+    hessian = np.zeros((count, rank, rank, rank, rank))
+    by_row = (slopes[0] * gaps[:, :, None, :split]) @ slopes[0].mT
+    by_column = (slopes[1] * gaps[:, :, None, split:]) @ slopes[1].mT
+    hessian[:, own, :, own, :] = by_row.swapaxes(0, 1)
+    hessian[:, :, own, :, own] += by_column.swapaxes(0, 1)
+    system = hessian.reshape(count, rank**2, rank**2)[:, moving[:, None], moving]
+    diagonal = np.arange(len(moving))
+    system[:, diagonal, diagonal] = system[:, diagonal, diagonal] * (1 + 1e-12) + _DAMPING
+    force = gains + target * (slopes[0].sum(axis=3) + slopes[1].sum(axis=3).mT)
+    step = np.zeros((count, rank**2))
+    step[:, moving] = np.linalg.solve(system, force.reshape(count, -1, 1)[:, moving])[:, :, 0]
+    return step.reshape(gains.shape)
+
+
+def _room(change: Array) -> Array:
+    """How much of these relative changes (B, P, M) each problem can take and stay positive."""
+    return _TO_BOUNDARY / np.maximum(-change.min(axis=(1, 2)), _TO_BOUNDARY)
+
+
+def _advance(
+    rotations: Array, steps: Array, spectra: Walls, concentrations: Walls, slack: Array
+) -> Array:
+    """Take each step, or a part of it where the walls curve in."""
+    rotations, todo = rotations.copy(), np.arange(len(rotations))
+    for share in (1, 0.5, 0.2, 0.05):
+        trial = rotations[todo] + share * steps[todo] @ rotations[todo]
+        trial /= trial.sum(axis=2, keepdims=True)
+        left = [spectra.slack(trial), concentrations.slack(np.linalg.inv(trial).mT)]
+        least = 0.02 * slack[todo] + _LEAST_SLACK * slack[todo].max(axis=2, keepdims=True)
+        inside = (np.concatenate(left, axis=2) > least).all(axis=(1, 2))
+        inside &= np.abs(trial).max(axis=(1, 2)) < _FARTHEST
+        rotations[todo[inside]] = trial[inside]
+        if not (todo := todo[~inside]).size:
+            break
+    return rotations
