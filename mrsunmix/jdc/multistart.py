@@ -9,12 +9,12 @@ from mrsunmix.jdc.objective import Fit
 from mrsunmix.jdc.slices import SliceSet
 from mrsunmix.jdc.solver import Solver
 from mrsunmix.jdc.starts import data_start, random_start, upright
+from mrsunmix.jdc.zeros import settled_zeros
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 from mrsunmix.numerics.iteration import Trace, iterate, run_starts
 
 _ZERO = 1e-9
-_PERHAPS_ZERO = (1e-2, 1e-3, 1e-4, 1e-6)
 
 
 def diagonalise(
@@ -51,28 +51,14 @@ def diagonalise(
             floor=solver.floor,
             patience=solver.patience,
         )
-        mixing = upright(trace.state)
-        if solver.nonnegative:
-            mixing = _zeroed(mixing, mixing < _ZERO * mixing.max(axis=0))
-        if solver.nonnegative and solver.least_squares:
-            mixing = _with_exact_zeros(Fit(slices, mixing))
-        return replace(trace, state=mixing)
+        return replace(trace, state=_finished(solver, slices, trace.state))
 
     return run_starts(run, monitor, starts=starts, seed=seed)
 
 
-def _with_exact_zeros(fit: Fit) -> Array:
-    """B^2 and exp(E) only creep towards zero: finish the move wherever that lowers the cost."""
-    shares = fit.mixing / np.maximum(fit.mixing.max(axis=0), _ZERO)
-    for limit in _PERHAPS_ZERO:
-        falling = (shares < limit) & (fit.mixing_gradient > 0)
-        if not falling.any():
-            break
-        trial = Fit(fit.slices, _zeroed(fit.mixing, falling))
-        if trial.cost <= fit.cost:
-            return trial.mixing
-    return fit.mixing
-
-
-def _zeroed(mixing: Array, where: Array) -> Array:
-    return upright(np.where(where, 0.0, mixing))
+def _finished(solver: Solver, slices: SliceSet, mixing: Array) -> Array:
+    if solver.nonnegative:
+        settled = settled_zeros(Fit(slices, mixing)) if solver.least_squares else None
+        mixing = mixing if settled is None else settled
+        mixing = np.where(mixing < _ZERO * mixing.max(axis=0), 0.0, mixing)
+    return upright(mixing)

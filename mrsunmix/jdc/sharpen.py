@@ -7,17 +7,22 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import UNWATCHED, Monitor
 
 _WIDTHS = (0.0, 0.7, 1.0, 1.4, 2.0, 2.8, 4.0, 5.6, 8.0, 11.0, 16.0, 22.0, 32.0)
-_NOISE_SHARE = 0.1
+_NOISE_SHARE = 0.05
 _MAD_TO_DEVIATION = 1.4826
 
 
 def sharpened(
-    signals: Array, shape: tuple[int, ...], noise: float, monitor: Monitor = UNWATCHED
+    signals: Array,
+    shape: tuple[int, ...],
+    noise: float,
+    degree: int = 1,
+    monitor: Monitor = UNWATCHED,
 ) -> Array:
     """The gradient of each row of `signals` (R, N), seen as an array of `shape`.
 
+    With `degree` 2, the second derivative along each axis instead.
     `noise` is the deviation of the white noise in a row, or 0 if that is unknown. The Gaussian
-    smoothing is the least that brings noise down to a tenth of the variance in the weakest
+    smoothing is the least that brings noise down to a twentieth of the variance in the weakest
     direction. Where none does, the weakest direction has nothing to save and the next decides.
     """
     arrays = signals.reshape(len(signals), *shape)
@@ -26,15 +31,15 @@ def sharpened(
     quiet_counts = []
     for width in widths:
         monitor.check()
-        slopes, gain = _gradient(arrays, width)
+        slopes, gain = _differences(arrays, width, degree)
         variances = np.linalg.eigvalsh(np.atleast_2d(np.cov(slopes, bias=True)))
         quiet_counts.append(np.sum(_NOISE_SHARE * variances >= gain * noise**2))
         if quiet_counts[-1] == len(signals):
             return slopes
-    return _gradient(arrays, widths[int(np.argmax(quiet_counts))])[0]
+    return _differences(arrays, widths[int(np.argmax(quiet_counts))], degree)[0]
 
 
-def _gradient(arrays: Array, width: float) -> tuple[Array, float]:
+def _differences(arrays: Array, width: float, degree: int) -> tuple[Array, float]:
     """Differences along each axis side by side, and the variance that unit noise has in them."""
     reach = int(np.ceil(3 * width))
     kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / (width or 1)) ** 2)
@@ -42,8 +47,10 @@ def _gradient(arrays: Array, width: float) -> tuple[Array, float]:
     axes = [axis for axis in range(1, arrays.ndim) if arrays.shape[axis] > 1]
     for axis in axes if width else ():
         arrays = correlate1d(arrays, kernel, axis=axis)
-    slopes = np.hstack([np.diff(arrays, axis=axis).reshape(len(arrays), -1) for axis in axes])
-    gain = np.sum(np.diff(kernel, prepend=0, append=0) ** 2) * np.sum(kernel**2) ** (len(axes) - 1)
+    slopes = np.hstack([np.diff(arrays, degree, axis).reshape(len(arrays), -1) for axis in axes])
+    gain = np.sum(np.diff(np.pad(kernel, degree), degree) ** 2) * np.sum(kernel**2) ** (
+        len(axes) - 1
+    )
     return slopes, float(gain)
 
 

@@ -28,12 +28,14 @@ def data_start(slices: SliceSet, rank: int, nonnegative: bool) -> Array:
 
 
 def random_start(slices: SliceSet, rank: int, nonnegative: bool, rng: np.random.Generator) -> Array:
-    """Random directions within the slices' subspace.
+    """Random directions within the slices' subspace, at right angles as far as there is room.
 
-    With many mixtures, columns drawn entry by entry would all be alike there.
+    With many mixtures, columns drawn entry by entry would all be alike there, and solvers
+    crawl where two columns are alike.
     """
     directions = leading_directions(slices.core, max(rank, 2))
-    start = upright(slices.lift(directions @ rng.standard_normal((directions.shape[1], rank))))
+    rotation = np.linalg.qr(rng.standard_normal((max(rank, 2),) * 2))[0]
+    start = upright(slices.lift(directions @ rotation[: directions.shape[1], :rank]))
     return _positive(np.abs(start)) if nonnegative else start
 
 

@@ -28,6 +28,12 @@ _LINE_SEARCH_PAPER = (
     "Applications 450, 334-374 (2014)"
 )
 
+# Slow convergence gets a looser tolerance: sampling error in cumulants is far larger than any.
+_SECOND_ORDER = {"starts": 3, "max_iter": 200, "tol": 1e-8, "patience": 2}
+_BLOCKWISE = {"starts": 3, "max_iter": 500, "tol": 1e-7, "patience": 2}
+_SWEEPING = {"starts": 3, "max_iter": 500, "tol": 1e-7, "patience": SEARCH_EVERY}
+_CONJUGATE = {"starts": 2, "max_iter": 1000, "tol": 1e-6, "patience": 5}
+
 
 def _steps(
     descent: Descent, slices: SliceSet, start: Array, monitor: Monitor
@@ -65,7 +71,7 @@ DESCENT_SOLVERS = (
         "For components with sharp peaks, where some concentrations are exactly zero.",
         _EXPONENTIAL_PAPER,
         partial(alternating_least_squares, variable=EXPONENTIAL),
-        patience=SEARCH_EVERY,
+        **_SWEEPING,
     ),
     _entry(
         "cg-exp",
@@ -73,7 +79,7 @@ DESCENT_SOLVERS = (
         "For independent components that are present in every mixture.",
         _EXPONENTIAL_PAPER,
         partial(conjugate_gradients, variable=EXPONENTIAL, search=plane_search),
-        patience=3,
+        **_CONJUGATE,
     ),
     _entry(
         "lm-sym",
@@ -81,7 +87,7 @@ DESCENT_SOLVERS = (
         "The quickest of its family, and the best when concentrations rise and fall together.",
         _LINE_SEARCH_PAPER,
         levenberg.joint,
-        patience=2,
+        **_SECOND_ORDER,
     ),
     _entry(
         "els-als-square",
@@ -89,7 +95,7 @@ DESCENT_SOLVERS = (
         "For comparison with the exponential ELS-ALS, which extrapolates differently.",
         _EXPONENTIAL_PAPER,
         partial(alternating_least_squares, variable=SQUARE),
-        patience=SEARCH_EVERY,
+        **_SWEEPING,
     ),
     _entry(
         "cg-1step",
@@ -97,7 +103,7 @@ DESCENT_SOLVERS = (
         "For independent components when each iteration must be as cheap as possible.",
         _LINE_SEARCH_PAPER,
         partial(conjugate_gradients, variable=SQUARE, search=line_search),
-        patience=3,
+        **_CONJUGATE,
     ),
     _entry(
         "cg-2steps",
@@ -105,7 +111,7 @@ DESCENT_SOLVERS = (
         "For many independent components, where Newton steps grow costly.",
         _LINE_SEARCH_PAPER,
         partial(conjugate_gradients, variable=SQUARE, search=plane_search),
-        patience=3,
+        **_CONJUGATE,
     ),
     _entry(
         "a-lm-sym",
@@ -113,7 +119,7 @@ DESCENT_SOLVERS = (
         "For noisy data whose components have clearly different concentration profiles.",
         _LINE_SEARCH_PAPER,
         levenberg.alternating,
-        patience=2,
+        **_BLOCKWISE,
     ),
     _entry(
         "m-newton",
@@ -121,7 +127,7 @@ DESCENT_SOLVERS = (
         "For a few independent components, when the minimum is wanted to full precision.",
         _LINE_SEARCH_PAPER,
         partial(newton, joint=True),
-        patience=2,
+        **_SECOND_ORDER,
     ),
     _entry(
         "a-m-newton",
@@ -129,6 +135,6 @@ DESCENT_SOLVERS = (
         "For a few independent components; takes more but simpler steps than modified Newton.",
         _LINE_SEARCH_PAPER,
         partial(newton, joint=False),
-        patience=2,
+        **_BLOCKWISE,
     ),
 )

@@ -24,5 +24,7 @@ def problem_slices(
     signals = subspace.values[:, None] / largest * subspace.right
     shape = problem.data.image_shape or (signals.shape[1],)
     if sharpen and max(shape) >= _FEWEST_POINTS_TO_SHARPEN:
-        signals = sharpened(signals, shape, subspace.noise(problem.rank) / largest, monitor)
+        # The slope of a symmetric peak has no skew for order 3 to find; its curvature has.
+        degree = 2 if 3 in orders else 1
+        signals = sharpened(signals, shape, subspace.noise(problem.rank) / largest, degree, monitor)
     return cumulant_slices(signals, subspace.left, orders, whiten, monitor)
