@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -82,6 +83,23 @@ def take_mixtures(data: Dataset, rows: Array, mixtures: Array | None = None) -> 
         grid=None if data.grid is None else replace(data.grid, cells=data.grid.cells[rows]),
         times=None if data.times is None else data.times[rows],
     )
+
+
+def sample_rows(matrix: Array, most: int = 256) -> Array:
+    """Evenly spread rows without gaps: enough to judge the data by, at a bounded cost."""
+    rows = matrix[:: -(-len(matrix) // most)]
+    rows = rows[np.isfinite(rows).all(axis=1)]
+    largest = float(np.abs(rows).max(initial=0))
+    return rows.astype(np.result_type(rows, float)) / (largest or 1.0)
+
+
+def segments(axis: Array) -> list[slice]:
+    """The runs of points between the holes that excluded ranges leave."""
+    from scipy.ndimage import median_filter
+
+    steps = np.abs(np.diff(axis))
+    holes = np.flatnonzero(steps > 2.5 * median_filter(steps, 9, mode="mirror")) + 1
+    return [slice(*ends) for ends in pairwise([0, *holes, len(axis)])]
 
 
 def counted(count: int, noun: str) -> str:

@@ -7,13 +7,14 @@ from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import resolve_options
 from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.recipe import Step
-from mrsunmix.preprocess.masking import needs_mask
+from mrsunmix.preprocess.defaults import suggested_steps
+from mrsunmix.preprocess.masking import refuse_gaps
 from mrsunmix.preprocess.registry import STEPS
 
 
 def default_steps(data: Dataset) -> tuple[Step, ...]:
     """What this data needs before it can be unmixed; nothing, for clean real data."""
-    return resolve_steps([Step("mask")] if needs_mask(data) else [])
+    return resolve_steps(suggested_steps(data))
 
 
 def resolve_steps(steps: Iterable[Step]) -> tuple[Step, ...]:
@@ -40,5 +41,7 @@ def prepare(data: Dataset, steps: Iterable[Step], monitor: Monitor = UNWATCHED) 
                 f"The step {kind.label} needs {kind.needs}. Switch it off, or move it to where "
                 "the data suits it."
             )
+        if kind.spreads_gaps:
+            refuse_gaps(data, monitor, kind.label)
         data = kind.run(data, monitor.at(kind.label), **step.options)
     return data

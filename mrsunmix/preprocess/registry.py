@@ -1,14 +1,43 @@
 """Every preparation step, in the order in which they are usually applied."""
 
-from mrsunmix.preprocess import masking, selection
+from mrsunmix.preprocess import (
+    baseline,
+    coils,
+    filters,
+    frequency,
+    intensity,
+    levelling,
+    line_shape,
+    masking,
+    phase,
+    selection,
+    water,
+)
 from mrsunmix.preprocess.step_type import StepType
 
 STEPS: dict[str, StepType] = {
     step.name: step
     for step in (
+        coils.COMBINE_COILS,
         selection.LEAVE_OUT,
+        intensity.ABSORBANCE,
         masking.MASK,
+        frequency.MIRROR,
+        water.REMOVE_WATER,
+        frequency.ALIGN,
+        frequency.REFERENCE,
+        phase.AUTO_PHASE,
+        phase.PHASE,
+        line_shape.APODISE,
+        line_shape.ZERO_FILL,
+        phase.REAL,
+        filters.REMOVE_SPIKES,
         selection.CROP,
         selection.EXCLUDE,
+        baseline.BASELINE,
+        levelling.LEVEL,
+        filters.SMOOTH,
+        filters.BIN,
+        intensity.NORMALISE,
     )
 }

@@ -9,7 +9,10 @@ from mrsunmix.model.options import Option
 
 @dataclass(frozen=True)
 class StepType:
-    """`run(data, monitor, **options)` returns the new data. `needs` puts `applies` in words."""
+    """`run(data, monitor, **options)` returns the new data. `needs` puts `applies` in words.
+
+    A step with `spreads_gaps` would smear one NaN over other points, so it is never given one.
+    """
 
     name: str
     label: str
@@ -18,6 +21,7 @@ class StepType:
     applies: Callable[[Dataset], bool]
     run: Callable[..., Dataset]
     needs: str = "spectra, not images"
+    spreads_gaps: bool = False
 
 
 def is_anything(data: Dataset) -> bool:
@@ -30,6 +34,14 @@ def is_spectra(data: Dataset) -> bool:
 
 def is_complex(data: Dataset) -> bool:
     return data.mixtures.dtype.kind == "c"
+
+
+def is_real(data: Dataset) -> bool:
+    return not is_complex(data)
+
+
+def is_real_spectra(data: Dataset) -> bool:
+    return is_spectra(data) and is_real(data)
 
 
 def is_in_ppm(data: Dataset) -> bool:

@@ -1,0 +1,66 @@
+"""Joining the signals of a receive array."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import fft
+
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.progress import Monitor
+from mrsunmix.preprocess.edits import blocks, take_mixtures
+from mrsunmix.preprocess.step_type import StepType, coil_count, is_complex
+
+_SHRINKAGE = 0.01
+
+
+def combine_coils(data: Dataset, monitor: Monitor) -> Dataset:
+    """Whitened SVD (Rodgers and Robson, Magn Reson Med 2010;63:881-891).
+
+    The noise between coils is measured on the last quarter of the decays and the sensitivities
+    on the first. Each voxel has its own weights; repeats of one voxel share theirs.
+    """
+    coils, points = coil_count(data), len(data.axis)
+    joined = data.mixtures.reshape(-1, coils * points)
+    signal, noise = _covariances(joined, coils, monitor)
+    if data.grid is None:
+        signal = signal.sum(axis=0, keepdims=True)
+    level = np.trace(noise).real / coils
+    noise = noise / (level or 1.0) + _SHRINKAGE * np.eye(coils)
+    whitening = np.linalg.inv(np.linalg.cholesky(noise))
+    combined = np.empty((len(joined), points), joined.dtype)
+    for rows in blocks(joined, monitor):
+        own = signal if data.grid is None else signal[rows]
+        leading = np.linalg.eigh(whitening @ own @ whitening.conj().T)[1][:, :, -1]
+        weights = leading.conj() @ whitening
+        weights = weights * np.exp(-1j * np.angle(weights[:, :1]))  # the first coil's phase
+        with np.errstate(invalid="ignore"):
+            combined[rows] = (weights[:, None] @ joined[rows].reshape(-1, coils, points))[:, 0]
+    data = take_mixtures(data, np.arange(0, len(data.mixtures), coils), combined)
+    return replace(data, acquisition=data.acquisition and replace(data.acquisition, coils=1))
+
+
+def _covariances(joined: Array, coils: int, monitor: Monitor) -> tuple[Array, Array]:
+    """Between coils: each mixture's early signal (I, C, C), and the late noise of all (C, C)."""
+    signal = np.empty((len(joined), coils, coils), complex)
+    noise = np.zeros((coils, coils), complex)
+    for rows in blocks(joined, monitor):
+        block = joined[rows].astype(complex)
+        block[~np.isfinite(block).all(axis=1)] = 0  # its output stays NaN, for masking to report
+        decays = fft.ifft(block.reshape(len(block), coils, -1))
+        quarter = max(1, decays.shape[2] // 4)
+        early, late = decays[..., :quarter], decays[..., -quarter:]
+        signal[rows] = early @ early.conj().mT
+        noise += np.sum(late @ late.conj().mT, axis=0)
+    return signal, noise
+
+
+COMBINE_COILS = StepType(
+    "combine-coils",
+    "Combine coils",
+    "Join the receive coils of each mixture, weighted for the best signal to noise.",
+    (),
+    lambda data: is_complex(data) and coil_count(data) > 1,
+    combine_coils,
+    "complex data from several coils",
+)

@@ -1,0 +1,55 @@
+"""Removing the part of the baseline that differs at random from one mixture to the next."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.options import Option
+from mrsunmix.model.progress import Monitor
+from mrsunmix.numerics.subspace import signal_subspace
+from mrsunmix.preprocess.edits import build_rows, map_rows
+from mrsunmix.preprocess.step_type import StepType, is_real_spectra
+
+FEWEST_MIXTURES = 20
+
+_VALUES = 16
+_ABOVE_NOISE = 1.4
+
+
+def level(data: Dataset, monitor: Monitor, *, degree: int) -> Dataset:
+    """Keep only as much of each mixture's smooth part as its peaks predict.
+
+    Split X = A B + Y, with B the polynomials. The left singular vectors U of Y above the noise
+    span the concentrations, so U U' A is the components' own smooth part, and the rest of A is
+    the tails of water or lipid, which would pass for extra components. The components keep
+    their shape, so the references need no change.
+    """
+    mixtures, axis = data.mixtures, data.axis
+    if len(mixtures) < FEWEST_MIXTURES or len(axis) <= degree + 2 * _VALUES:
+        return data.with_notes("There are too few mixtures or points to even out the baselines.")
+    position = 2 * (axis - axis.min()) / (np.ptp(axis) or 1.0) - 1
+    smooth = np.linalg.qr(np.polynomial.legendre.legvander(position, degree))[0].T
+    amounts = map_rows(mixtures, lambda rows: rows @ smooth.T, monitor)
+
+    def without(removed: Array) -> Array:
+        return build_rows(mixtures, lambda rows: mixtures[rows] - removed[rows] @ smooth, monitor)
+
+    peaks = signal_subspace(without(amounts), _VALUES, monitor)
+    left = peaks.left[:, peaks.values > _ABOVE_NOISE * peaks.values[-1]]
+    if not left.size:
+        return data.with_notes("No peaks stand above the noise, so the baselines were left alone.")
+    return replace(data, mixtures=without(amounts - left @ (left.T @ amounts)))
+
+
+LEVEL = StepType(
+    "level",
+    "Even out baselines",
+    "Remove smooth differences between mixtures that their peaks do not explain.",
+    (Option("degree", "Degree", "Of the polynomial that counts as smooth.", "int", 5, 0, 20),),
+    is_real_spectra,
+    level,
+    "real spectra",
+    spreads_gaps=True,
+)
