@@ -2,10 +2,12 @@
 
 from mrsunmix.errors import UnmixError
 from mrsunmix.jdc.descent.solvers import DESCENT_SOLVERS
+from mrsunmix.jdc.jacobi.solvers import JACOBI_SOLVERS
 from mrsunmix.jdc.solver import Solver
 
 _ENTRIES: list[Solver] = [
     *DESCENT_SOLVERS,
+    *JACOBI_SOLVERS,
 ]
 
 SOLVERS = {solver.name: solver for solver in _ENTRIES}

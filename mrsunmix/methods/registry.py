@@ -5,8 +5,14 @@ from mrsunmix.methods.auto.method import AUTO
 from mrsunmix.methods.base import Family, Method
 from mrsunmix.methods.cumulant.method import CUMULANT_METHODS
 from mrsunmix.methods.geometry.entries import GEOMETRIC_METHODS
+from mrsunmix.methods.ica.com2 import COM2
+from mrsunmix.methods.ica.diagonalising import JADE, SOBI
+from mrsunmix.methods.ica.fastica import FASTICA
+from mrsunmix.methods.ica.nnica import NNICA
 from mrsunmix.methods.mcr.als import MCR_ALS
 from mrsunmix.methods.mcr.known_spectra import KNOWN_SPECTRA
+from mrsunmix.methods.nmf.alternating import NMF_ANLS, NMF_MU
+from mrsunmix.methods.nmf.quadratic import QP_NMF
 
 _ENTRIES: list[Method] = [
     AUTO,
@@ -14,6 +20,14 @@ _ENTRIES: list[Method] = [
     MCR_ALS,
     KNOWN_SPECTRA,
     *CUMULANT_METHODS,
+    QP_NMF,
+    NMF_ANLS,
+    NMF_MU,
+    FASTICA,
+    JADE,
+    COM2,
+    SOBI,
+    NNICA,
 ]
 
 METHODS = {

@@ -1,0 +1,1 @@
+"""Joint diagonalisers that sweep over columns or pairs of columns."""

@@ -1,0 +1,1 @@
+"""Classical ICA: whiten the mixtures, then find the rotation that separates them."""

@@ -1,0 +1,1 @@
+"""Nonnegative matrix factorisation: both the concentrations and the spectra are nonnegative."""
