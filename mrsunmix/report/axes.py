@@ -16,6 +16,7 @@ from mrsunmix.report.words import shortened
 
 Ticks = list[tuple[float, str]]
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_LETTERS_A_TICK = 8
 _FINEST_ZOOM = 1e-9  # of the position; beyond it neighbouring ticks cannot be told apart
 
 
@@ -32,8 +33,9 @@ def x_range(panel: Panel) -> Limits:
         return panel.x.limits
     has_points = any(isinstance(mark, Points) for mark in panel.marks)
     positions = {id(mark.x): np.asarray(mark.x) for mark in panel.marks}
-    low, high = _fitted(iter(positions.values()), panel.x, 0.04 if has_points else 0.0)
-    return (low - 0.3, high + 0.3) if panel.x.whole and has_points else (low, high)
+    counted = has_points and panel.x.whole
+    low, high = _fitted(iter(positions.values()), panel.x, 0.06 * (has_points and not counted))
+    return low - 0.6 * counted, high + 0.6 * counted
 
 
 def y_range(panel: Panel) -> Limits:
@@ -81,9 +83,9 @@ def ticks(axis: Axis, limits: Limits, most: int) -> Ticks:
         return [(math.log10(value), text) for value, text in labelled]
     if axis.names:
         shown = [at for at in range(1, len(axis.names) + 1) if low <= at <= high]
-        room = max(10 * most // max(len(shown), 1), 8)
-        names = [shortened(axis.names[at - 1], room) for at in shown]
-        every = math.ceil(sum(len(name) + 2 for name in names) / (11 * most)) or 1
+        letters = _LETTERS_A_TICK * most
+        names = [shortened(axis.names[at - 1], max(letters // len(shown) - 2, 12)) for at in shown]
+        every = math.ceil(len(shown) * (max(map(len, names), default=0) + 2) / letters) or 1
         return [(float(at), name) for at, name in zip(shown, names, strict=True)][::every]
     return _labelled(_round_values(low, high, most, axis.whole))
 

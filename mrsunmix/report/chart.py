@@ -3,6 +3,7 @@
 The window and the printed page draw the same Chart, so an exported plot is the one on screen.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -79,7 +80,7 @@ class Picture:
     """`values` is (rows, columns) with a `scale`, or (rows, columns, 3) RGB from 0 to 1.
 
     NaN is left clear. The first row lies at `y[0]` and the first column at `x[0]`; both limits
-    are the outer edges of pixels.
+    are the outer edges of pixels. `name_at(row, column)` says what lies under the pointer.
     """
 
     values: Array
@@ -87,6 +88,7 @@ class Picture:
     y: Limits
     scale: ColourScale | None = None
     opacity: float = 1.0
+    name_at: Callable[[int, int], str] | None = None
 
 
 Mark = Curve | Band | Whiskers | Points | Picture

@@ -9,6 +9,7 @@ GREYS = ("#000000", "#ffffff")
 DIVERGING = ("#2166ac", "#92c5de", "#f7f7f7", "#f4a582", "#b2182b")
 VIRIDIS = ("#440154", "#414487", "#2a788e", "#22a884", "#7ad151", "#fde725")
 ACCENT = "#3b82c4"
+FITTED = "#e5394f"
 ALERT = "#d55e00"
 # Mixtures and runs are not components, so they keep clear of the components' palette.
 _SEQUENCE = ("#7b5cc4", "#3b82c4", "#22a3a0", "#6fb043", "#d9a013")

@@ -13,7 +13,7 @@ from mrsunmix.report.chart import INK, Axis, Chart, Key, Mark, Panel
 from mrsunmix.report.colours import GREYS, scale_for
 from mrsunmix.report.components import reference_of, scaled_to, similarity_to_reference
 from mrsunmix.report.traces import SpectralMarks, image_panel, picture_step, step_note
-from mrsunmix.report.words import spectral_axis
+from mrsunmix.report.words import closeness, spectral_axis
 
 _MOST_PICTURES = 96
 
@@ -31,6 +31,8 @@ def comparison_chart(runs: Sequence[Run], colours: Sequence[str], comparison: Co
     on_axes = {run: SpectralMarks(runs[run].result.data.axis) for run in drawn}
     leading = next(iter(comparison.groups[0].members))
     factors = {run: _sizes(runs[leading], runs[run]) for run in drawn}
+    # Earlier lines are wider, so that they still show where later ones lie exactly over them.
+    widths = dict(zip(drawn[::-1], np.linspace(1.2, 3.0, max(len(drawn), 3)), strict=False))
     key = [Key(runs[run].name, colours[run]) for run in drawn]
     x, panels, referenced = spectral_axis(runs[leading].result.data), [], False
     for group in groups:
@@ -40,7 +42,7 @@ def comparison_chart(runs: Sequence[Run], colours: Sequence[str], comparison: Co
             for run, own in sorted(group.members.items())
         }
         marks: list[Mark] = [
-            on_axes[run].curve(spectrum, colours[run], runs[run].name, 1.3)
+            on_axes[run].curve(spectrum, colours[run], runs[run].name, widths[run])
             for run, spectrum in spectra.items()
         ]
         if (reference := reference_of(first, row)) is not None:
@@ -72,7 +74,7 @@ def _agreement_text(group: Group, runs: int) -> str:
         return found
     verdict = "agree" if group.agreement >= 0.98 else "differ"
     verdict = "differ a little" if 0.9 <= group.agreement < 0.98 else verdict
-    return ", ".join(filter(None, (f"runs {verdict} ({group.agreement:.3f})", found)))
+    return ", ".join(filter(None, (f"runs {verdict} ({closeness(group.agreement)})", found)))
 
 
 def _picture_grid(
@@ -108,7 +110,7 @@ def _picture_grid(
                 continue
             detail = component.name if with_references else _agreement_text(group, len(drawn))
             if reference and runs[run].components[row].reference == component.reference:
-                detail = f"similarity {similarity_to_reference(runs[run], row):.3f}"
+                detail = f"similarity {closeness(similarity_to_reference(runs[run], row))}"
             own.append(picture(runs[run].result.spectra[row], runs[run].name, detail))
         panels += [replace(own[0], colour=component.colour), *own[1:]]
     caption = " ".join([*notes, step_note(step)]).strip()

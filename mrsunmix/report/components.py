@@ -1,16 +1,18 @@
 """Charts of the separated spectra or images, over their references."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
+from mrsunmix.diagnostics.matching import where_known
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.project import Run
 from mrsunmix.numerics.pairing import cosines
-from mrsunmix.report.chart import INK, MUTED, Axis, Chart, ColourScale, Key, Mark, Panel
+from mrsunmix.report.chart import INK, MUTED, Chart, ColourScale, Key, Mark, Panel
 from mrsunmix.report.colours import DIVERGING, GREYS, scale_for
 from mrsunmix.report.traces import SpectralMarks, image_panel, picture_step, step_note
-from mrsunmix.report.words import spectral_axis
+from mrsunmix.report.words import SIGNAL, closeness, spectral_axis
 
 BAND_KEY = Key("Other answers that fit as well", MUTED, "band")
 
@@ -29,24 +31,25 @@ def reference_of(run: Run, row: int) -> tuple[str, Array] | None:
 
 def scaled_to(values: Array, target: Array) -> Array:
     """The positive multiple of `values` as large as `target`, so that only shapes differ."""
-    size = np.linalg.norm(np.nan_to_num(values))
-    return values * (np.linalg.norm(np.nan_to_num(target)) / size) if size else values
+    known = np.isfinite(values)
+    size = np.linalg.norm(values[known])
+    return values * (np.linalg.norm(target[known]) / size) if size else values
 
 
-def similarity_to_reference(run: Run, row: int) -> float | None:
-    """The cosine, for the present pairing, which the user may have changed."""
+def similarity_to_reference(run: Run, row: int) -> float:
+    """The cosine, for the present pairing, which the user may have changed; NaN with none."""
     if (reference := reference_of(run, row)) is None:
-        return None
+        return math.nan
     for match in run.result.matches:
         if (match.component, match.reference) == (row, run.components[row].reference):
             return match.similarity
-    return float(cosines(run.result.spectra[row][None], np.nan_to_num(reference[1])[None])[0, 0])
+    return float(cosines(*where_known(run.result.spectra[[row]], reference[1][None]))[0, 0])
 
 
 def _similarity_text(run: Run, row: int) -> str:
     if (reference := reference_of(run, row)) is None:
         return "" if run.result.data.reference_spectra is None else "no reference paired"
-    figure = f"similarity {similarity_to_reference(run, row):.3f}"
+    figure = f"similarity {closeness(similarity_to_reference(run, row))}"
     return figure if reference[0] == run.components[row].name else f"{figure} to {reference[0]}"
 
 
@@ -64,14 +67,13 @@ def components_chart(run: Run, bands: bool = True, references: bool = True) -> C
         if ranges is not None:
             marks.append(on_axis.band(ranges.spectra_low[row], ranges.spectra_high[row], colour))
             key["band"] = BAND_KEY
-        marks.append(on_axis.curve(spectrum, colour, component.name))
+        marks.append(on_axis.curve(spectrum, colour, component.name, width=2.0))
         if references and (reference := reference_of(run, row)) is not None:
             name, known = reference
             marks.append(on_axis.dashed(scaled_to(known, spectrum), INK, f"Reference {name}"))
             key["reference"] = Key("Reference, scaled to the same size", INK, "dashed")
         detail = _similarity_text(run, row)
-        y = Axis("Signal")
-        panels.append(Panel(tuple(marks), x, y, component.name, detail, colour, subject=row))
+        panels.append(Panel(tuple(marks), x, SIGNAL, component.name, detail, colour, subject=row))
     return Chart("components", "Components", tuple(panels), tuple(key.values())[::-1])
 
 

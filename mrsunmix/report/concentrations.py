@@ -1,5 +1,9 @@
 """Charts of how much of each component each mixture holds."""
 
+import re
+from collections.abc import Iterator
+from os.path import commonprefix
+
 import numpy as np
 
 from mrsunmix.diagnostics.convention import REFERENCE_UNITS
@@ -21,7 +25,7 @@ from mrsunmix.report.chart import (
 )
 from mrsunmix.report.components import BAND_KEY, scaled_to, visible_rows
 from mrsunmix.report.traces import sample
-from mrsunmix.report.words import mixture_name
+from mrsunmix.report.words import closeness, mixture_name
 
 _MOST_POINTS = 40  # beyond this, mixtures in order read better as a line
 _MOST_SCATTERED = 1000
@@ -51,60 +55,76 @@ def mixture_axis(data: Dataset) -> tuple[Axis, Array]:
     """The axis along which mixtures stand, and each one's position on it."""
     if data.times is not None:
         return Axis(f"Time ({data.time_units})" if data.time_units else "Time"), data.times
-    count = len(data.labels)
-    named = count <= _MOST_POINTS and data.labels != tuple(map(str, range(1, count + 1)))
-    return Axis("Mixture", whole=True, names=data.labels if named else ()), np.arange(1, count + 1)
+    positions = np.arange(1, len(data.labels) + 1)
+    if len(positions) > _MOST_POINTS:
+        return Axis("Mixture", whole=True), positions
+    # "Sample 1", "Sample 2" are ticked 1, 2 on an axis called Sample.
+    stem = re.sub(r"[^\W_]+$", "", commonprefix(data.labels))  # noqa: RUF071  (not paths)
+    names = tuple(label.removeprefix(stem) or label for label in data.labels)
+    numbered = names == tuple(map(str, positions))
+    title = stem.strip(" _-") or "Mixture"
+    return Axis(title, whole=True, names=() if numbered else names), positions
 
 
-def concentrations_chart(run: Run, bands: bool = True) -> Chart:
+def concentrations_chart(run: Run) -> Chart:
     """Each component across the mixtures: curves for a series, points for separate samples."""
-    result = run.result
+    result, rows = run.result, visible_rows(run)
     x_axis, x = mixture_axis(result.data)
     joined = result.data.times is not None or len(x) > _MOST_POINTS
-    order = np.argsort(x, kind="stable") if np.any(np.diff(x) < 0) else slice(None)
-    x = x[order]
-    names = () if joined else tuple(mixture_name(result.data, row) for row in range(len(x)))
-    panels, key = [], {}
-    for row in visible_rows(run):
-        component, amounts = run.components[row], result.concentrations[order, row]
-        colour = component.colour
-        marks: list[Mark] = []
-        if bands and (ranges := result.bands) is not None:
-            low, high = (
-                ranges.concentrations_low[order, row],
-                ranges.concentrations_high[order, row],
-            )
-            marks.append(
-                Band(x, low, high, colour) if joined else Whiskers(x, low, high, colour, 9, 0.25)
-            )
-            key["band"] = BAND_KEY
-        if (intervals := result.intervals) is not None:
-            low, high = intervals.low[order, row], intervals.high[order, row]
-            marks.append(Band(x, low, high, colour, 0.4) if joined else Whiskers(x, low, high, INK))
-            label = f"{intervals.level:.0%} interval" + (" (darker)" if joined else "")
-            key["interval"] = Key(label, INK, "band" if joined else "whisker")
-        marks.append(
-            Curve(x, amounts, colour, component.name)
-            if joined
-            else Points(x, amounts, colour, component.name, names=names)
-        )
-        if (known := reference_amounts(run, row)) is not None:
-            known = known[order]
-            if not _on_reference_scale(run, row):
-                known = scaled_to(known, np.where(np.isfinite(known), amounts, np.nan))
-                key["scaled"] = None
-            marks.append(
-                Curve(x, known, INK, "Reference", 1.0, dashed=True)
-                if joined
-                else Points(x, known, INK, "Reference", 10, hollow=True, names=names)
-            )
-            key["reference"] = Key("Reference", INK, "dashed" if joined else "ring")
-        y = Axis("Concentration", from_zero=True)
-        units = result.units[row]
-        panels.append(Panel(tuple(marks), x_axis, y, component.name, units, colour, subject=row))
-    caption = "References are scaled to match relative values." if "scaled" in key else ""
-    entries = tuple(entry for entry in key.values() if entry)
-    return Chart("concentrations", "Concentrations", tuple(panels), entries, caption)
+    units = {result.units[row] for row in rows}
+    common = units.pop() if len(units) == 1 else ""
+    y_axis = Axis(f"Concentration ({common})" if common else "Concentration", from_zero=True)
+    panels = []
+    for row in rows:
+        name, colour = run.components[row].name, run.components[row].colour
+        marks = _series_marks(run, row, x) if joined else _sample_marks(run, row, x)
+        detail = "" if common else result.units[row]
+        panels.append(Panel(tuple(marks), x_axis, y_axis, name, detail, colour, subject=row))
+    compared = [row for row in rows if reference_amounts(run, row) is not None]
+    key = [Key("Reference", INK, "dashed" if joined else "ring")] * bool(compared)
+    key += [BAND_KEY] * (result.bands is not None)
+    if result.intervals is not None:
+        label = f"{result.intervals.level:.0%} interval"
+        key.append(Key(f"{label} (darker)", INK, "band") if joined else Key(label, INK, "whisker"))
+    rescaled = not all(_on_reference_scale(run, row) for row in compared)
+    caption = "References are scaled to match relative values." if rescaled else ""
+    return Chart("concentrations", "Concentrations", tuple(panels), tuple(key), caption)
+
+
+def _comparable_amounts(run: Run, row: int) -> Array | None:
+    known = reference_amounts(run, row)
+    if known is None or _on_reference_scale(run, row):
+        return known
+    return scaled_to(known, run.result.concentrations[:, row])
+
+
+def _series_marks(run: Run, row: int, x: Array) -> Iterator[Mark]:
+    result, component = run.result, run.components[row]
+    at = np.argsort(x, kind="stable") if np.any(np.diff(x) < 0) else slice(None)
+    x, colour = x[at], component.colour
+    if (bands := result.bands) is not None:
+        yield Band(x, bands.concentrations_low[at, row], bands.concentrations_high[at, row], colour)
+    if (intervals := result.intervals) is not None:
+        yield Band(x, intervals.low[at, row], intervals.high[at, row], colour, 0.4)
+    yield Curve(x, result.concentrations[at, row], colour, component.name, 2.0)
+    if (known := _comparable_amounts(run, row)) is not None:
+        yield Curve(x, known[at], INK, "Reference", 1.0, dashed=True)
+
+
+def _sample_marks(run: Run, row: int, x: Array) -> Iterator[Mark]:
+    result, component = run.result, run.components[row]
+    names = tuple(mixture_name(result.data, mixture) for mixture in range(len(x)))
+    size = 7 if len(x) <= _MOST_POINTS / 2 else 5
+    if (bands := result.bands) is not None:
+        low, high = bands.concentrations_low[:, row], bands.concentrations_high[:, row]
+        yield Whiskers(x, low, high, component.colour, size + 2, 0.25)
+    if (intervals := result.intervals) is not None:
+        yield Whiskers(x, intervals.low[:, row], intervals.high[:, row], INK)
+    yield Points(
+        x, result.concentrations[:, row], component.colour, component.name, size, names=names
+    )
+    if (known := _comparable_amounts(run, row)) is not None:
+        yield Points(x, known, INK, "Reference", size + 3, hollow=True, names=names)
 
 
 def against_reference_chart(run: Run) -> Chart:
@@ -145,6 +165,6 @@ def _against_panel(run: Run, row: int, shown: Array, names: tuple[str, ...]) -> 
     size, opacity = (7.0, 1.0) if few else (3.5, 0.55)
     colour = component.colour
     marks.append(Points(known[shown], estimate[shown], colour, "", size, False, opacity, names))
-    detail = f"r = {np.corrcoef(x, y)[0, 1]:.3f}" if np.ptp(x) > 0 and np.ptp(y) > 0 else ""
+    detail = f"r = {closeness(np.corrcoef(x, y)[0, 1])}" if np.ptp(x) > 0 and np.ptp(y) > 0 else ""
     axes = Axis("Reference concentration"), Axis(f"Estimated ({result.units[row]})")
     return Panel(tuple(marks), *axes, component.name, detail, colour, subject=row)

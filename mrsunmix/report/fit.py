@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from mrsunmix.model.project import Run
+from mrsunmix.model.result import Result
 from mrsunmix.model.trust import Fit
-from mrsunmix.report.chart import INK, MUTED, Axis, Chart, ColourScale, Curve, Key, Panel
-from mrsunmix.report.colours import DIVERGING, GREYS, scale_for
+from mrsunmix.report.chart import INK, MUTED, Chart, ColourScale, Curve, Key, Panel
+from mrsunmix.report.colours import DIVERGING, FITTED, GREYS, scale_for
 from mrsunmix.report.components import visible_rows
 from mrsunmix.report.traces import SpectralMarks, image_panel, picture_step, step_note
-from mrsunmix.report.words import mixture_name, number, percent, spectral_axis
+from mrsunmix.report.words import SIGNAL, mixture_name, number, percent, spectral_axis
 
 _MOST_PARTS = 8
 _NOISE_ONLY = 1.2
@@ -37,6 +38,13 @@ def fit_in_words(fit: Fit) -> list[tuple[str, str, str]]:
     ]
 
 
+def left_over(result: Result, mixture: int) -> tuple[float, str]:
+    """The root mean square of one residual, and that in words, against the noise if known."""
+    size, noise = float(np.sqrt(np.mean(result.residual(mixture) ** 2))), result.rank_evidence.noise
+    known = math.isfinite(result.fit.residual_to_noise) and noise > 0
+    return size, f"{number(size / noise)} × noise" if known else number(size)
+
+
 def mixture_fit_chart(run: Run, mixture: int) -> Chart:
     """One mixture with its fit, the components that make the fit up, and the residual."""
     result, data = run.result, run.result.data
@@ -44,7 +52,7 @@ def mixture_fit_chart(run: Run, mixture: int) -> Chart:
     detail = f"lack of fit {percent(float(result.fit.mixture_lack_of_fit[mixture]))}"
     if data.image_shape is not None:
         return _image_fit_chart(run, mixture, data.image_shape, detail)
-    on_axis, x, y = SpectralMarks(data.axis), spectral_axis(data), Axis("Signal")
+    on_axis, x, y = SpectralMarks(data.axis), spectral_axis(data), SIGNAL
     amounts = result.concentrations[mixture]
     sizes = np.abs(amounts) * np.linalg.norm(result.spectra, axis=1)
     visible = visible_rows(run)
@@ -54,16 +62,16 @@ def mixture_fit_chart(run: Run, mixture: int) -> Chart:
         on_axis.curve(amounts[row] * result.spectra[row], *look, width=1.3)
         for row, look in zip(rows, named, strict=True)
     )
-    measured = on_axis.curve(data.mixtures[mixture], MUTED, "Measured", width=2.0)
-    fitted = on_axis.curve(result.fitted(mixture), INK, "Fit", width=1.0)
+    measured = on_axis.curve(data.mixtures[mixture], INK, "Measured", width=1.0)
+    fitted = on_axis.curve(result.fitted(mixture), FITTED, "Fit", width=1.3)
     zero = Curve(data.axis[[0, -1]], np.zeros(2), MUTED, width=1.0, opacity=0.5)
     residual = on_axis.curve(result.residual(mixture), MUTED, "Residual", width=1.0)
     panels = (
-        Panel((replace(measured, colour="#a9b0b8"), fitted), x, y, name, detail, weight=1.5),
+        Panel((measured, fitted), x, y, name, detail, weight=1.5),
         Panel(parts, x, y, "Components", "their sum is the fit", weight=1.3),
         Panel((zero, residual), x, y, "Residual", "measured minus fit"),
     )
-    key = Key("Measured", "#a9b0b8"), Key("Fit", INK), *(Key(text, own) for own, text in named)
+    key = Key("Measured", INK), Key("Fit", FITTED), *(Key(text, own) for own, text in named)
     caption = f"Only the {len(rows)} largest components are drawn." if rows != visible else ""
     return Chart("fit", f"Fit to {name}", panels, key, caption, columns=1)
 
@@ -76,10 +84,10 @@ def _image_fit_chart(run: Run, mixture: int, shape: tuple[int, int], detail: str
     scale, residual = scale_for(measured, GREYS), measured - fitted
     reach = float(np.abs(residual).max()) or 1.0
     around_zero = ColourScale(DIVERGING, -reach, reach)
-    left_over = image_panel(residual, shape, around_zero, "Residual", "measured minus fit")
+    remainder = image_panel(residual, shape, around_zero, "Residual", "measured minus fit")
     panels = (
         replace(image_panel(measured, shape, scale, name, "measured"), bar=scale),
         replace(image_panel(fitted, shape, scale, "Fit", detail), bar=scale),
-        replace(left_over, bar=around_zero),
+        replace(remainder, bar=around_zero),
     )
     return Chart("fit", f"Fit to {name}", panels, caption=step_note(step))

@@ -7,7 +7,7 @@ from mrsunmix.report.axes import Ticks, ticks, x_range, y_range
 from mrsunmix.report.chart import Axis, Chart, ColourScale, Panel
 
 _LEFT, _RIGHT, _BELOW, _LINE, _BAR, _GUTTER = 3.4, 1.1, 1.5, 1.3, 4.0, 0.7  # in em
-_LEAST_PLOT = 15.0, 6.0  # width and height in em, below which a chart scrolls instead
+_LEAST_PLOT = 20.0, 6.0  # width and height in em, below which a chart scrolls instead
 _LEAST_PICTURE = 6.5
 
 
@@ -63,7 +63,7 @@ def arrange(chart: Chart, width: float, height: float, em: float) -> list[Place]
 
 def _plot_columns(chart: Chart, width: float, height: float, em: float) -> int:
     count = len(chart.panels)
-    most = min(max(int(width / (_LEAST_PLOT[0] * em * (0.7 if chart.square else 1))), 1), count)
+    most = min(max(int(width / (_LEAST_PLOT[0] * em * (0.65 if chart.square else 1))), 1), count)
     if chart.square:
         return max(range(1, most + 1), key=lambda n: min(width / n, height / math.ceil(count / n)))
     rows_in_view = max(int(height / (_LEAST_PLOT[1] * em)), 1)
@@ -111,6 +111,12 @@ def _arrange_pictures(chart: Chart, width: float, height: float, em: float) -> l
         cell = Box(left + column * cell_width, top + row * cell_height, cell_width, cell_height)
         places.append(Place(cell, Box(cell.left + 1, cell.top + above, size, size * tallness)))
     return places
+
+
+def title_room(panel: Panel, room: float, detail_width: float, em: float) -> float:
+    """A long name gives way to the figure beside it, down to a share of the line."""
+    beside = panel.aspect is None and bool(panel.detail)
+    return max(room - detail_width - em, 0.35 * room) if beside else room
 
 
 def plot_ticks(panel: Panel, plot: Box, em: float) -> tuple[Ticks, Ticks]:

@@ -7,10 +7,12 @@ import numpy as np
 from mrsunmix.diagnostics.convention import RELATIVE
 from mrsunmix.diagnostics.maps import NOISE_MULTIPLE, MapView, composite, laid_out, ratio, underlay
 from mrsunmix.model.arrays import Array
+from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.project import Anatomy, Run
 from mrsunmix.report.chart import Axis, Chart, ColourScale, Curve, Mark, Panel, Picture
 from mrsunmix.report.colours import GREYS, VIRIDIS, rgb, scale_for, shades
 from mrsunmix.report.components import visible_rows
+from mrsunmix.report.words import mixture_name
 
 DEFAULT_OPACITY = 0.7
 _RATIO_PERCENTILE = 98  # a few huge ratios must not wash out the rest
@@ -29,10 +31,10 @@ class MapOptions:
 class _Slice:
     """One slice of the grid, with what every map of it shares."""
 
-    def __init__(self, view: MapView, options: MapOptions) -> None:
+    def __init__(self, data: Dataset, view: MapView, options: MapOptions) -> None:
         rows, columns, slices = view.shape
         index = slices // 2 if options.slice_index is None else options.slice_index
-        self.view, self.mixtures = view, view.mixtures(index)
+        self._data, self.view, self.mixtures = data, view, view.mixtures(index)
         self._edges = self._reach = (-0.5, columns - 0.5), (-0.5, rows - 0.5)
         self._opacity = 1.0
         self._under: tuple[Mark, ...] = ()
@@ -61,8 +63,13 @@ class _Slice:
         self._under = (Picture(values, under.x, under.y, scale),)
         self._reach, self._opacity = (under.x, under.y), opacity
 
+    def _name_at(self, row: int, column: int) -> str:
+        mixture = int(self.mixtures[row, column])
+        return mixture_name(self._data, mixture) if mixture >= 0 else ""
+
     def panel(self, values: Array, scale: ColourScale | None, title: str, detail: str) -> Panel:
-        marks = (*self._under, Picture(values, *self._edges, scale, self._opacity), *self._over)
+        picture = Picture(values, *self._edges, scale, self._opacity, self._name_at)
+        marks = (*self._under, picture, *self._over)
         x, y = Axis(limits=self._reach[0]), Axis(limits=self._reach[1], reverse=True)
         view = self.view
         return Panel(marks, x, y, title, detail, aspect=view.aspect, bar=scale, sides=view.sides)
@@ -76,7 +83,7 @@ def _robust_scale(values: Array, colours: tuple[str, ...], percentile: float) ->
 
 def maps_chart(run: Run, view: MapView, options: MapOptions) -> Chart:
     """Colour scales span every slice, so that slices can be compared."""
-    result, rows, shown = run.result, visible_rows(run), _Slice(view, options)
+    result, rows, shown = run.result, visible_rows(run), _Slice(run.result.data, view, options)
     amounts = laid_out(result.concentrations, shown.mixtures)
     lowest, highest = result.concentrations.min(axis=0), result.concentrations.max(axis=0)
     panels = []
@@ -96,7 +103,7 @@ def maps_chart(run: Run, view: MapView, options: MapOptions) -> Chart:
 def ratio_chart(
     run: Run, view: MapView, options: MapOptions, numerator: int, denominator: int
 ) -> Chart:
-    result, shown = run.result, _Slice(view, options)
+    result, shown = run.result, _Slice(run.result.data, view, options)
     above, below = run.components[numerator].name, run.components[denominator].name
     values = ratio(result, numerator, denominator)
     scale = _robust_scale(values, VIRIDIS, _RATIO_PERCENTILE)

@@ -4,10 +4,10 @@ import numpy as np
 
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
-from mrsunmix.report.chart import MUTED, Axis, Chart, Key, Mark, Panel
+from mrsunmix.report.chart import MUTED, Chart, Key, Mark, Panel
 from mrsunmix.report.colours import GREYS, scale_for, sequence
 from mrsunmix.report.traces import SpectralMarks, image_panel, picture_step, sample, step_note
-from mrsunmix.report.words import mixture_name, spectral_axis
+from mrsunmix.report.words import SIGNAL, mixture_name, spectral_axis
 
 _MOST_CURVES = 30
 _CURVES_IN_ENVELOPE = 12
@@ -63,7 +63,7 @@ def _spectra_panel(data: Dataset, title: str) -> tuple[Panel, tuple[Key, ...], s
     if not np.isfinite(data.mixtures[rows]).all():
         caption += " Breaks in a line are missing values."
     detail = f"{count:,} × {points:,} points" if title else ""
-    panel = Panel(tuple(marks), spectral_axis(data), Axis("Signal"), title, detail)
+    panel = Panel(tuple(marks), spectral_axis(data), SIGNAL, title, detail)
     return panel, tuple(key), caption
 
 

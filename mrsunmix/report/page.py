@@ -1,5 +1,6 @@
 """Drawing a chart with matplotlib, on a white page two journal columns wide."""
 
+import logging
 import textwrap
 import warnings
 from collections.abc import Iterator
@@ -32,7 +33,15 @@ from mrsunmix.report.chart import (
     Points,
 )
 from mrsunmix.report.colours import pixels, ramp
-from mrsunmix.report.layout import Box, Place, arrange, colour_bar, plot_ticks, side_letters
+from mrsunmix.report.layout import (
+    Box,
+    Place,
+    arrange,
+    colour_bar,
+    plot_ticks,
+    side_letters,
+    title_room,
+)
 from mrsunmix.report.traces import in_view, thinned_band, thinned_curve
 
 # Lengths are hundredths of an inch.
@@ -52,6 +61,11 @@ _STYLE = {
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
     "svg.hashsalt": "mrsunmix",
 }
+
+# A fallback font with no bold face is not worth a line on the user's terminal.
+logging.getLogger("matplotlib.font_manager").addFilter(
+    lambda record: "Failed to find font weight" not in record.getMessage()
+)
 
 
 @contextmanager
@@ -204,7 +218,8 @@ class _Page:
         if panel.colour is not None:
             self._block(Box(x, y - 4, 8, 8), panel.colour)
             x += 12
-        title = _elided(panel.title, right - x, bold=True)
+        room = title_room(panel, right - x, _text_width(panel.detail), _EM)
+        title = _elided(panel.title, room, bold=True)
         self.text(x, y, title, weight="bold")
         if panel.aspect is not None:
             x, y = place.plot.left, y + _EM

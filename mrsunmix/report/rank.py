@@ -19,7 +19,7 @@ def rank_chart(evidence: RankEvidence, used: int | None = None) -> Chart:
     marks: list[Mark] = [Curve(x, values, MUTED, width=1.0, opacity=0.5)]
     key = [Key("Counted as a component", ACCENT, "point"), Key("Not counted", MUTED, "point")]
     if evidence.threshold > 0:
-        ends, floor = np.array([0.7, len(values) + 0.3]), np.full(2, evidence.threshold)
+        ends, floor = np.array([0.8, len(values) + 0.2]), np.full(2, evidence.threshold)
         marks.append(Curve(ends, floor, ALERT, "Noise floor", 1.3, dashed=True))
         key.append(Key("Noise floor: the most that noise would give", ALERT, "dashed"))
     marks.append(Points(x[rank:], values[rank:], MUTED, "Not counted"))

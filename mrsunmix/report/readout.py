@@ -45,16 +45,18 @@ def _position(axis: Axis, value: float) -> str:
 
 
 def _pixel(panel: Panel, x: float, y: float) -> str:
-    picture = [mark for mark in panel.marks if isinstance(mark, Picture)][-1:]
-    if not picture:
-        return ""
-    values, (left, right), (top, bottom) = picture[0].values, picture[0].x, picture[0].y
+    """From the topmost picture; anatomy under a map is not read out."""
+    picture = next(mark for mark in reversed(panel.marks) if isinstance(mark, Picture))
+    values, (left, right), (top, bottom) = picture.values, picture.x, picture.y
     if not (left <= x < right and top <= y < bottom):
         return ""
-    place = f"column {round(x) + 1}, row {round(y) + 1}"
-    if values.ndim == 3:
-        return place.capitalize()
     row = int((y - top) / (bottom - top) * values.shape[0])
-    value = float(values[row, int((x - left) / (right - left) * values.shape[1])])
+    column = int((x - left) / (right - left) * values.shape[1])
+    place = f"column {round(x)}, row {round(y)}"
+    if picture.name_at is not None:
+        place = picture.name_at(row, column)
+    if values.ndim == 3 or not place:
+        return place
+    value = float(values[row, column])
     shown = number(value, 4) if math.isfinite(value) else "no value"
     return f"{shortened(panel.title, 40)}: {shown} at {place}"

@@ -8,6 +8,7 @@ from mrsunmix.model.dataset import Dataset
 from mrsunmix.report.chart import Axis
 
 MISSING = "–"
+SIGNAL = Axis("Signal (a.u.)")
 _WAVENUMBER = "Wavenumber (cm⁻¹)"
 _AXIS_LABELS = {
     "ppm": "Chemical shift (ppm)",
@@ -43,6 +44,11 @@ def percent(share: float) -> str:
     return "under 0.01%" if 0 < share < 1e-4 else f"{100 * share:.{1 if share >= 0.01 else 2}f}%"
 
 
+def closeness(value: float) -> str:
+    """A cosine or correlation, with a further figure where three would round up to 1."""
+    return f"{value:z.{4 if value >= 0.9995 else 3}f}"
+
+
 def shortened(text: str, length: int) -> str:
     text = " ".join(text.split())
     return text if len(text) <= length else text[: max(length - 1, 1)] + "…"
@@ -69,7 +75,7 @@ def mixture_name(data: Dataset, row: int) -> str:
 
 
 def decimals_for(largest: float) -> str:
-    """A format that lines a column up, with four figures in its largest value."""
+    """A format that lines a column up, with three figures in its largest value."""
     if not 1e-3 <= largest < 1e7:
         return ".2e" if largest else ".0f"
-    return f"z.{max(3 - math.floor(math.log10(largest)), 0)}f"
+    return f"z.{max(2 - math.floor(math.log10(largest)), 0)}f"

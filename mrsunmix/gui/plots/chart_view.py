@@ -142,7 +142,7 @@ class ChartView(ChartSaver):
         self._strip = QRect(_MARGIN, self.height() - footer - em - 2, width, em + 2)
         left = _MARGIN + em * bool(chart.shared_y_label)
         top = _MARGIN // 2
-        self.board.setGeometry(left, top, self.width() - left - 2, self._strip.top() - top)
+        self.board.setGeometry(left, top, self.width() - left - 2, self._strip.top() - top - 2)
         self._reset.adjustSize()
         self._reset.move(self.width() - self._reset.width() - 2 * _MARGIN, 2)
 

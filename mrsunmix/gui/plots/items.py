@@ -52,7 +52,7 @@ def _curve(curve: Curve, square: UnitSquare, look: Look, bins: int) -> QGraphics
     x, y = thinned_curve(square.x(curve.x[shown]), square.y(curve.y[shown]), bins)
     pen = _pen(curve, look)
     if curve.dashed:
-        pen.setDashPattern([5, 4])
+        pen.setDashPattern([4, 4])
     item = pg.PlotCurveItem(x, np.clip(y, -_FAR, _FAR), pen=pen, connect="finite", antialias=True)
     if curve.width > 1 and not curve.dashed:
         # Stroking one wide, jagged path takes Qt a hundred times longer than its pieces do.

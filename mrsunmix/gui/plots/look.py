@@ -52,6 +52,12 @@ def smaller(font: QFont) -> QFont:
     return small
 
 
+def stronger(font: QFont) -> QFont:
+    strong = QFont(font)
+    strong.setWeight(QFont.Weight.DemiBold)
+    return strong
+
+
 def rectangle(box: Box) -> QRectF:
     return QRectF(box.left, box.top, box.width, box.height)
 

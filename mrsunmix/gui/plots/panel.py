@@ -8,7 +8,7 @@ import math
 
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QLinearGradient, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from mrsunmix.gui.plots.items import UnitSquare, make_item
@@ -19,11 +19,12 @@ from mrsunmix.gui.plots.look import (
     paint_swatch,
     rectangle,
     smaller,
+    stronger,
     write,
     write_upwards,
 )
 from mrsunmix.report.chart import MUTED, ColourScale, Panel
-from mrsunmix.report.layout import Box, Place, colour_bar, plot_ticks, side_letters
+from mrsunmix.report.layout import Box, Place, colour_bar, plot_ticks, side_letters, title_room
 
 _TICK = 4
 
@@ -104,6 +105,7 @@ class PanelView(QWidget):
         if (panel := self.panel) is None:
             return
         with QPainter(self) as painter:
+            self._paint_labels(painter)
             self._paint_heading(painter, panel)
             painter.setFont(smaller(self.font()))
             if panel.aspect is None:
@@ -118,11 +120,11 @@ class PanelView(QWidget):
             square = QRectF(line.left(), line.center().y() - 0.3 * em, 0.6 * em, 0.6 * em)
             paint_swatch(painter, square, self._look.colour(panel.colour))
             line.setLeft(line.left() + 0.9 * em)
-        strong = QFont(self.font())
-        strong.setWeight(QFont.Weight.DemiBold)
-        painter.setFont(strong)
+        painter.setFont(stronger(self.font()))
         painter.setPen(QColor(self._look.ink))
-        used = write(painter, line, panel.title)
+        detail = self.fontMetrics().horizontalAdvance(panel.detail)
+        room = title_room(panel, line.width(), detail, em)
+        used = write(painter, QRectF(line.left(), line.top(), room, em), panel.title)
         painter.setFont(self.font())
         if panel.aspect is not None:
             line.translate(0, em)
@@ -133,7 +135,9 @@ class PanelView(QWidget):
             line.setLeft(line.left() + used + 0.7 * em)
         painter.setPen(self._look.colour(MUTED))
         write(painter, line, panel.detail)
-        painter.setFont(self.font())
+
+    def _paint_labels(self, painter: QPainter) -> None:
+        em, plot = self._em, self._plot
         painter.setPen(QColor(self._look.ink))
         below = QRectF(0.5 * em, self.height() - 1.3 * em, self.width() - em, em)
         write(painter, below.adjusted(plot.left - em, 0, 0, 0), self._place.x_label, CENTRE)

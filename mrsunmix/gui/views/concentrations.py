@@ -159,19 +159,22 @@ class ConcentrationsTab(Tab):
     def _show_table(self, run: Run) -> None:
         result, rows = run.result, visible_rows(run)
         data = result.data
+        common = len({result.units[row] for row in rows}) == 1
         names = partial(mixture_name, data)
         columns = [Column("Voxel" if data.grid else "Mixture", np.arange(len(data.labels)), names)]
         for row in rows:
             component, amounts = run.components[row], result.concentrations[:, row]
-            title = f"{shortened(component.name, 18)}\n{result.units[row]}"
+            title, units = shortened(component.name, 18), "" if common else result.units[row]
             cell = partial(_cell, result, row, decimals_for(float(np.abs(amounts).max())))
-            columns.append(Column(title, amounts, cell, component.name, component.colour))
+            columns.append(Column(title, amounts, cell, component.name, component.colour, units))
         self.table.show_columns(columns)
         if self.voxel is not None:
             self.table.mark(self.voxel)
         notes = []
         if any(result.units[row] == RELATIVE for row in rows):
             notes.append("Relative values compare mixtures within a column, not across columns.")
+        elif common:
+            notes.append(f"Units: {result.units[rows[0]]}.")
         if result.intervals is not None:
             notes.append(f"In brackets: {result.intervals.level:.0%} intervals, from noise alone.")
         show_text(self.table_note, " ".join(notes))

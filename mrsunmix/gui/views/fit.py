@@ -8,8 +8,8 @@ from mrsunmix.gui.views.tab import Tab, side_pane
 from mrsunmix.gui.views.table import Column, Table
 from mrsunmix.gui.widgets.controls import SpinBox, boxed, column, label, row
 from mrsunmix.model.result import Result
-from mrsunmix.report.fit import fit_in_words, mixture_fit_chart
-from mrsunmix.report.words import mixture_name, percent
+from mrsunmix.report.fit import fit_in_words, left_over, mixture_fit_chart
+from mrsunmix.report.words import mixture_name
 
 _FIGURES = 3
 
@@ -68,13 +68,14 @@ class FitTab(Tab):
     def _list_worst(self, result: Result) -> None:
         rows = self._worst_rows = result.fit.worst_mixtures
         names = [mixture_name(result.data, mixture) for mixture in rows]
-        shares = result.fit.mixture_lack_of_fit[list(rows)]
-        order = "The mixtures with the most left over, largest first."
-        share = "What is left over, as a share of that mixture's own signal."
+        sizes = [left_over(result, mixture) for mixture in rows]
+        tip = "The typical size of what the fit leaves in that mixture."
         self.worst.show_columns(
             [
-                Column("Worst fitted", np.arange(len(rows)), names.__getitem__, order),
-                Column("Lack of fit", shares, lambda at: percent(float(shares[at])), share),
+                Column("Worst fitted", np.arange(len(rows)), names.__getitem__),
+                Column(
+                    "Left over", np.array([size for size, _ in sizes]), lambda at: sizes[at][1], tip
+                ),
             ]
         )
 

@@ -5,12 +5,23 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    QRect,
+    QRectF,
+    QSize,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QColor, QFontMetrics, QPainter, QResizeEvent
 from PySide6.QtWidgets import QFrame, QHeaderView, QTableView
 
-from mrsunmix.gui.plots.look import LEFT, RIGHT, swatch
+from mrsunmix.gui.plots.look import LEFT, RIGHT, Look, smaller, stronger, swatch, write
 from mrsunmix.gui.widgets.controls import tooltip
 from mrsunmix.model.arrays import Array
+from mrsunmix.report.chart import MUTED
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -28,6 +39,7 @@ class Column:
     text: Callable[[int], str]
     tip: str = ""
     colour: str | None = None
+    units: str = ""
 
 
 class _Model(QAbstractTableModel):
@@ -75,12 +87,8 @@ class _Model(QAbstractTableModel):
         if orientation != Qt.Orientation.Horizontal or at >= len(self.columns):
             return None
         column = self.columns[at]
-        if role == Role.DecorationRole and column.colour:
-            return swatch(column.colour)
         if role == Role.ToolTipRole:
             return tooltip(column.tip or column.title)
-        if role == Role.TextAlignmentRole:
-            return RIGHT if at else LEFT
         return column.title if role == Role.DisplayRole else None
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
@@ -90,6 +98,40 @@ class _Model(QAbstractTableModel):
             sign = 1 if order == Qt.SortOrder.AscendingOrder else -1
             self.order = np.argsort(sign * self.columns[column].values, kind="stable")
         self.endResetModel()
+
+
+class _Heading(QHeaderView):
+    """Flat, with a component's colour as the rule under its name, and units on a second line."""
+
+    def __init__(self, model: _Model) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self._model = model
+        self.setSectionsClickable(True)
+
+    def sizeHint(self) -> QSize:
+        lines = 1 + any(column.units for column in self._model.columns)
+        return QSize(0, lines * self.fontMetrics().height() + 10)
+
+    def paintSection(self, painter: QPainter, area: QRect, at: int) -> None:
+        column, look = self._model.columns[at], Look.of(self.palette())
+        painter.fillRect(area, QColor(look.background))
+        painter.fillRect(area.left(), area.bottom(), area.width(), 1, look.faded(0.25))
+        if column.colour:
+            rule = QRect(area.left() + 8, area.bottom() - 2, area.width() - 8, 3)
+            painter.fillRect(rule, QColor(column.colour))
+        title = column.title
+        if at == self.sortIndicatorSection():
+            rising = self.sortIndicatorOrder() == Qt.SortOrder.AscendingOrder
+            title = ("▴ " if rising else "▾ ") + title
+        line = QRectF(
+            area.left() + 3, area.top() + 4, area.width() - 6, self.fontMetrics().height()
+        )
+        painter.setFont(stronger(self.font()))
+        painter.setPen(QColor(look.ink))
+        write(painter, line, title, RIGHT if at else LEFT)
+        painter.setFont(smaller(self.font()))
+        painter.setPen(look.colour(MUTED))
+        write(painter, line.translated(0, line.height()), column.units, RIGHT)
 
 
 class Table(QTableView):
@@ -114,9 +156,8 @@ class Table(QTableView):
         self.verticalHeader().hide()
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
-        header = self.horizontalHeader()
-        header.setHighlightSections(False)
-        header.setTextElideMode(Qt.TextElideMode.ElideRight)
+        header = _Heading(self._model)
+        self.setHorizontalHeader(header)
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.setSortingEnabled(True)
         self._model.ticked.connect(self.ticked, Qt.ConnectionType.QueuedConnection)
@@ -134,13 +175,15 @@ class Table(QTableView):
         if ticks:
             self._natural[0] += 48
         self._spread()
+        self.updateGeometries()
 
     def _width(self, column: Column) -> int:
         count, metrics = len(column.values), self.fontMetrics()
         rows = range(count) if count < 40 else np.linspace(0, count - 1, _MEASURED_ROWS).astype(int)
         cells = max((metrics.horizontalAdvance(column.text(row)) for row in rows), default=0)
-        title = max(map(metrics.horizontalAdvance, column.title.split("\n")))
-        return min(max(cells + 16, title + 22 + 20 * bool(column.colour)), _WIDEST)
+        title = QFontMetrics(stronger(self.font())).horizontalAdvance(column.title)
+        units = metrics.horizontalAdvance(column.units)
+        return min(max(cells, title, units) + 18, _WIDEST)
 
     @property
     def natural_width(self) -> int:
@@ -156,7 +199,7 @@ class Table(QTableView):
         for at, width in enumerate(self._natural):
             self.setColumnWidth(at, width + spare)
 
-    def resizeEvent(self, event: Any) -> None:
+    def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._spread()
 
