@@ -103,13 +103,13 @@ def _explained(chosen: Reading, other: Reading) -> Solution:
             "Look at both, and keep the one that suits your sample."
         )
         cautions = (Caution("second-reading", text),)
-    offered = distinct and (weak or close or other.support >= _WORTH_OFFERING)
+    offered = distinct and (close or not other.support < _WORTH_OFFERING <= chosen.support)
     alternative = Alternative(f"Assume instead that {rival}", {"assume": other.assumption})
     reason = "with little evidence either way" if weak else "which the data supports best"
     return replace(
         solution,
         explanation=f"Assumed that {assumed}, {reason}{_sign_clause(chosen.search.frame)}.",
-        cautions=cautions,
+        cautions=cautions or solution.cautions,
         alternative=alternative if offered else None,
     )
 

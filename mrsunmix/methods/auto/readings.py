@@ -6,13 +6,15 @@ from functools import cached_property
 from mrsunmix.methods.auto import support
 from mrsunmix.methods.geometry.detail import Detail
 from mrsunmix.methods.geometry.search import Search, Searches
+from mrsunmix.numerics.pairing import mean_distance
 
 OWN_PEAKS, PURE_MIXTURES, INDEPENDENT = "own-peaks", "pure-mixtures", "independent"
 
 # Independent detail counts for as much as mixtures spread evenly right up to the faces.
 _INDEPENDENCE_SUPPORT = 0.06
 _TOLERATED_DISAGREEMENT = 0.02
-_INDEPENDENT_POINTS_PER_COMPONENT = 5
+_FEATURES_PER_COMPONENT = 10
+_SCATTERED = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,33 +70,31 @@ class Readings:
         return Reading(INDEPENDENT, search, credibility * max(found, _INDEPENDENCE_SUPPORT))
 
     def pure_mixtures(self, starts: int) -> Reading:
-        """Faces need no mixture to be pure. But components that vary scatter the mixtures far
-        outside the true faces, and then only the crowded corners can be located."""
-        frame = self.searches.frame
-        search = (self._corners if frame.components_vary else self._faces).run(starts)
-        found = support.mixtures_support(frame, search.unmixing)
-        if frame.components_vary:
-            # Corners always leave mixtures outside, so the faces must bear them out.
-            faces = self._faces.run(1)
-            found = min(found, 2 * support.mixtures_support(frame, faces.unmixing))
-        return Reading(PURE_MIXTURES, search, found)
+        """Faces need no mixture to be pure. But strong noise, or components that vary, scatter
+        the mixtures far outside the true faces, and then only the corners can be located."""
+        frame, faces = self.searches.frame, self._faces.run(1)
+        if not frame.components_vary and support.scatter(frame, faces.unmixing) < _SCATTERED:
+            found = support.mixtures_support(frame, faces.run(starts).unmixing)
+            return Reading(PURE_MIXTURES, faces, found)
+        # Corners always leave mixtures outside, so the faces must bear them out.
+        corners = self._corners.run(starts)
+        borne_out = max(float(support.mixtures_on_faces(frame, faces.unmixing).mean()), 0.0)
+        found = support.mixtures_support(frame, corners.unmixing)
+        return Reading(PURE_MIXTURES, corners, min(found, borne_out))
 
     def by_spectra(self, starts: int) -> Reading:
         """Independent detail where that holds, as tails and baselines do not bias it."""
-        if self._has_detail and self._credibility(self._ica.run(starts)) >= 0.5:
+        has_detail = self._detail.features >= _FEATURES_PER_COMPONENT * self.searches.frame.rank
+        if has_detail and self._credibility(self._ica.run(starts)) >= 0.5:
             return self.independent(starts)
         return self.own_peaks(starts)
 
-    @property
-    def _has_detail(self) -> bool:
-        frame = self.searches.frame
-        enough = _INDEPENDENT_POINTS_PER_COMPONENT * frame.rank
-        return frame.problem.data.image_shape is not None or (
-            support.independent_points(frame) >= enough
-        )
-
     def _credibility(self, search: Search) -> float:
+        """From 0 to 1: ICA must be confirmed, under another filter or by the cone."""
         frame, unmixing = search.frame, search.unmixing
-        disagreement = support.detail_disagreement(frame, self._detail, unmixing)
+        disagreement = mean_distance(unmixing, self._cone.unmixing)
+        if disagreement > _TOLERATED_DISAGREEMENT / 4:
+            filtered = support.detail_disagreement(frame, self._detail, unmixing)
+            disagreement = min(disagreement, filtered)
         agreement = 1 / (1 + (disagreement / _TOLERATED_DISAGREEMENT) ** 2)
         return agreement * support.feasibility(frame, unmixing)

@@ -8,7 +8,7 @@ be compared, discounted where the reading needs negative values in the other fac
 
 import numpy as np
 
-from mrsunmix.methods.geometry.cloud import Cloud
+from mrsunmix.methods.geometry.cloud import Cloud, independent_points
 from mrsunmix.methods.geometry.detail import Detail, sparsest_detail
 from mrsunmix.methods.geometry.frame import Frame
 from mrsunmix.model.arrays import Array
@@ -21,8 +21,21 @@ _TOLERATED_NEGATIVITY = 0.1
 
 def mixtures_support(frame: Frame, unmixing: Array) -> float:
     """The evidence that each component is absent from some mixtures."""
-    surplus = _surplus_on_faces(frame.mixtures, frame.for_mixtures(unmixing))
-    return max(surplus, 0.0) * feasibility(frame, unmixing)
+    on_faces = mixtures_on_faces(frame, unmixing)
+    # With few mixtures one face may be bare by chance, so the others count too.
+    surplus = (on_faces.min() + on_faces.mean()) / 2
+    return max(float(surplus), 0.0) * feasibility(frame, unmixing)
+
+
+def mixtures_on_faces(frame: Frame, unmixing: Array) -> Array:
+    return _surplus_on_faces(frame.mixtures, frame.for_mixtures(unmixing))
+
+
+def scatter(frame: Frame, unmixing: Array) -> float:
+    """The noise on a concentration over its mean, for the worst component."""
+    cloud = frame.mixtures
+    noise = cloud.source_noise(cloud.normalised(frame.for_mixtures(unmixing)))
+    return float(cloud.mean(noise).max())
 
 
 def points_support(frame: Frame, unmixing: Array) -> float:
@@ -31,23 +44,13 @@ def points_support(frame: Frame, unmixing: Array) -> float:
     Neighbouring points of a broad band are one observation, not many: a smooth curve lingers
     near any face that it touches.
     """
-    forced = frame.rank / independent_points(frame)
-    surplus = _surplus_on_faces(frame.points, unmixing) - forced
-    return max(surplus, 0.0) * feasibility(frame, unmixing)
+    forced = frame.rank / independent_points(frame.right[1:])
+    surplus = _surplus_on_faces(frame.points, unmixing).min() - forced
+    return max(float(surplus), 0.0) * feasibility(frame, unmixing)
 
 
 def feasibility(frame: Frame, unmixing: Array) -> float:
     return 1 / (1 + (frame.negativity(unmixing) / _TOLERATED_NEGATIVITY) ** 2)
-
-
-def independent_points(frame: Frame) -> float:
-    """The number of points over the lag at which the components' contrasts lose half their
-    correlation."""
-    contrasts = frame.right[min(1, frame.rank - 1) :]
-    points, lag = contrasts.shape[1], 1
-    while lag < points and np.vdot(contrasts[:, lag:], contrasts[:, :-lag]) > len(contrasts) / 2:
-        lag = int(np.ceil(lag * 1.3))
-    return points / lag
 
 
 def detail_disagreement(frame: Frame, detail: Detail, unmixing: Array) -> float:
@@ -63,11 +66,11 @@ def detail_disagreement(frame: Frame, detail: Detail, unmixing: Array) -> float:
     return mean_distance(slopes, curvatures)
 
 
-def _surplus_on_faces(cloud: Cloud, unmixing: Array) -> float:
-    """The share of strong members on the emptiest face, less the P that need no reason."""
+def _surplus_on_faces(cloud: Cloud, unmixing: Array) -> Array:
+    """The share of strong members on each face, less the P that need no reason."""
     strong = cloud.take(cloud.strength >= _STRONG * np.quantile(cloud.strength, 0.95))
     if strong.size <= strong.rank:
-        return 0.0
+        return np.zeros(cloud.rank)
     sources = strong.normalised(unmixing) @ strong.vectors
     on_face = sources < _ON_FACE * np.abs(sources).mean(axis=0)
-    return float(strong.mean(on_face).min() - strong.rank / strong.weights.sum())
+    return strong.mean(on_face) - strong.rank / strong.weights.sum()

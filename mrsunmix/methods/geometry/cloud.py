@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mrsunmix.model.arrays import Array
+from mrsunmix.numerics.pairing import unit_rows
 
 _SAMPLE = 800
 _SAMPLE_PER_COMPONENT = 100
@@ -100,3 +101,12 @@ class Cloud:
     def corner_unmixing(self, rng: np.random.Generator | None = None) -> Array:
         """The unmixing that makes the `extremes` pure."""
         return np.linalg.inv(self.vectors[:, self.extremes(rng)])
+
+
+def independent_points(rows: Array) -> float:
+    """The length of `rows` over the lag at which they lose half their autocorrelation."""
+    units = unit_rows(rows)
+    points, lag = units.shape[1], 1
+    while lag < points and np.einsum("pn,pn", units[:, lag:], units[:, :-lag]) > len(units) / 2:
+        lag = int(np.ceil(lag * 1.3))
+    return points / lag

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from mrsunmix.methods.geometry.cloud import Cloud
+from mrsunmix.methods.geometry.cloud import Cloud, independent_points
 from mrsunmix.methods.geometry.frame import Frame
 from mrsunmix.methods.geometry.likelihood import Loss, maximise
 from mrsunmix.model.arrays import Array
@@ -20,14 +20,23 @@ _NOISE_ROWS = 8
 
 @dataclass(frozen=True, eq=False)
 class Detail:
-    """The points' first and second differences, each smoothed just enough to clear the noise."""
+    """The points' first and second differences, each smoothed just enough to clear the noise.
+
+    `features` is about how many independent values the slopes hold: few, for broad bands.
+    """
 
     slopes: Cloud
     curvatures: Cloud
+    features: float
 
     @classmethod
     def of(cls, frame: Frame) -> "Detail":
-        return cls(_differences(frame, 1), _differences(frame, 2))
+        slopes, curvatures = _differences(frame, 1), _differences(frame, 2)
+        return cls(
+            slopes.above_noise().thinned(2),
+            curvatures.above_noise().thinned(2),
+            independent_points(slopes.vectors),
+        )
 
     @property
     def both(self) -> Cloud:
@@ -105,7 +114,7 @@ def _differences(frame: Frame, order: int) -> Cloud:
         if weakest > _WANTED_POWER_RATIO * noise**2:
             break
     ones = np.ones(vectors.shape[1])
-    return Cloud(vectors, ones, noise * ones, 1 / frame.values, ones).above_noise().thinned(2)
+    return Cloud(vectors, ones, noise * ones, 1 / frame.values, ones)
 
 
 def _smoothed(rows: Array, step: int) -> Array:

@@ -10,6 +10,7 @@ from mrsunmix.methods.geometry.cloud import Cloud
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.options import Option
 from mrsunmix.numerics.nnls import fit_concentrations, nnls
+from mrsunmix.numerics.pairing import unit_rows
 
 SIGN_OPTION = Option(
     "spectra_sign",
@@ -176,19 +177,18 @@ class Frame:
         return np.linalg.inv(weights).T * self.values
 
     def oriented(self, unmixing: Array) -> Array:
-        """The same unmixing with unit rows, signed so that concentrations are mostly positive."""
+        """The same unmixing, signed so that concentrations are mostly positive."""
         totals = self.for_mixtures(unmixing) @ self.left.sum(axis=0)
-        return unmixing * (np.where(totals < 0, -1, 1) / np.linalg.norm(unmixing, axis=1))[:, None]
+        return unmixing * np.where(totals < 0, -1, 1)[:, None]
 
     def negativity(self, unmixing: Array) -> float:
         """The largest share of a factor that is negative beyond its noise, and should not be."""
-        unmixing = self.oriented(unmixing)
         amounts = self.mixtures.negativity(self.for_mixtures(unmixing))
         return amounts if self.signed else max(amounts, self.points.negativity(unmixing))
 
     def spectra(self, unmixing: Array, sweeps: int = 0) -> Array:
         """The spectra, nonnegative unless `signed`, after `sweeps` of alternating projections."""
-        unmixing = self.oriented(unmixing)
+        unmixing = unit_rows(unmixing)
         spectra = unmixing @ self.right
         if self.signed:
             return spectra

@@ -16,12 +16,14 @@ from mrsunmix.methods.geometry.frame import Frame
 from mrsunmix.methods.geometry.vertices import purest_members
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
+from mrsunmix.model.trust import Caution
 from mrsunmix.numerics.iteration import Trace
 
 Start = Callable[[int, np.random.Generator, Monitor], Trace[Array]]
 
 _SWEEPS = 10
 _WORTH_SWEEPING = 0.01
+_CONTRADICTION = 0.2
 _CUMULANT_RANK = 12
 _CUMULANT_ITERATIONS = 15
 
@@ -48,7 +50,7 @@ class Search:
 
     @property
     def unmixing(self) -> Array:
-        return self.frame.oriented(self.traces[0].state)
+        return self.traces[0].state
 
     def spectra(self, start: int = 0) -> Array:
         unmixing = self.traces[start].state
@@ -64,8 +66,18 @@ class Search:
             self.traces[0].stop_reason,
             start_spectra=spectra,
             start_costs=tuple(float(trace.cost[-1]) for trace in self.traces),
+            cautions=self._cautions(),
             assumes_independence=self.assumes_independence,
         )
+
+    def _cautions(self) -> tuple[Caution, ...]:
+        if self.frame.negativity(self.unmixing) < _CONTRADICTION:
+            return ()
+        text = (
+            "Taken strictly, what this method assumes would make some amounts or spectra clearly "
+            "negative, so it holds only roughly here. Check the rank, and compare other methods."
+        )
+        return (Caution("assumption", text),)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +118,8 @@ class Searches:
                 first = self._by_cumulants(monitor.quiet())
             else:
                 first = cloud.corner_unmixing(rng)
-            return sparsest_detail(cloud, first, monitor, max_iter=self.max_iter, tol=self.tol)
+            trace = sparsest_detail(cloud, first, monitor, max_iter=self.max_iter, tol=self.tol)
+            return replace(trace, state=self.frame.oriented(trace.state))
 
         return Search(self.frame, "Independent detail", start)
 
