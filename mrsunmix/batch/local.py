@@ -39,21 +39,26 @@ def _run_in_workers(waiting: deque[Job], count: int, monitor: Monitor) -> Iterat
             busy = {slot for slot, _ in running.values()}
             for slot in sorted(set(range(count)) - busy)[: len(waiting)]:
                 job = waiting.popleft()
-                with _interrupts_held():
-                    running[pools[slot].submit(run_job, job)] = slot, job
+                running[_submit(job, pools, slot)] = slot, job
             finished = wait(running, POLL_S, FIRST_COMPLETED).done
             monitor.check()
             for future in finished:
-                slot, job = running.pop(future)
-                if isinstance(future.exception(), BrokenExecutor):
-                    pools[slot].shutdown()
-                    pools[slot] = _new_pool()
-                    yield failure(job, DIED)
-                else:
-                    yield future.result()
+                _, job = running.pop(future)
+                died = isinstance(future.exception(), BrokenExecutor)
+                yield failure(job, DIED) if died else future.result()
     finally:
         for pool in pools:
             pool.shutdown(kill_workers=bool(running))
+
+
+def _submit(job: Job, pools: list[Any], slot: int) -> Future[Outcome]:
+    try:
+        with _interrupts_held():
+            return pools[slot].submit(run_job, job)
+    except BrokenExecutor:
+        pools[slot].shutdown()
+        pools[slot] = _new_pool()
+        return _submit(job, pools, slot)
 
 
 def _new_pool() -> Any:

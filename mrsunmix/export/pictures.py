@@ -1,5 +1,6 @@
 """Concentration maps and separated images, as NIfTI, TIFF and PNG."""
 
+import gzip
 import json
 from pathlib import Path
 
@@ -30,9 +31,9 @@ def write_maps_nifti(run: Run, path: Path, monitor: Monitor) -> None:
     names = json.dumps({"components": _names(run), "units": run.result.units})
     image.header.extensions.append(nibabel.nifti1.Nifti1Extension("comment", names.encode()))
     image.header["descrip"] = b"mrsunmix concentrations; for research, not for diagnosis"
-    # Written as bytes, because nibabel would refuse a name without its own suffix.
-    with nibabel.openers.Opener(path, "wb") as file:
-        image.to_stream(file)
+    # Written as bytes, because nibabel refuses a name without its own suffix.
+    content = image.to_bytes()
+    path.write_bytes(gzip.compress(content, mtime=0) if path.suffix.lower() == ".gz" else content)
 
 
 def write_maps_tiff(run: Run, path: Path, monitor: Monitor) -> None:

@@ -1,0 +1,1 @@
+from tests.export.quick_reports import reports_without_figures  # noqa: F401
