@@ -5,6 +5,8 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import numpy as np
+
 from mrsunmix.errors import UnmixError
 
 _ACCESS_ERRORS = (errno.ENOENT, errno.EACCES, errno.EISDIR, errno.ENOTDIR, errno.EIO, errno.ELOOP)
@@ -14,14 +16,18 @@ _ACCESS_ERRORS = (errno.ENOENT, errno.EACCES, errno.EISDIR, errno.ENOTDIR, errno
 def plain_refusals(name: str, kind: str) -> Iterator[None]:
     """A parser's own words are left out: they can quote a header that names a patient."""
     try:
-        yield
+        with np.errstate(all="ignore"):
+            yield
     except UnmixError:
         raise
     except MemoryError:
         raise UnmixError(
             f"{name} needs more than the limit of free memory. Crop, bin or split the data first."
         ) from None
-    except Exception as problem:
+    except BaseException as problem:
+        # A panic in a library written in Rust is not an Exception.
+        if not isinstance(problem, Exception) and type(problem).__name__ != "PanicException":
+            raise
         if isinstance(problem, OSError) and problem.errno in _ACCESS_ERRORS:
             cause = os.strerror(problem.errno)
             raise UnmixError(

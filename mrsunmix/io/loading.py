@@ -1,28 +1,20 @@
-"""From paths to a Dataset: find each file's reader and run it."""
+"""Opening files as a data set."""
 
-import os
-from collections.abc import Iterable
-from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from mrsunmix.errors import UnmixError
-from mrsunmix.io.failures import plain_refusals
-from mrsunmix.io.hdf5 import HDF5
-from mrsunmix.io.mrs.readers import MRS_READERS
-from mrsunmix.io.reader import READ_OPTIONS, Reader
-from mrsunmix.io.source import Source
+from mrsunmix.io.files import Paths, as_paths, read_files
+from mrsunmix.io.reader import READ_OPTIONS
+from mrsunmix.io.references import attach_references
+from mrsunmix.io.registry import READERS
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import resolve_options
 from mrsunmix.model.progress import UNWATCHED, Monitor
 
-Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
-
-# The first reader that recognises a file reads it, so the general ones come last.
-READERS: tuple[Reader, ...] = (
-    HDF5,
-    *MRS_READERS,
-)  # fmt: skip
+_BLOCK_VALUES = 2**21
+_ABOUT_THE_DATA_ONLY = dict.fromkeys(("variable", "orientation", "has_axis", "covering", "colour"))
 
 
 def load(
@@ -35,20 +27,52 @@ def load(
     monitor: Monitor = UNWATCHED,
     **reading: Any,
 ) -> Dataset:
-    """Open a file as a data set."""
+    """Open a file, several files or a folder as one data set, with one mixture a row.
+
+    `references` names second files of known spectra or concentrations. Whatever was guessed is
+    in the result's `notes`. A file that can be read in several ways raises AmbiguousFileError,
+    whose text names the keyword that settles it, such as `variable` or `orientation`.
+    """
     given = {"variable": variable, "dwell_s": dwell_s, "spectrometer_mhz": spectrometer_mhz}
     options = resolve_options(READ_OPTIONS, given | reading, "Reading a file")
-    source = Source(Path(paths if isinstance(paths, str | os.PathLike) else next(iter(paths))))
-    with plain_refusals(source.name, "data"):
-        reader = next((reader for reader in READERS if reader.sniff(source)), None)
-    if reader is None:
-        raise UnmixError(f"{source.name} is not in a known format. Export it as CSV or HDF5.")
-    with plain_refusals(source.name, reader.label):
-        return replace(reader.read(source, options, monitor), name=source.stem)
+    data = read_files(as_paths(paths), options, monitor.at("Reading"))
+    data = data.with_notes(*_gaps(data, monitor))
+    if not references:
+        return data
+    return attach_references(data, references, monitor=monitor, **options | _ABOUT_THE_DATA_ONLY)
 
 
 def file_filters() -> list[tuple[str, tuple[str, ...]]]:
     """(label, patterns) for a file dialog, with every supported pattern in the first."""
-    each = [(reader.label, reader.patterns) for reader in READERS if reader.patterns]
+    each = [(reader.label, _either_case(reader.patterns)) for reader in READERS if reader.patterns]
     every = tuple(dict.fromkeys(pattern for _, patterns in each for pattern in patterns))
-    return [("All supported files", every), *each, ("All files", ("*",))]
+    return [("All supported files", every), *sorted(each), ("All files", ("*",))]
+
+
+def _either_case(patterns: tuple[str, ...]) -> tuple[str, ...]:
+    return (*patterns, *(pattern.upper() for pattern in patterns if pattern.startswith("*")))
+
+
+def _gaps(data: Dataset, monitor: Monitor) -> list[str]:
+    """Count and locate the values that are missing or infinite."""
+    step = max(1, _BLOCK_VALUES // len(data.axis))
+    counts = np.empty(len(data.mixtures), int)
+    for first in range(0, len(counts), step):
+        monitor.check()
+        counts[first : first + step] = (~np.isfinite(data.mixtures[first : first + step])).sum(1)
+    total = int(counts.sum())
+    if total == data.mixtures.size:
+        raise UnmixError(f"Every value in {data.name} is missing. Export it again.")
+    if not total:
+        return []
+    row = int(np.flatnonzero(counts)[0])
+    point = int(np.isfinite(data.mixtures[row]).argmin())
+    place = f"{data.axis[point]:.6g} {data.axis_units}".strip()
+    if data.image_shape:
+        line, column = divmod(point, data.image_shape[1])
+        place = f"row {line + 1}, column {column + 1}"
+    where = f"in mixture {data.labels[row]} at {place}"
+    if total == 1:
+        return [f"One value is missing or infinite, {where}."]
+    mixtures = np.count_nonzero(counts)
+    return [f"{total} values in {mixtures} of the mixtures are missing or infinite, first {where}."]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from mrsunmix.errors import AmbiguousFileError, Question
+from mrsunmix.errors import AmbiguousFileError, Question, UnmixError
 from mrsunmix.io.source import Source
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Option
@@ -12,6 +12,10 @@ from mrsunmix.model.progress import Monitor
 
 Reading = Mapping[str, Any]
 """A checked value for every name in READ_OPTIONS; None where the user gave none."""
+
+
+class NotDataError(UnmixError):
+    """The file is no measurement at all, such as a README in a folder of spectra."""
 
 
 @dataclass(frozen=True)
@@ -44,14 +48,55 @@ class _NameOption(Option):
         return "a name from the file"
 
 
+@dataclass(frozen=True)
+class _AskedOption(Option):
+    """The choices of a Question are text, so text passes here as it would if it were typed."""
+
+    def check(self, value: Any) -> Any:
+        return self.parse(value) if isinstance(value, str) else super().check(value)
+
+
 READ_OPTIONS: tuple[Option, ...] = (
     _NameOption("variable", "Variable", "The variable, data set or sheet to read.", "choice"),
     Option(
         "orientation",
         "Mixtures are",
-        "Whether each row, each column or each image of the file is one mixture.",
+        "What one mixture is: a row (the last dimension), a column (the first), a spectrum "
+        "along the middle dimension, an image, or an image of a stack along the last dimension.",
         "choice",
-        choices=("rows", "columns", "images"),
+        choices=("rows", "columns", "middle", "images", "images-last"),
+    ),
+    _AskedOption(
+        "has_axis",
+        "The table starts with an axis",
+        "Whether the first column (or row) of a table is the axis rather than a mixture.",
+        "bool",
+    ),
+    Option(
+        "decimal",
+        "Decimal mark",
+        "The decimal mark of a table in which 1,234 or 1.234 could be read both ways.",
+        "choice",
+        choices=("point", "comma"),
+    ),
+    _AskedOption(
+        "covering",
+        "Keep spectra that cover",
+        "Of a table's spectra with different ranges, keep those that include this axis position.",
+        "float",
+    ),
+    Option(
+        "colour",
+        "Colour images",
+        "Whether a colour image is one grey mixture, or each of its channels is a mixture.",
+        "choice",
+        choices=("grey", "channels"),
+    ),
+    _NameOption(
+        "reference_variable",
+        "Reference variable",
+        "The variable, data set or sheet to read from a file of references.",
+        "choice",
     ),
     Option("dwell_s", "Dwell time (s)", "Seconds between time points.", "float", minimum=1e-9),
     Option(

@@ -5,16 +5,17 @@ import gzip
 import zlib
 from dataclasses import dataclass
 from functools import cached_property
-from io import BufferedIOBase
+from io import BufferedIOBase, BytesIO, TextIOWrapper
 from pathlib import Path
 
 from mrsunmix.errors import UnmixError
-from mrsunmix.limits import free_memory
+from mrsunmix.limits import check_size, free_memory
 from mrsunmix.model.progress import UNWATCHED, Monitor
 
 _HEAD_BYTES = 2**16
 _BLOCK_BYTES = 2**22
 _COPIES_WHILE_PARSING = 6
+_BYTES_PER_LINE = 100
 # Columns of numbers pack about 3 to 1, and mostly zeros about 100 to 1.
 _MAX_PACKING = 300
 _ALWAYS_UNPACKED_BYTES = 2**26
@@ -53,6 +54,13 @@ class Source:
             return False
         with self.path.open("rb") as file:
             return file.read(3) == b"\x1f\x8b\x08"
+
+    @property
+    def plain_path(self) -> Path:
+        """For libraries that jump about in a file, which they cannot do through gzip."""
+        if self.is_gzip:
+            raise UnmixError(f"{self.name} cannot be read while compressed. Unpack it first.")
+        return self.path
 
     def open(self) -> BufferedIOBase:
         return gzip.open(self.path) if self.is_gzip else self.path.open("rb")
@@ -94,6 +102,24 @@ class Source:
         """The content, decoded, with "\\n" for every kind of line end."""
         return _decode(self.content(monitor), final=True)
 
+    def lines(self, monitor: Monitor = UNWATCHED) -> list[str]:
+        """The decoded lines with their ends, split a block at a time so that other threads run."""
+        content = self.content(monitor)
+        encoding = _encoding_of(content)
+        try:
+            return self._split(content, encoding, "strict", monitor)
+        except UnicodeError:
+            return self._split(content, _fallback(encoding), "replace", monitor)
+
+    def _split(self, content: bytes, encoding: str, errors: str, monitor: Monitor) -> list[str]:
+        stream = TextIOWrapper(BytesIO(content), encoding, errors)
+        lines: list[str] = []
+        while block := stream.readlines(_BLOCK_BYTES // 4):
+            lines += block
+            monitor.check()
+            check_size((len(lines),), self.name, _BYTES_PER_LINE)
+        return lines
+
     def _next_block(self, file: BufferedIOBase, size: int) -> bytes:
         try:
             return file.read(size)
@@ -117,10 +143,14 @@ def _decode(content: bytes, final: bool) -> str:
     try:
         text = codecs.getincrementaldecoder(encoding)().decode(content, final)
     except UnicodeError:
-        text = content.decode("cp1252" if encoding == "utf-8-sig" else encoding, "replace")
+        text = content.decode(_fallback(encoding), "replace")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text
+
+
+def _fallback(encoding: str) -> str:
+    return "cp1252" if encoding == "utf-8-sig" else encoding
 
 
 def _encoding_of(content: bytes) -> str:

@@ -1,0 +1,257 @@
+"""Choosing the mixtures among a file's arrays, and finding their axis, times and labels."""
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mrsunmix.errors import Question, UnmixError
+from mrsunmix.io import vocabulary as words
+from mrsunmix.io.arrays import cube
+from mrsunmix.io.axes import NO_AXIS, is_counter, is_monotonic, put_in_order
+from mrsunmix.io.mrs.spectra import as_spectra, settle_acquisition
+from mrsunmix.io.reader import NotDataError, Reading, ambiguous
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.dataset import Dataset, Grid
+from mrsunmix.model.progress import Monitor
+
+_NAMES_LISTED = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Scale:
+    """The coordinates along one dimension."""
+
+    name: str
+    values: Array
+    units: str = ""
+
+    @property
+    def spectral_unit(self) -> str:
+        return words.spectral_unit(self.units) or words.spectral_unit(self.name)
+
+    @property
+    def is_time(self) -> bool:
+        return words.names_time(self.name) or bool(words.time_unit(self.units))
+
+    @property
+    def spectral_rank(self) -> int:
+        """2 if named as a spectral axis, 0 if it counts, times or places mixtures, else 1."""
+        is_length = self.spectral_unit in ("nm", "µm")
+        if words.names_axis(self.name) or (self.spectral_unit and not is_length):
+            return 2
+        is_place = words.position_named(self.name) and (self.units or self.name.lower() != "x")
+        return 0 if self.is_time or is_place or is_counter(self.values) else 1
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    """An array that is read only if it is wanted. Paths in `name` are separated by "/".
+
+    `scales` and `orientation` are what the file itself says about the dimensions. A variable
+    that the format marks as a measurement `is_signal`, and outranks the rest.
+    """
+
+    name: str
+    shape: tuple[int, ...]
+    read: Callable[[Monitor], Array]
+    is_text: bool = False
+    units: str = ""
+    scales: Callable[[], Mapping[int, Scale]] = dict
+    orientation: str | None = None
+    is_signal: bool = False
+    grid: Grid | None = None
+
+    @property
+    def lengths(self) -> tuple[int, ...]:
+        return tuple(length for length in self.shape if length != 1)
+
+    @property
+    def folder(self) -> str:
+        return self.name.rpartition("/")[0]
+
+    @property
+    def leaf(self) -> str:
+        return self.name.rpartition("/")[2]
+
+
+def read_variables(
+    name: str,
+    variables: Sequence[Variable],
+    reading: Reading,
+    monitor: Monitor,
+    dwell_s: float | None = None,
+    mhz: float | None = None,
+) -> Dataset:
+    """`dwell_s` and `mhz` are the file's own, for complex decays."""
+    variables = [variable for variable in variables if not words.names_person(variable.name)]
+    chosen = _choose(name, variables, reading["variable"], monitor)
+    beside = [other for other in variables if other is not chosen and len(other.lengths) == 1]
+    values = chosen.read(monitor).reshape(chosen.lengths or (1,))
+    scales = _scales(chosen, beside, monitor)
+    orientation, notes = _orientation(name, chosen, values, scales, reading["orientation"])
+    if len(variables) > 1:
+        notes.insert(0, f"Read {chosen.name} ({cube.sizes(chosen.lengths)}).")
+    if orientation in cube.IMAGE_STACKS:
+        data = cube.image_stack(values, orientation, name, monitor)
+    else:
+        dimension = cube.dimension_of(orientation, values.shape, name)
+        data = cube.spectra_along(values, dimension, name, monitor)
+        scale = scales.pop(dimension, None)
+        if _are_decays(data, chosen, scale, reading):
+            data = _transformed(name, data, reading, monitor, dwell_s, mhz)
+        else:
+            data = _with_axis(data, scale)
+        data = _with_times(replace(data, grid=chosen.grid or data.grid), list(scales.values()))
+    labels = _labels(chosen, beside, len(data.mixtures), monitor)
+    return replace(data, labels=labels, notes=(*notes, *data.notes))
+
+
+def _choose(
+    name: str, variables: Sequence[Variable], wanted: str | None, monitor: Monitor
+) -> Variable:
+    numeric = [v for v in variables if not v.is_text and math.prod(v.shape) > 1]
+    if not numeric:
+        raise NotDataError(f"{name} holds no array of numbers. Save the spectra as a matrix.")
+    if wanted is not None:
+        path = wanted.strip("/")
+        for spelt in (lambda v: v.name, lambda v: v.name.replace("/", "."), lambda v: v.leaf):
+            if len(found := [v for v in numeric if spelt(v) == path]) == 1:
+                return found[0]
+        listed = ", ".join(variable.name for variable in _candidates(numeric)[:_NAMES_LISTED])
+        raise UnmixError(f"{name} has no array of numbers called {wanted}. Choose from {listed}.")
+    candidates = _candidates(numeric)
+    if len(candidates) == 2 and not any(len(variable.lengths) > 1 for variable in candidates):
+        candidates = [v for v in candidates if not is_monotonic(v.read(monitor).real.ravel())]
+        candidates = candidates or _candidates(numeric)
+    if len(candidates) == 1:
+        return candidates[0]
+    choices = tuple((v.name, f"{v.name} ({cube.sizes(v.lengths)})") for v in candidates)
+    question = Question("variable", "Which array holds the mixtures?", choices, candidates[0].name)
+    raise ambiguous(f"{name} holds {len(candidates)} arrays that could be the data.", question)
+
+
+def _candidates(numeric: Sequence[Variable]) -> list[Variable]:
+    """Largest first. An affine or a pair of limits is too small to compete with spectra."""
+    ordered = sorted(numeric, key=lambda variable: -math.prod(variable.shape))
+    longest = max(max(variable.shape) for variable in ordered)
+    sizeable = [v for v in ordered if math.prod(v.shape) > 16 or max(v.shape) == longest]
+    return (
+        [variable for variable in ordered if variable.leaf == "mixtures"]
+        or [variable for variable in ordered if variable.is_signal]
+        or [variable for variable in sizeable if len(variable.lengths) > 1]
+        or [variable for variable in sizeable if not words.names_axis(variable.leaf)]
+        or sizeable
+    )
+
+
+def _scales(chosen: Variable, beside: Sequence[Variable], monitor: Monitor) -> dict[int, Scale]:
+    """By dimension, ignoring those of length 1: the file's own, else vectors that fit."""
+    kept = [at for at, length in enumerate(chosen.shape) if length != 1]
+    stated = {
+        kept.index(at): scale
+        for at, scale in chosen.scales().items()
+        if at in kept and scale.values.shape == (chosen.shape[at],)
+    }
+    if stated or chosen.is_signal:
+        return stated
+    for at, length in reversed(list(enumerate(chosen.lengths))):
+        vectors = [v for v in beside if v.lengths == (length,) and not v.is_text]
+        vectors.sort(key=lambda vector: vector.folder != chosen.folder)
+        found = [Scale(v.leaf, v.read(monitor).ravel(), v.units) for v in vectors[:20]]
+        taken = {scale.name for scale in stated.values()}
+        usable = [scale for scale in found if scale.name not in taken and _can_be_scale(scale)]
+        if usable:
+            stated[at] = max(usable, key=lambda scale: scale.spectral_rank)
+    return stated
+
+
+def _can_be_scale(scale: Scale) -> bool:
+    if scale.values.dtype.kind == "c":
+        return False
+    values = scale.values.astype(float)
+    is_named = words.names_axis(scale.name) and len(np.unique(values)) > 0.9 * len(values)
+    return is_monotonic(values) or (is_named and bool(np.isfinite(values).all()))
+
+
+def _orientation(
+    name: str, chosen: Variable, values: Array, scales: Mapping[int, Scale], given: str | None
+) -> tuple[str, list[str]]:
+    if values.ndim == 1:
+        return "rows", []
+    if stated := given or chosen.orientation:
+        return stated, []
+    if values.ndim == 3 and re.fullmatch(r"images?|faces|frames", chosen.leaf, re.I):
+        return ("images" if values.shape[0] <= values.shape[-1] else "images-last"), []
+    last = values.ndim - 1
+    names = {last - 1: "middle", 0: "columns", last: "rows"}
+    ranks = {at: scales[at].spectral_rank if at in scales else 0.5 for at in range(values.ndim)}
+    best = [at for at, rank in ranks.items() if rank == max(ranks.values())]
+    if len(best) == 1 and best[0] in names:
+        at, length = best[0], values.shape[best[0]]
+        # An unnamed vector beside the short side is as likely a list of concentrations.
+        is_weak = ranks[at] < 2 and length < max(values.shape) and length < 50
+        is_square = values.shape.count(length) > 1 and at != last and not chosen.scales()
+        if not is_weak and not is_square and (ranks[at] > 0.5 or len(scales) > 1):
+            return names[at], []
+    return cube.infer_orientation(values, name)
+
+
+def _with_axis(data: Dataset, scale: Scale | None) -> Dataset:
+    if scale is None:
+        return data.with_notes(NO_AXIS)
+    mixtures, axis, notes = put_in_order(data.mixtures, scale.values.astype(float))
+    units = words.tidy_unit(scale.units) or scale.spectral_unit
+    source = f"The axis is {scale.name}." if scale.name else None
+    data = replace(data, mixtures=mixtures, axis=axis, axis_units=units)
+    return data.with_notes(*filter(None, [source, *notes]))
+
+
+def _with_times(data: Dataset, scales: Sequence[Scale]) -> Dataset:
+    for scale in scales:
+        if scale.is_time and len(scale.values) == len(data.mixtures):
+            units = scale.units or words.time_unit(scale.name)
+            return replace(data, times=scale.values.astype(float), time_units=units)
+    return data
+
+
+def _labels(
+    chosen: Variable, beside: Sequence[Variable], count: int, monitor: Monitor
+) -> tuple[str, ...]:
+    for variable in beside:
+        is_named = re.search(r"label|name|sample", variable.leaf, re.I)
+        fits = variable.lengths == (count,) and variable.folder == chosen.folder
+        if variable.is_text and is_named and fits:
+            return tuple(str(label).strip() for label in variable.read(monitor).ravel())
+    return ()
+
+
+def _are_decays(data: Dataset, chosen: Variable, scale: Scale | None, reading: Reading) -> bool:
+    """Complex data is in the time domain if it is called so, or dies away from its start."""
+    if data.mixtures.dtype.kind != "c" or (scale is not None and scale.spectral_rank == 2):
+        return False
+    power = np.abs(np.nan_to_num(data.mixtures[:: max(1, len(data.mixtures) // 32)])) ** 2
+    eighth = max(1, power.shape[1] // 8)
+    start, middle, end = (power[:, at * eighth : (at + 1) * eighth].sum() for at in (0, 4, 7))
+    dies_away = start > 2 * max(middle, end) and start >= power.sum() / 4
+    return bool("fid" in chosen.leaf.lower() or dies_away)
+
+
+def _transformed(
+    name: str,
+    data: Dataset,
+    reading: Reading,
+    monitor: Monitor,
+    dwell_s: float | None,
+    mhz: float | None,
+) -> Dataset:
+    acquisition, notes = settle_acquisition(name, reading, dwell_s, mhz)
+    mirror = bool(reading["mirror"])
+    spectra = as_spectra(name, data.mixtures, acquisition, monitor, conjugate=mirror)
+    note = (
+        "The complex values were taken as 1H decays and Fourier transformed. The file does not "
+        "state its sign convention: if the peaks lie on the wrong side of water, switch mirror."
+    )
+    return replace(spectra, grid=data.grid, notes=(*data.notes, *notes, note))

@@ -1,0 +1,124 @@
+"""A table of known concentrations, and how its rows pair with the mixtures."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from mrsunmix.errors import UnmixError
+from mrsunmix.io import vocabulary as words
+from mrsunmix.io.axes import is_counter
+from mrsunmix.io.table.evidence import (
+    CONVINCING_LENGTH,
+    axis_row,
+    named_axis_columns,
+    not_features,
+    stands_apart,
+)
+from mrsunmix.io.table.table import Field, Table
+from mrsunmix.limits import MAX_RANK
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.dataset import Dataset, References
+
+_BOUND = re.compile(r".* (interval|band) (low|high)")
+_EXTENSION = re.compile(r"\.[a-z]{2,5}$")
+
+
+def as_concentrations(table: Table, data: Dataset) -> tuple[References, list[str]] | None:
+    """The table's amounts in the order of the mixtures; None if it holds spectra instead."""
+    if _has_spectral_axis(table, data):
+        return None
+    is_side = not_features(table)
+    is_side[0] |= table.values.shape[1] > 1 and _numbers_rows(table)
+    columns = [
+        c for c in np.flatnonzero(~is_side).tolist() if not _BOUND.fullmatch(table.heading(c))
+    ]
+    sides = [
+        Field.of_numbers(table.heading(c), table.values[:, c])
+        for c in np.flatnonzero(is_side).tolist()
+    ]
+    down = [*table.labels, *(f for f in sides if words.names_identifier(f.name or "id"))]
+    across = [header.take(columns) for header in table.headers]
+    values = table.values[:, columns]
+    readings = [(values, down, across), (values.T, across, down)]
+    readings = [reading for reading in readings if 0 < reading[0].shape[1] <= MAX_RANK]
+    for amounts, labels, names in readings:
+        for field in labels:
+            if (rows := _rows_by_label(field, data, table.name)) is not None:
+                unused = len(amounts) - len(set(rows))
+                notes = [f"{unused} entries of {table.name} name no open mixture."] * bool(unused)
+                return _references(amounts[rows], names, table.name), notes
+    for amounts, labels, names in readings:
+        if len(amounts) == len(data.mixtures) and len(data.axis) not in values.shape:
+            _refuse_other_labels(labels, data, table.name)
+            return _references(amounts, names, table.name), [in_order_note(table.name)]
+    return None
+
+
+def in_order_note(name: str) -> str:
+    return f"No labels pair {name} with the mixtures, so its concentrations were taken in order."
+
+
+def _has_spectral_axis(table: Table, data: Dataset) -> bool:
+    """A heading such as "Pb (ppm)" names an amount, so the column must also run as an axis."""
+    down = [column for column in named_axis_columns(table) if not table.labels]
+    if down and stands_apart(table.values.T[down[0] :]):
+        return True
+    across = axis_row(table)
+    is_long = across is not None and len(across.axis) >= CONVINCING_LENGTH
+    if across is not None and is_long and len(across.axis) != len(data.mixtures):
+        return True
+    return len(data.axis) != len(data.mixtures) and len(data.axis) in table.values.shape
+
+
+def _numbers_rows(table: Table) -> bool:
+    return not table.heading(0) and not table.labels and is_counter(table.values[:, 0])
+
+
+def _key(label: str) -> str:
+    """Blind to case, spacing, a file extension and leading zeros."""
+    label = _EXTENSION.sub("", label.casefold().strip())
+    return re.sub(r"(?<![\d.])0+(?=\d)|[\s_]", "", label)
+
+
+def _rows_by_label(field: Field, data: Dataset, name: str) -> list[int] | None:
+    if is_counter(field.numbers) and field.numbers[0] == 0 and "0" not in data.labels:
+        return None
+    is_exact = set(data.labels) <= set(field.cells)
+    cells = field.cells if is_exact else [_key(cell) for cell in field.cells]
+    labels = data.labels if is_exact else [_key(label) for label in data.labels]
+    rows = {cell: row for row, cell in enumerate(cells)}
+    missing = [label for label, key in zip(data.labels, labels, strict=True) if key not in rows]
+    if 2 * (len(labels) - len(missing)) < min(len(labels), len(cells)) or len(cells) < 2:
+        return None
+    if missing:
+        others = f" or {len(missing) - 1} others" if missing[1:] else ""
+        raise UnmixError(f"{name} has no concentrations for {missing[0]}{others}. Add them.")
+    if len(rows) < len(cells):
+        if list(cells) == list(labels):
+            return list(range(len(cells)))
+        raise UnmixError(f"{name} lists a mixture more than once. Keep one entry for each.")
+    return [rows[label] for label in labels]
+
+
+def _refuse_other_labels(labels: Sequence[Field], data: Dataset, name: str) -> None:
+    is_named = any(not field.is_numeric and field.distinct == len(field.cells) for field in labels)
+    if is_named and not all(label.isdigit() for label in data.labels):
+        raise UnmixError(
+            f"The labels in {name} are not those of the mixtures ({data.labels[0]}, ...). Use "
+            "the same labels, or remove them to pair by order."
+        )
+
+
+def _references(amounts: Array, fields: Sequence[Field], name: str) -> References:
+    if not np.isfinite(amounts).all():
+        row, column = np.argwhere(~np.isfinite(amounts))[0] + 1
+        raise UnmixError(
+            f"{name} has no concentration {column} for mixture {row}. Fill it in, with 0 if the "
+            "component is absent."
+        )
+    named = [
+        field for field in fields if not field.is_numeric and not words.names_person(field.name)
+    ]
+    cells = max(named, key=lambda field: field.distinct).cells if named else [""] * amounts.shape[1]
+    return References(tuple(cells), concentrations=amounts)

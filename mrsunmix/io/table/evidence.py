@@ -1,0 +1,211 @@
+"""Signs of where a table keeps its axis, and so of which way its mixtures lie."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mrsunmix.errors import Question
+from mrsunmix.io import vocabulary as words
+from mrsunmix.io.axes import is_counter, is_even, is_monotonic, is_nearly_monotonic
+from mrsunmix.io.orientation import Guess, guess_orientation
+from mrsunmix.io.positions import look_like_positions
+from mrsunmix.io.reader import ambiguous
+from mrsunmix.io.table.fields import describes_mixture
+from mrsunmix.io.table.headings import ORANGE_FLAGS
+from mrsunmix.io.table.table import Field, Table
+from mrsunmix.model.arrays import Array
+
+# Eight values in order are one chance in 20,000.
+CONVINCING_LENGTH = 8
+_LONG_AXIS = 200
+
+
+@dataclass(frozen=True, eq=False)
+class AxisRow:
+    """A heading row that reads as an axis over some `columns`."""
+
+    columns: Array
+    axis: Array
+    unit: str
+
+
+def axis_row(table: Table) -> AxisRow | None:
+    flagged = _flagged_by_orange(table)
+    for header in table.headers:
+        numbers, unit = _numbers_of(header)
+        columns = np.flatnonzero(np.isfinite(numbers) & ~flagged)
+        axis = numbers[columns]
+        is_shuffled = len(np.unique(axis)) == len(axis) >= CONVINCING_LENGTH and bool(table.labels)
+        is_most = 2 * len(axis) >= (~flagged).sum() or len(axis) >= CONVINCING_LENGTH
+        if is_most and (is_nearly_monotonic(axis) or is_shuffled):
+            corner = [header.name, *header.cells[: columns[0]]]
+            stated = (words.spectral_unit(name) for name in corner if words.names_axis(name))
+            return AxisRow(columns, axis, unit or next(stated, ""))
+    return None
+
+
+def not_features(table: Table) -> Array:
+    """Columns that describe each row rather than hold its spectrum, going by their headings."""
+    width = table.values.shape[1]
+    edges = range(width) if width < 100 else [*range(50), *range(width - 50, width)]
+    found = _flagged_by_orange(table)
+    found[[column for column in edges if describes_mixture(table.heading(column))]] = True
+    return found
+
+
+def named_axis_columns(table: Table) -> list[int]:
+    """Columns headed as an axis, those with a unit first."""
+    named = [
+        column
+        for column in range(min(table.values.shape[1], 50))
+        if any(map(words.names_axis, table.headings(column)))
+        and (column == 0 or is_nearly_monotonic(table.values[:, column]))
+    ]
+    return sorted(named, key=lambda column: not words.spectral_unit(table.heading(column)))
+
+
+def position_columns(table: Table) -> dict[str, int]:
+    """The columns of x, y and z, by name or because the first two step through a map."""
+    width = table.values.shape[1]
+    edges = [*range(min(width, 6)), *range(max(width - 12, 0), width)]
+    named = {words.position_named(table.heading(column)): column for column in edges[::-1]}
+    named.pop("", None)
+    if len(named) > 1 and width > len(named):
+        return named
+    if width < 3 or table.heading(0) or not look_like_positions(*table.values[:, :2].T):
+        return {}
+    return {"y": 0, "x": 1}
+
+
+def stands_apart(lines: Array) -> bool:
+    """Whether the first row runs one way as an axis does, unlike the row that follows it."""
+    first = lines[0]
+    if not (is_even(first) or (len(first) >= CONVINCING_LENGTH and is_nearly_monotonic(first))):
+        return False
+    if len(lines) == 1:
+        return False
+    is_long_and_even = is_even(first) and len(first) > len(lines)
+    return is_long_and_even or not _alike(first, lines[1])
+
+
+def starts_with_axis(name: str, lines: Array, line_word: str, given: bool | None) -> bool:
+    """Whether the first row of `lines` is the axis. Asks if it could as well be a mixture."""
+    if given is not None or len(lines) == 1:
+        return bool(given) and len(lines) > 1
+    if stands_apart(lines):
+        return True
+    if len(lines[0]) < 3 or not is_monotonic(lines[0]):
+        return False
+    choices = (("yes", "It is the axis"), ("no", "It is a mixture"))
+    guess = "no" if _alike(lines[0], lines[1]) else "yes"
+    raise ambiguous(
+        f"The first {line_word} of {name} could be the axis or a mixture.",
+        Question("has_axis", f"Is the first {line_word} the axis?", choices, guess),
+    )
+
+
+def weigh_orientation(table: Table) -> tuple[Guess, bool]:
+    """The orientation, and whether the table states it or it had to be inferred."""
+    values, across = table.values, axis_row(table)
+    first, heading = values[:, 0], table.heading(0)
+    named = named_axis_columns(table)
+    if across is not None and 0 in across.columns:
+        named, runs_down = [], False
+    else:
+        runs_down = is_nearly_monotonic(first) and values.shape[1] > 1
+    if named and not (across and len(across.axis) > len(first) and _is_no_axis(first, across)):
+        return Guess("columns", True), True
+    has_labels = any(label.distinct > 1 or len(values) == 1 for label in table.labels)
+    if has_labels and not across and len(values) > values.shape[1] and stands_apart(values.T):
+        return Guess("columns", False), False
+    if has_labels or position_columns(table) or _flagged_by_orange(table).any():
+        return Guess("rows", True), True
+    if across and runs_down:
+        return _between_two_axes(table, across)
+    if across and not is_counter(across.axis) and len(across.axis) >= CONVINCING_LENGTH:
+        is_wide = len(across.axis) >= len(values) or bool(across.unit) or across.columns[0] > 0
+        return (Guess("rows", True), True) if is_wide else _by_shape(table, values)
+    if (runs_down and not describes_mixture(heading)) or words.position_named(heading):
+        return _beside_a_running_column(table)
+    return _by_shape(table, values[:, 1:] if runs_down else values)
+
+
+def _between_two_axes(table: Table, across: AxisRow) -> tuple[Guess, bool]:
+    """One of the two is the spectral axis; the other counts or times the mixtures."""
+    down, top = table.values[:, 0], across.axis
+    if is_counter(down) and is_counter(top):
+        return _by_shape(table, table.values[:, 1:])
+    if across.unit or (describes_mixture(table.heading(0)) and not is_counter(top)):
+        return Guess("rows", True), True
+    if is_counter(down) != is_counter(top):
+        counter, other = (down, top) if is_counter(down) else (top, down)
+        is_sure = len(other) >= CONVINCING_LENGTH and (
+            len(other) >= 50 or len(other) > len(counter)
+        )
+        return Guess("rows" if is_counter(down) else "columns", is_sure), False
+    votes = {
+        _vote(down[0] == 0, top[0] == 0),
+        _vote(top[0] > top[-1], down[0] > down[-1]),
+        _vote(len(top) >= 4 * len(down), len(down) >= 4 * len(top)),
+    } - {""}
+    if len(votes) == 1:
+        return Guess(votes.pop(), True), False
+    return Guess("rows" if len(top) > len(down) else "columns", False), False
+
+
+def _vote(for_rows: bool, for_columns: bool) -> str:
+    return "" if for_rows == for_columns else "rows" if for_rows else "columns"
+
+
+def _beside_a_running_column(table: Table) -> tuple[Guess, bool]:
+    """A first column in order is the axis of a tall table, but may be the times of a wide one."""
+    count, width = table.values.shape
+    is_apart = stands_apart(table.values.T)
+    is_index = is_counter(table.values[:, 0]) and not stands_apart(table.values.T[1:])
+    if count >= width and not (is_index and width > 50):
+        return Guess("columns", True), is_apart or bool(table.headers)
+    guess, _ = _by_shape(table, table.values[:, 1:])
+    if is_apart and not is_index and (count >= _LONG_AXIS or not guess.sure):
+        is_sure = count >= _LONG_AXIS and guess != Guess("rows", True)
+        return Guess("columns", is_sure), False
+    return guess, False
+
+
+def _by_shape(table: Table, values: Array) -> tuple[Guess, bool]:
+    guess = guess_orientation(values)
+    names = [header for header in table.headers if not np.isfinite(header.numbers).any()]
+    if names and guess.orientation == "columns" and len(values) >= 4 * values.shape[1]:
+        guess = Guess("columns", True)
+    return guess, min(values.shape) == 1
+
+
+def _is_no_axis(first: Array, across: AxisRow) -> bool:
+    """Whether a corner such as "wavenumber" names the row beside it, not the column below."""
+    return (is_counter(first) or not is_nearly_monotonic(first)) and not is_counter(across.axis)
+
+
+def _alike(first: Array, second: Array) -> bool:
+    both = np.isfinite(first) & np.isfinite(second)
+    first, second = first[both], second[both]
+    if both.sum() < 3 or not (np.ptp(first) / 10 <= np.ptp(second) <= 10 * np.ptp(first)):
+        return False
+    is_near = abs(first.mean() - second.mean()) <= 3 * max(np.ptp(first), np.ptp(second))
+    return bool(is_near and np.corrcoef(first, second)[0, 1] > 0.95)
+
+
+def _numbers_of(header: Field) -> tuple[Array, str]:
+    """Headings such as 400, "400 nm" or R's "X400" all give an axis."""
+    if 2 * np.isfinite(header.numbers).sum() >= len(header.cells):
+        return header.numbers, ""
+    wording, numbers = header.numbers_in_text()
+    before = wording.partition("#")[0].strip("_ .")
+    is_axis = before == "X" or (words.names_axis(wording) and len(before) < 12)
+    return (numbers, words.spectral_unit(wording)) if is_axis else (header.numbers, "")
+
+
+def _flagged_by_orange(table: Table) -> Array:
+    """Orange's third heading row marks the columns that are not features."""
+    flags = table.headers[-1].cells if len(table.headers) > 2 else ()
+    if flags and set(flags) <= ORANGE_FLAGS | {""}:
+        return np.array([bool(flag) for flag in flags])
+    return np.zeros(table.values.shape[1], bool)

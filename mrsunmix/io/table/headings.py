@@ -1,0 +1,111 @@
+"""Which of the lines above a table are its headings, and what the others state."""
+
+import re
+
+import numpy as np
+
+from mrsunmix.io.axes import is_counter, is_monotonic
+from mrsunmix.io.table.sheet import EMPTY, NUMBER, Sheet
+from mrsunmix.io.table.table import Field
+from mrsunmix.io.vocabulary import (
+    names_axis,
+    names_identifier,
+    names_person,
+    names_time,
+    position_named,
+    spectral_unit,
+    tagged,
+)
+from mrsunmix.model.arrays import Array
+
+ORANGE_FLAGS = frozenset(("meta", "class", "ignore", "weight", "m", "c", "i", "w"))
+
+_ROWS_SEARCHED = 200
+_PLAIN_HEADINGS = 4
+_STATED_UNIT = re.compile(r"x.?(?:axis)?.?units?\b(.*)", re.I)
+_STATED_IMAGE = re.compile(r"image.?(?:shape|size)\D+(\d{1,6})\D+(\d{1,6})", re.I)
+
+
+def headings_above(sheet: Sheet, top: int, used: Array, labels: Array) -> dict[int, Field]:
+    """The rows that line up with the `used` columns, by row, with a cell for every column."""
+    found: dict[int, Field] = {}
+    plain = 0
+    for row in range(top - 1, max(top - _ROWS_SEARCHED, 0) - 1, -1):
+        header = _aligned(sheet, row, top, used, labels)
+        if header is not None and tagged(header.cells[used[0]], "concentration"):
+            found[row] = header
+            continue
+        if header is not None and _is_heading(sheet, row, header, used, bool(found)):
+            found[row] = header
+        if (plain := plain + 1) == _PLAIN_HEADINGS:
+            break
+    return dict(sorted(found.items()))
+
+
+def statements_above(sheet: Sheet, top: int) -> tuple[str, tuple[int, int] | None]:
+    """An axis unit ("XUNITS 1/CM") and an image size ("image_shape: 64 x 48"), where stated."""
+    unit, shape = "", None
+    for row in range(min(top, _ROWS_SEARCHED)):
+        line = " ".join(sheet.cell(row, column) for column in range(min(sheet.widths[row], 6)))
+        if stated := _STATED_UNIT.match(line):
+            unit = spectral_unit(stated[1])
+        if stated := _STATED_IMAGE.search(line):
+            shape = (int(stated[1]), int(stated[2]))
+    return unit, shape
+
+
+def _aligned(sheet: Sheet, row: int, top: int, used: Array, labels: Array) -> Field | None:
+    filled = np.flatnonzero(sheet.kinds[row] != EMPTY)
+    missing = len(used) - len(filled)
+    if missing == 0:
+        places = used
+    elif sheet.widths[row] > used[-1]:
+        is_askew = filled[-1] >= sheet.widths[top]
+        is_sparse = 2 * np.isin(filled, used).sum() < len(used)
+        if is_askew or (is_sparse and {sheet.cell(row, at) for at in filled} - ORANGE_FLAGS):
+            return None
+        places = filled
+    elif _lacks_corner(sheet, row, top, filled, used, labels):
+        places = used[missing:]
+    elif 2 * len(filled) == len(used) > 2 and (filled == used[::2]).all():
+        places = filled
+    else:
+        return None
+    cells, numbers = [""] * sheet.values.shape[1], np.full(sheet.values.shape[1], np.nan)
+    for column, place in zip(filled.tolist(), places.tolist(), strict=True):
+        cells[place], numbers[place] = sheet.cell(row, column), sheet.values[row, column]
+    return Field("", tuple(cells), numbers, is_heading=True)
+
+
+def _lacks_corner(
+    sheet: Sheet, row: int, top: int, filled: Array, used: Array, labels: Array
+) -> bool:
+    """R and space-separated files write nothing above their labels or positions."""
+    missing = len(used) - len(filled)
+    if (sheet.kinds[row, filled] == NUMBER).all():
+        return 0 < missing <= 3 < len(filled) and is_monotonic(sheet.values[row, filled])
+    has_row_names = used[0] in labels or is_counter(sheet.values[top : top + 3, used[0]])
+    return missing == 1 and row == top - 1 and has_row_names
+
+
+def _is_heading(sheet: Sheet, row: int, header: Field, used: Array, has_lower: bool) -> bool:
+    """Above a narrow table, "Patient, Jane Doe" lines up just as "ppm, Sample" does."""
+    cells = [header.cells[column] for column in used]
+    first, numbers = cells[0], header.numbers[used]
+    if sheet.is_comment[row] and np.isfinite(numbers).all():
+        return is_monotonic(numbers) and len(used) > 3
+    if any(cell.endswith((":", "=")) or cell == "=" for cell in cells[:3]):
+        return False
+    is_narrow = len(used) <= 4
+    if names_person(first):
+        # It may head a column of names, but not a row of them.
+        return np.isnan(sheet.values[-1, used[0]]) or (
+            not is_narrow and np.isfinite(numbers).mean() > 0.5
+        )
+    if not is_narrow or not first or names_axis(first) or names_time(first):
+        return True
+    if position_named(first) or len(set(cells)) < len(cells):
+        return True
+    is_alone = row == 0 or sheet.widths[row - 1] != sheet.widths[row] or sheet.is_comment[row - 1]
+    is_alone |= (sheet.kinds[row - 1] != EMPTY).sum() < len(used)
+    return not has_lower and (is_alone or (names_identifier(first) and len(used) > 2))

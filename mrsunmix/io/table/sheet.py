@@ -1,0 +1,148 @@
+"""Cells in rows and columns, each known to be a number, a gap, text or empty."""
+
+import math
+import re
+from array import array
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mrsunmix.limits import check_size
+from mrsunmix.model.arrays import Array
+
+NUMBER, GAP, TEXT, EMPTY = range(4)
+
+_GAPS = frozenset(
+    ("na", "n/a", "n.a.", "nd", "n.d.", "null", "none", "missing", "-", "--", "–", "—", "?", ".")
+) | {"#n/a", "#nv", "#value!", "#div/0!", "#num!", "#ref!", "#nan", "1.#qnan", "-1.#ind"}
+_OTHER_SPELLINGS = str.maketrans("−–dD", "--ee", "\u200b\ufeff\u200e")
+_GROUPED = {
+    decimal: re.compile(
+        rf"[-+]?[1-9]\d{{0,2}}(?:[{group}'’\s]\d{{3}})+(?:[{decimal}]\d*)?(?:[eE][-+]?\d+)?"
+    )
+    for decimal, group in ((".", ","), (",", "."))
+}
+_GROUP_MARKS = {".": re.compile(r"[,'’\s]"), ",": re.compile(r"[.'’\s]")}
+_BYTES_PER_TEXT = 150
+
+
+def parse_number(cell: str, decimal: str) -> float | None:
+    """The value of a stripped cell, with thousands marks or a typographic minus; else None."""
+    if "_" in cell:  # Python would read the label 2024_01 as a number
+        return None
+    if not (decimal == "," and "." in cell):
+        try:
+            return float(cell.replace(decimal, "."))
+        except ValueError:
+            pass
+    cell = cell.translate(_OTHER_SPELLINGS).removeprefix("'")
+    if _GROUPED[decimal].fullmatch(cell):
+        cell = _GROUP_MARKS[decimal].sub("", cell)
+    elif "e" in cell and not re.search(r"e[-+]", cell):  # 1D2 is a well, 1.0D+02 a number
+        return None
+    try:
+        return float(cell.replace(decimal, "."))
+    except ValueError:
+        return None
+
+
+def spell(number: float) -> str:
+    return "" if math.isnan(number) else f"{number:.12g}"
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """`values` is NaN wherever `kinds` is not NUMBER. Blank lines have no row.
+
+    `widths` counts each row's cells as written, and `lines` gives its place in the file.
+    """
+
+    name: str
+    values: Array
+    kinds: Array
+    texts: dict[tuple[int, int], str]
+    widths: Array
+    lines: Array
+    is_comment: Array
+    row_word: str
+
+    def cell(self, row: int, column: int) -> str:
+        return self.texts.get((row, column)) or spell(self.values[row, column])
+
+    def row(self, row: int) -> list[str]:
+        return [self.cell(row, column) for column in range(self.widths[row])]
+
+    def place(self, row: int) -> str:
+        return f"{self.row_word} {self.lines[row]}"
+
+
+class SheetBuilder:
+    """Collects rows compactly: a file of millions of numbers never becomes Python objects."""
+
+    def __init__(self, name: str, decimal: str = ".", row_word: str = "line") -> None:
+        self._name, self._decimal, self._row_word = name, decimal, row_word
+        self._values, self._kinds = array("d"), bytearray()
+        self._widths, self._lines, self._comments = array("q"), array("q"), array("q")
+        self._texts: dict[tuple[int, int], str] = {}
+
+    def add_numbers(self, numbers: Array, first_line: int) -> None:
+        count, width = numbers.shape
+        self._values.frombytes(numbers.tobytes())
+        self._kinds += bytes(numbers.size)
+        self._widths += array("q", [width]) * count
+        self._lines.extend(range(first_line, first_line + count))
+
+    def add_cells(self, cells: Sequence[str | float], line: int, is_comment: bool = False) -> None:
+        row = len(self._widths)
+        values, kinds = [math.nan] * len(cells), bytearray(len(cells))
+        for column, cell in enumerate(cells):
+            if not isinstance(cell, str):
+                values[column] = cell
+            elif not (text := cell.strip()):
+                kinds[column] = EMPTY
+            elif (number := parse_number(text, self._decimal)) is not None:
+                values[column] = number
+            else:
+                kinds[column] = GAP if text.lower() in _GAPS else TEXT
+                self._texts[row, column] = " ".join(text.split())
+        if kinds.count(EMPTY) == len(cells):
+            return
+        self._values.extend(values)
+        self._kinds += kinds
+        self._widths.append(len(cells))
+        self._lines.append(line)
+        if is_comment:
+            self._comments.append(row)
+
+    def check_size(self) -> None:
+        check_size((len(self._values),), self._name, 24)
+        check_size((len(self._texts),), self._name, _BYTES_PER_TEXT)
+
+    def finish(self) -> Sheet:
+        widths = np.array(self._widths, dtype=int)
+        shape = (len(widths), int(widths.max(initial=1)))
+        check_size(shape, self._name, 24)
+        values, kinds = np.frombuffer(self._values), np.frombuffer(self._kinds, np.uint8)
+        kinds[np.isnan(values) & (kinds == NUMBER)] = GAP
+        if values.size != math.prod(shape):
+            written = np.arange(shape[1]) < widths[:, None]
+            values, kinds = _padded(values, written, np.nan), _padded(kinds, written, EMPTY)
+        is_comment = np.zeros(len(widths), bool)
+        is_comment[np.array(self._comments, dtype=int)] = True
+        return Sheet(
+            self._name,
+            values.reshape(shape),
+            kinds.reshape(shape),
+            self._texts,
+            widths,
+            np.array(self._lines, dtype=int),
+            is_comment,
+            self._row_word,
+        )
+
+
+def _padded(flat: Array, written: Array, blank: float) -> Array:
+    full = np.full(written.shape, blank, flat.dtype)
+    full[written] = flat
+    return full

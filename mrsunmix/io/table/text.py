@@ -1,0 +1,101 @@
+"""Tables in text files."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from mrsunmix.io.reader import Reader, Reading
+from mrsunmix.io.source import Source
+from mrsunmix.io.table.block import find_table
+from mrsunmix.io.table.dialect import SPACES, Dialect, detect_dialect
+from mrsunmix.io.table.layout import to_dataset
+from mrsunmix.io.table.sheet import SheetBuilder
+from mrsunmix.io.table.table import Table
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.progress import Monitor
+
+_BLOCK_CHARACTERS = 2**17
+_LINES_IN_A_CELL = 4
+
+
+def read_text_table(source: Source, reading: Reading, monitor: Monitor) -> Table:
+    lines = source.lines(monitor)
+    _join_quoted_lines(lines)
+    dialect = detect_dialect(lines, source.name, reading["decimal"])
+    builder = SheetBuilder(source.name, dialect.decimal)
+    for start, block in _blocks(lines):
+        if (numbers := _only_numbers(block, dialect)) is not None:
+            builder.add_numbers(numbers, start + 1)
+        else:
+            for number, line in enumerate(block, start + 1):
+                line, is_comment = dialect.without_comment_mark(line)
+                builder.add_cells(_cells(line, dialect), number, is_comment)
+        builder.check_size()
+        if len(block) < len(lines):
+            monitor.fraction(start / len(lines))
+    del lines
+    notes = ["Commas were read as decimal marks."] if dialect.decimal == "," else []
+    return find_table(builder.finish(), notes, monitor)
+
+
+def _join_quoted_lines(lines: list[str]) -> None:
+    """Mend headings that a spreadsheet wrapped inside their quotes, keeping line numbers."""
+    for start in range(min(len(lines), 100)):
+        if lines[start].count('"') % 2 == 0:
+            continue
+        following = range(start + 1, min(start + _LINES_IN_A_CELL, len(lines)))
+        end = next((end for end in following if lines[end].count('"') % 2), start)
+        if end > start:
+            joined = " ".join(line.rstrip("\n") for line in lines[start : end + 1])
+            lines[start : end + 1] = [*[""] * (end - start), joined]
+
+
+def _blocks(lines: Sequence[str]) -> Iterator[tuple[int, Sequence[str]]]:
+    start = size = 0
+    for end, line in enumerate(lines, 1):
+        size += len(line) + 8
+        if size > _BLOCK_CHARACTERS or end == len(lines):
+            yield start, lines[start:end]
+            start, size = end, 0
+
+
+def _only_numbers(block: Sequence[str], dialect: Dialect) -> Array | None:
+    """The fast path, for lines that hold nothing but equally many plain numbers."""
+    separator = None if dialect.separator == SPACES else dialect.separator
+    if not block[0].strip() or dialect.decimal == separator:
+        return None
+    if dialect.decimal == ",":
+        block = [line.replace(".", "?").replace(",", ".") for line in block]
+    try:
+        numbers = np.loadtxt(block, delimiter=separator, comments=None, quotechar='"', ndmin=2)
+    except ValueError:
+        return None
+    return numbers if len(numbers) == len(block) else None
+
+
+def _cells(line: str, dialect: Dialect) -> Sequence[str | float]:
+    """Wide rows with a label or a trailing separator still convert their middle in one go."""
+    cells = dialect.split(line)
+    middle = cells[4:-4]
+    if len(middle) < 8:
+        return cells
+    joined = "\n".join(middle)
+    if dialect.decimal == ",":
+        middle = joined.replace(".", "?").replace(",", ".").split("\n")
+    try:
+        return cells if "_" in joined else [*cells[:4], *map(float, middle), *cells[-4:]]
+    except ValueError:
+        return cells
+
+
+def _read(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
+    return to_dataset(read_text_table(source, reading, monitor), reading, monitor)
+
+
+TEXT_TABLE = Reader(
+    "Table",
+    ("*.csv", "*.tsv", "*.txt", "*.tab", "*.dat", "*.asc", "*.dpt", "*.xy", "*.prn", "*.gz"),
+    lambda source: bool(source.head_text),
+    _read,
+)

@@ -1,0 +1,109 @@
+"""Tables in Excel and OpenDocument workbooks."""
+
+import re
+import zipfile
+from typing import Any
+
+from mrsunmix.errors import Question, UnmixError
+from mrsunmix.io.reader import NotDataError, Reader, Reading, ambiguous
+from mrsunmix.io.source import Source, check_packing
+from mrsunmix.io.table.block import find_table
+from mrsunmix.io.table.layout import to_dataset
+from mrsunmix.io.table.sheet import NUMBER, Sheet, SheetBuilder
+from mrsunmix.io.table.table import Table
+from mrsunmix.limits import check_size
+from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.progress import Monitor
+
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_CELL_ADDRESS = re.compile(rb'\br="([A-Z]{1,7})(\d{1,10})"')
+_BYTES_PER_CELL = 100
+_FEWEST_NUMBERS = 4
+
+
+def read_workbook_table(source: Source, reading: Reading, monitor: Monitor) -> Table:
+    sheets = _sheets(source, reading["variable"], monitor)
+    sizes = {title: int((sheet.kinds == NUMBER).sum()) for title, sheet in sheets.items()}
+    titles = [title for title, size in sizes.items() if size >= _FEWEST_NUMBERS]
+    if not titles:
+        raise NotDataError(f"{source.name} has no sheet of numbers. Export the spectra again.")
+    if len(titles) > 1:
+        choices = tuple((title, f"{title} ({sizes[title]:,} numbers)") for title in titles)
+        question = Question("variable", "Which sheet?", choices, max(titles, key=sizes.__getitem__))
+        raise ambiguous(f"{source.name} has {len(titles)} sheets of numbers.", question)
+    notes = [f"Read the sheet {titles[0]}, the only one of numbers."] if len(sheets) > 1 else []
+    return find_table(sheets[titles[0]], notes, monitor)
+
+
+def _sheets(source: Source, wanted: str | None, monitor: Monitor) -> dict[str, Sheet]:
+    from python_calamine import CalamineWorkbook
+
+    if not source.head.startswith(_OLD_EXCEL):
+        _check_archive(source, monitor)
+    with source.path.open("rb") as file:
+        book = CalamineWorkbook.from_filelike(file)
+    if wanted is not None and wanted not in book.sheet_names:
+        listed = ", ".join(book.sheet_names)
+        raise UnmixError(f"{source.name} has no sheet {wanted}. Choose one of {listed}.")
+    return {
+        title: _sheet(source.name, book.get_sheet_by_name(title), monitor)
+        for title in ([wanted] if wanted else book.sheet_names)
+    }
+
+
+def _sheet(name: str, cells: Any, monitor: Monitor) -> Sheet:
+    check_size((cells.total_height + 1, cells.total_width + 1), name, _BYTES_PER_CELL)
+    builder = SheetBuilder(name, row_word="row")
+    for number, row in enumerate(cells.iter_rows() if cells.height else (), 1):
+        monitor.check()
+        builder.add_cells([cell if type(cell) is float else _text(cell) for cell in row], number)
+    return builder.finish()
+
+
+def _text(cell: object) -> str:
+    """Numbers that were pasted as text keep the decimal comma of their source."""
+    text = str(cell)
+    has_decimal_comma = re.fullmatch(r"\s*[-+]?(\d+,(?!\d{3}\s*$)|0,)\d+([eE][-+]?\d+)?\s*", text)
+    return text.replace(",", ".") if has_decimal_comma else text
+
+
+def _check_archive(source: Source, monitor: Monitor) -> None:
+    """The library fills the rectangle round all cells, and aborts if that does not fit."""
+    with zipfile.ZipFile(source.path) as archive:
+        unpacked = sum(member.file_size for member in archive.infolist())
+        check_packing(source.path.stat().st_size, unpacked, source.name)
+        check_size((unpacked,), source.name, 4)
+        for member in archive.namelist():
+            if member.startswith("xl/worksheets/"):
+                check_size(_extent(archive, member, monitor), source.name, _BYTES_PER_CELL)
+
+
+def _extent(archive: zipfile.ZipFile, member: str, monitor: Monitor) -> tuple[int, int]:
+    rows = columns = 0
+    tail = b""
+    with archive.open(member) as xml:
+        while block := xml.read(2**20):
+            monitor.check()
+            addresses = _CELL_ADDRESS.findall(tail + block)
+            tail = block[-32:]
+            rows = max([rows, *map(int, {row for _, row in addresses})])
+            columns = max([columns, *map(_column_number, {letters for letters, _ in addresses})])
+    return rows, columns
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**power for power, letter in enumerate(letters[::-1]))
+
+
+def _sniff(source: Source) -> bool:
+    if source.head.startswith(b"PK"):
+        marks = (b"xl/", b"opendocument.spreadsheet")
+        return any(mark in source.head for mark in marks) or source.suffix in (".xlsx", ".xlsm")
+    return source.head.startswith(_OLD_EXCEL) and source.suffix in (".xls", ".xlsx")
+
+
+def _read(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
+    return to_dataset(read_workbook_table(source, reading, monitor), reading, monitor)
+
+
+WORKBOOK = Reader("Workbook", ("*.xlsx", "*.xlsm", "*.xls", "*.ods"), _sniff, _read)

@@ -1,0 +1,110 @@
+"""What the names in a file's headings mean."""
+
+import re
+
+_SPECTRAL_UNITS = (
+    ("ppm", r"ppm"),
+    ("cm-1", r"1/cm|cm\s*\^?\(?[-−⁻]?[1¹]\)?"),
+    ("nm", r"nm|nanomet(?:er|re)s?"),
+    ("µm", r"[µμu]m|micromet(?:er|re)s?|microns?"),
+    ("keV", r"kev"),
+    ("eV", r"ev"),
+    ("kHz", r"khz"),
+    ("Hz", r"hz"),
+    ("m/z", r"m/z|mz"),
+)
+_IMPLIED_UNITS = (("cm-1", r"wave.?numbers?|raman.?shift"), ("ppm", r"chemical.?shift"))
+_TIME_UNITS = (
+    ("ms", r"ms|msec"),
+    ("s", r"s|secs?|seconds?"),
+    ("min", r"mins?|minutes?"),
+    ("h", r"h|hrs?|hours?"),
+)
+_AXIS = r"axis|wave(?:.?lengths?)?|wl|wn|wvl|lambda|λ|δ|shift|freq(?:uency)?|energy|2.?theta|2θ"
+_PERSONAL = (
+    r"patient\w*|birth\w*|dob|mrn|surname|(?:first|last|family|given|full|subject).?name|"
+    r"operator\w*|user\w*|author|owner|analyst|physician"
+)
+_IDENTIFIER = (
+    r"(?:sample|mixture|spectrum|scan|frame|voxel|run|file|trial)?[ _]?(?:id|name|no|number|#)?\.?"
+    r"|labels?|index|idx|unnamed: 0"
+)
+_INTENSITY = (
+    r"y|a|i|%?[tr]|abs\w*|intensit\w*|counts?|values?|signal|amplitude|transmi\w*|reflect\w*"
+)
+_POSITIONS = (("y", "y|row"), ("x", "x|col|column"), ("z", "z|slice"))
+_POSITION_WORDS = r"map|stage|pos|position|pixel|voxel|coord|coordinate|index"
+
+
+def spectral_unit(name: str) -> str:
+    """The axis unit that a heading states or implies, in one spelling; "" for none."""
+    return _first_unit(_SPECTRAL_UNITS + _IMPLIED_UNITS, name)
+
+
+def tidy_unit(stated: str) -> str:
+    """A file's own unit field, in our spelling if we know it."""
+    return spectral_unit(stated) or stated.strip()
+
+
+def time_unit(name: str) -> str:
+    return _first_unit(_TIME_UNITS, name)
+
+
+def names_axis(name: str) -> bool:
+    """True for "Raman shift (cm-1)", but not for a sample called "5 ppm"."""
+    without_units = re.sub(r"1/cm|cm\W{0,3}1|2.?theta|2θ|\b[fF][12]\b|\b1H\b|\b13C\b", "", name)
+    has_number = re.search(r"\d", without_units)
+    return not has_number and bool(spectral_unit(name) or _has_word(_AXIS, name))
+
+
+def names_time(name: str) -> bool:
+    return _has_word("time|elapsed", name) or _is(r"t|rt|t_\w{1,3}|secs?|seconds|minutes", name)
+
+
+def names_identifier(name: str) -> bool:
+    return bool(name) and _is(_IDENTIFIER, name)
+
+
+def names_intensity(name: str) -> bool:
+    return _is(_INTENSITY, name)
+
+
+def names_person(name: str) -> bool:
+    """Whether what stands under this heading could identify somebody."""
+    return _has_word(_PERSONAL, name)
+
+
+def position_named(name: str) -> str:
+    """ "x", "y" or "z" for headings such as "X (µm)", "map_x" or "row"; else ""."""
+    bare = re.sub(rf"{_POSITION_WORDS}|[ _][µμunm]m$|[ _.-]", "", _bare(name).lower())
+    return next((role for role, words in _POSITIONS if re.fullmatch(words, bare)), "")
+
+
+def tagged(name: str, tag: str) -> str:
+    """ "NAA" from a heading such as "reference: NAA"; "" if it lacks the tag."""
+    start, _, rest = name.partition(":")
+    start = start.strip().lower()
+    return rest.strip() if len(start) >= 3 and tag.startswith(start) else ""
+
+
+def natural_key(name: str) -> list[str]:
+    """Sorts "s2" before "s10", and "0.25" before "0.5"."""
+    parts = re.split(r"((?<!\d\.)(?<!\d)\d+)", name.casefold())
+    return [part.zfill(20) if part.isdigit() else part for part in parts]
+
+
+def _bare(name: str) -> str:
+    """Without a unit in brackets or after a slash."""
+    return re.split(r"[(\[/]", name, maxsplit=1)[0].strip()
+
+
+def _is(pattern: str, name: str) -> bool:
+    return re.fullmatch(pattern, _bare(name), re.IGNORECASE) is not None
+
+
+def _has_word(pattern: str, name: str) -> bool:
+    return re.search(rf"(?<![a-z])(?:{pattern})(?![a-z])", name, re.IGNORECASE) is not None
+
+
+def _first_unit(units: tuple[tuple[str, str], ...], name: str) -> str:
+    return next((unit for unit, pattern in units if _has_word(pattern, name)), "")
