@@ -1,0 +1,121 @@
+"""The arguments that make a recipe or amend one, shared by `run` and `batch`."""
+
+import argparse
+import re
+from collections.abc import Callable
+from dataclasses import replace
+
+from mrsunmix.cli import flags
+from mrsunmix.cli.inputs import reading_of
+from mrsunmix.errors import UnmixError
+from mrsunmix.export.bundle import BUNDLE
+from mrsunmix.export.formats import EXPORTS
+from mrsunmix.methods.registry import METHODS, get_method
+from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.options import Option
+from mrsunmix.model.recipe import Recipe, Step
+from mrsunmix.preprocess.prepare import default_steps, resolve_steps
+from mrsunmix.preprocess.registry import STEPS
+from mrsunmix.store.recipe import checked, load_recipe
+
+# The fields of Recipe that have flags. The pipeline holds their limits.
+_SETTINGS = (
+    Option("rank", "Rank", "How many components; estimated if left out.", "int", minimum=1),
+    Option("seed", "Seed", "Decides the random starts.", "int", 0),
+    Option("reference_scale", "Scale", "Take the units of matching references.", "bool", True),
+    Option("bands", "Bands", "Find the range of equally good solutions.", "bool", True),
+    Option("bootstrap", "Resamples", "Resamples for intervals on concentrations.", "int", 0),
+)
+_METHOD_OPTIONS = {
+    option.name: option for method in reversed(METHODS.values()) for option in method.options
+}
+
+
+def add_output_arguments(parser: argparse.ArgumentParser) -> None:
+    further = [export.name for export in EXPORTS if export.name not in BUNDLE]
+    parser.add_argument("--out", required=True, metavar="DIR", help="the folder for the results")
+    parser.add_argument(
+        "--export",
+        action="append",
+        default=[],
+        choices=further,
+        metavar="NAME",
+        help=f"also write this, and repeat it for more: {', '.join(further)}",
+    )
+
+
+def add_recipe_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("unmixing")
+    group.add_argument("--recipe", metavar="FILE", help="Saved settings, which other flags amend.")
+    group.add_argument("--method", metavar="NAME", help="auto, or one from: mrsunmix methods")
+    for option in _SETTINGS:
+        flags.add_flag(group, option)
+    group = parser.add_argument_group("preparation (see: mrsunmix steps)")
+    step_help = 'Add or change a step, such as crop=0.2:4.2 or "NAME OPTION=VALUE ...".'
+    group.add_argument("--step", action="append", default=[], help=step_help)
+    skip_help = "Switch off one of the recipe's or default steps, or all of them with 'all'."
+    group.add_argument("--skip-step", action="append", default=[], metavar="NAME", help=skip_help)
+    group = parser.add_argument_group("options of some methods (see: mrsunmix methods NAME)")
+    for name in sorted(_METHOD_OPTIONS):
+        flags.add_flag(group, _METHOD_OPTIONS[name], _METHOD_OPTIONS[name].help)
+
+
+def recipe_of(arguments: argparse.Namespace, base: Recipe) -> Recipe:
+    """`base`, or the recipe file, amended by every flag but those for steps; all are checked."""
+    recipe = load_recipe(arguments.recipe) if arguments.recipe else base
+    if arguments.method not in (None, recipe.method):
+        recipe = replace(recipe, method=arguments.method, options={})
+    method = get_method(recipe.method)
+    given = flags.typed(arguments, _METHOD_OPTIONS.values())
+    options = flags.parsed(given, method.options, f"The method {method.name}")
+    amended = replace(
+        recipe,
+        options={**recipe.options, **options},
+        reading={**recipe.reading, **reading_of(arguments)},
+        **flags.parsed(flags.typed(arguments, _SETTINGS), _SETTINGS, "A run"),
+    )
+    for text in arguments.step:
+        _parse_step(text)
+    return checked(amended)
+
+
+def with_steps(
+    arguments: argparse.Namespace, recipe: Recipe, data: Callable[[], Dataset]
+) -> Recipe:
+    """The recipe's steps, or else the defaults for the data, amended by the flags."""
+    if not (arguments.step or arguments.skip_step):
+        return recipe
+    steps = [] if "all" in arguments.skip_step else _steps_to_amend(recipe, data)
+    for name in sorted(set(arguments.skip_step) - {"all"}):
+        _step_type_options(name)
+        steps = [replace(step, enabled=False) if step.name == name else step for step in steps]
+    places = {step.name: place for place, step in enumerate(steps)}
+    for step in map(_parse_step, arguments.step):
+        if (place := places.pop(step.name, None)) is None:
+            steps.append(step)
+        else:
+            steps[place] = Step(step.name, {**steps[place].options, **step.options})
+    return replace(recipe, steps=resolve_steps(steps))
+
+
+def _steps_to_amend(recipe: Recipe, data: Callable[[], Dataset]) -> list[Step]:
+    return list(default_steps(data()) if recipe.steps is None else recipe.steps)
+
+
+def _parse_step(text: str) -> Step:
+    """From `NAME`, `NAME=VALUE` for its first option, or `NAME OPTION=VALUE OPTION=VALUE`."""
+    head, *settings = re.split(r"\s+(?=[\w-]+=)", text.strip())
+    name, equals, value = (part.strip() for part in head.partition("="))
+    options = _step_type_options(name)
+    if equals and not options:
+        raise UnmixError(f"The step {name} takes no value. Give only its name.")
+    given = {options[0].name: value} if equals else {}
+    for setting in settings:
+        option, _, value = setting.partition("=")
+        given[option.replace("-", "_")] = value
+    return Step(name, flags.parsed(given, options, f"The step {name}"))
+
+
+def _step_type_options(name: str) -> tuple[Option, ...]:
+    resolve_steps([Step(name)])  # refuses an unknown name
+    return STEPS[name].options
