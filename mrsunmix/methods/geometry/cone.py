@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import erfcx
 
 from mrsunmix.methods.geometry.cloud import Cloud
-from mrsunmix.methods.geometry.likelihood import Loss, maximise
+from mrsunmix.methods.geometry.likelihood import Loss, Stage, maximise
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 from mrsunmix.numerics.iteration import Trace
@@ -24,8 +24,8 @@ def tightest_cone(
 
     Without noise, exponential sources make this the cone of least volume that holds the cloud
     (Craig, IEEE Trans. Geosci. Remote Sens. 32, 1994). With noise that cone is too wide, so
-    the density is blurred, and, with `zeros`, given a spike at zero: a face passes through the members
-    that lack a component, not outside them. O(M P^3) an iteration.
+    the density is blurred, and, with `zeros`, given a spike at zero: a face passes through the
+    members that lack a component, not outside them. O(M P^3) an iteration.
     """
 
     def blurred(blur: float, unmixing: Array) -> Loss:
@@ -43,7 +43,8 @@ def tightest_cone(
             share = np.clip(cloud.mean(absent), 0.01, 0.95)[:, None]
         return exponential_with_zeros(noise, share)
 
-    stages = [*(partial(blurred, blur) for blur in _BLURS), *[with_zeros] * (_ZERO_STAGES * zeros)]
+    stages: list[Stage] = [partial(blurred, blur) for blur in _BLURS]
+    stages += [with_zeros] * (_ZERO_STAGES if zeros else 0)
     return maximise(cloud, start, stages, monitor, max_iter=max_iter, tol=tol)
 
 

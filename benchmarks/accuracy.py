@@ -1,0 +1,39 @@
+"""The error of `auto` beside its peers on simulated experiments, as a Markdown table.
+
+python -m benchmarks.accuracy [--trials 10] [--seed 1000]
+"""
+
+import argparse
+
+import numpy as np
+
+import mrsunmix
+from benchmarks.peers import PEERS
+from benchmarks.scenarios import SOLVABLE, UNSOLVABLE
+from mrsunmix.numerics.pairing import mean_distance
+
+WRONG = 0.03
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--trials", type=int, default=10)
+    parser.add_argument("--seed", type=int, default=1000)
+    args = parser.parse_args()
+    columns = ["Experiment", "`auto`", *PEERS, "Wrong", "Wrong, no warning"]
+    print("| " + " | ".join(columns) + " |\n|" + " --- |" * len(columns))
+    for name, scenario in (SOLVABLE | UNSOLVABLE).items():
+        errors, silent = [], 0
+        for seed in range(args.seed, args.seed + args.trials):
+            mixtures, truth = scenario.draw(seed)
+            result = mrsunmix.unmix(mixtures, len(truth))
+            found = [result.spectra, *(peer(mixtures, len(truth)) for peer in PEERS.values())]
+            errors.append([mean_distance(truth, spectra) for spectra in found])
+            silent += errors[-1][0] > WRONG and not result.warnings
+        means = " | ".join(f"{error:.4f}" for error in np.mean(errors, axis=0))
+        wrong = sum(row[0] > WRONG for row in errors)
+        print(f"| {name} | {means} | {wrong} | {silent} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
