@@ -11,9 +11,13 @@ from mrsunmix.version import __version__
 if TYPE_CHECKING:
     from mrsunmix.api import available_methods, estimate_rank, sample, unmix
     from mrsunmix.errors import AmbiguousFileError, Cancelled, UnmixError
+    from mrsunmix.io.loading import load
+    from mrsunmix.jdc.api import joint_diagonalize
     from mrsunmix.model.dataset import Dataset, References
     from mrsunmix.model.recipe import Recipe, Step
     from mrsunmix.model.result import Result
+    from mrsunmix.store.recipe import load_recipe
+    from mrsunmix.store.result import load_result, save_result
 
 _HOMES = {
     "AmbiguousFileError": "errors",
@@ -47,7 +51,12 @@ __all__ = [
     "__version__",
     "available_methods",
     "estimate_rank",
+    "joint_diagonalize",
+    "load",
+    "load_recipe",
+    "load_result",
     "sample",
+    "save_result",
     "unmix",
 ]
 

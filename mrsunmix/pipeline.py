@@ -4,8 +4,8 @@ import time
 from dataclasses import dataclass, replace
 
 from mrsunmix.diagnostics import convention, refusals
-from mrsunmix.diagnostics.fit import measure_fit
-from mrsunmix.diagnostics.matching import pair_with_references
+from mrsunmix.diagnostics.assessment import assess
+from mrsunmix.diagnostics.intervals import bootstrap_intervals
 from mrsunmix.diagnostics.rank import examine
 from mrsunmix.errors import UnmixError
 from mrsunmix.methods.base import Problem, Solution
@@ -17,7 +17,6 @@ from mrsunmix.model.result import Result
 from mrsunmix.model.trust import RankEvidence
 from mrsunmix.numerics.subspace import Subspace, signal_subspace
 from mrsunmix.preprocess.prepare import default_steps, prepare, resolve_steps
-from mrsunmix.version import __version__
 
 _SPARE_TRIPLETS = 2
 
@@ -82,40 +81,19 @@ def run(
     rank = refusals.chosen_rank(prepared, method, recipe.rank, evidence.rank)
     if len(subspace.values) < min(rank + _SPARE_TRIPLETS, *subspace.shape):
         subspace = signal_subspace(prepared.mixtures, rank + _SPARE_TRIPLETS, monitor)
-    problem = Problem(prepared, rank, subspace, recipe.seed, monitor.at(method.label))
-    solution = convention.standardised(method.solve(problem, **recipe.options))
     recipe = replace(recipe, rank=rank, steps=inspection.steps)
-    result = _diagnose(problem, solution, recipe, evidence)
+
+    def solve(problem: Problem) -> Solution:
+        return convention.standardised(method.solve(problem, **recipe.options))
+
+    problem = Problem(prepared, rank, subspace, recipe.seed, monitor.at(method.label))
+    solution, result = assess(problem, solve(problem), recipe, evidence)
+    if recipe.bootstrap:
+        intervals = bootstrap_intervals(problem, solution, solve, recipe.bootstrap)
+        result = replace(result, intervals=intervals)
     return replace(result, seconds=time.perf_counter() - began)
 
 
 def _has_steps(inspection: Inspection, data: Dataset, recipe: Recipe) -> bool:
     steps = default_steps(data) if recipe.steps is None else recipe.steps
     return tuple(resolve_steps(steps)) == inspection.steps
-
-
-def _diagnose(
-    problem: Problem, solution: Solution, recipe: Recipe, evidence: RankEvidence
-) -> Result:
-    data, monitor = problem.data, problem.monitor.at("Checking the result")
-    pairings = pair_with_references(solution.concentrations, solution.spectra, data.references)
-    solution, units = convention.in_reference_units(solution, pairings, recipe.reference_scale)
-    concentrations, spectra = solution.concentrations, solution.spectra
-    named = {pairing.match.component: pairing.name for pairing in pairings}
-    return Result(
-        concentrations=concentrations,
-        spectra=spectra,
-        cost=solution.cost,
-        stop_reason=solution.stop_reason,
-        names=tuple(named.get(row) or f"Component {row + 1}" for row in range(len(spectra))),
-        units=units,
-        data=data,
-        recipe=recipe,
-        fit=measure_fit(data.mixtures, concentrations, spectra, evidence.noise, monitor),
-        rank_evidence=evidence,
-        cautions=solution.cautions,
-        explanation=solution.explanation,
-        alternative=solution.alternative,
-        matches=tuple(pairing.match for pairing in pairings),
-        software_version=__version__,
-    )

@@ -103,7 +103,8 @@ def _against_noise(floor: NoiseFloor, count: int) -> RankEvidence:
         )
         return _evidence(floor, useful, threshold, noise, text, certain=False)
 
-    rank, certain = count - artefacts, _is_clear(floor, count)
+    rank = count - artefacts
+    certain = floor.drop(rank) > 2 * _CLIFF if artefacts else _is_clear(floor, count)
     text = f"{count} singular value{'s stand' if count > 1 else ' stands'} above the noise"
     text += "." if certain else ", the last only narrowly or over uneven noise."
     if artefacts:
@@ -113,7 +114,7 @@ def _against_noise(floor: NoiseFloor, count: int) -> RankEvidence:
         text += " One is a constant offset" + (", too slight to count. " if slight else ". ")
         text += "Removing the baseline takes it away."
         rank -= slight
-    return _evidence(floor, rank, threshold, noise, text, certain=certain and not artefacts)
+    return _evidence(floor, rank, threshold, noise, text, certain=certain)
 
 
 def _is_clear(floor: NoiseFloor, count: int) -> bool:

@@ -1,0 +1,141 @@
+"""Warnings in plain words: each says what was seen, what it means and what to do."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mrsunmix.diagnostics.dependence import dependence
+from mrsunmix.diagnostics.wording import listed
+from mrsunmix.methods.base import Problem, Solution
+from mrsunmix.model.progress import StopReason
+from mrsunmix.model.result import Result
+from mrsunmix.model.trust import Caution
+from mrsunmix.numerics.pairing import cosines
+
+_MINOR_SHARE = 0.05  # of the data's norm
+_DUPLICATE_COSINE = 0.998
+_EMPTY_SHARE = 1e-6  # of the data's norm
+_UNSTABLE_COSINE = 0.98
+_NEGATIVE_SHARE = 0.01
+_DEPENDENT_SHARE = 0.25
+_POOR_FIT_RATIO = 1.5
+_NEGLIGIBLE_MISFIT = 0.01  # of the data's norm
+_SETTLED = 0.01  # change in the cost over the last tenth of the iterations
+
+
+def cautions_for(problem: Problem, solution: Solution, result: Result) -> Iterator[Caution]:
+    if solution.is_blind:
+        yield from _rank(problem, result)
+    yield from _redundancy(problem, result, solution.is_blind)
+    yield from _convergence(result)
+    yield from _poor_fit(problem, result, solution.is_blind)
+    if solution.assumes_independence and result.rank > 1:
+        yield from _dependence(problem, result)
+    if result.fit.negativity > _NEGATIVE_SHARE:
+        text = (
+            f"Negative concentrations make up {result.fit.negativity:.0%} of the total, and no "
+            "real mixture has them. This method allows them; choose one that does not."
+        )
+        yield Caution("negative-concentrations", text)
+
+
+def _rank(problem: Problem, result: Result) -> Iterator[Caution]:
+    """Where the data leaves the rank open, the ranks near the suggestion pass too."""
+    evidence, rank = result.rank_evidence, result.rank
+    values, suggested = evidence.singular_values, evidence.rank
+    lowest = highest = suggested
+    if not evidence.certain:
+        lowest -= bool(values[suggested - 1] < _MINOR_SHARE * np.sqrt(problem.subspace.energy))
+        highest = max(suggested, int(np.sum(values > evidence.threshold)))
+    verb = "is" if evidence.certain else "may be"
+    if rank < lowest:
+        text = (
+            f"The rank {verb} too low: the data suggests {suggested} components, and with {rank} "
+            f"some are blended together. Try a rank of {suggested}."
+        )
+        yield Caution("rank-low", text)
+    elif rank > highest and suggested < len(problem.mixtures):
+        text = (
+            f"The rank {verb} too high: the data suggests {suggested}, so the other components "
+            f"are noise or pieces of real ones. Try a rank of {suggested}."
+        )
+        yield Caution("rank-high", text)
+    elif rank == suggested and not evidence.certain:
+        yield Caution("rank-uncertain", f"The rank is uncertain. {evidence.explanation}")
+
+
+def _redundancy(problem: Problem, result: Result, is_blind: bool) -> Iterator[Caution]:
+    sizes = np.linalg.norm(result.concentrations, axis=0) * np.linalg.norm(result.spectra, axis=1)
+    empty = sizes <= _EMPTY_SHARE * np.sqrt(problem.subspace.energy)
+    if is_blind and empty.any():
+        text = f"Nothing of the data went to {listed(result.names, empty)}. Lower the rank."
+        yield Caution("empty-component", text)
+    spectra = result.spectra * ~(empty & is_blind)[:, None]
+    centred = spectra - spectra.mean(axis=1, keepdims=True)
+    alike = np.triu(np.abs(cosines(centred, centred)), 1) > _DUPLICATE_COSINE
+    if alike.any():
+        remedy = "Lower the rank." if is_blind else "Remove one of these references."
+        text = (
+            f"{listed(result.names, alike.any(axis=0) | alike.any(axis=1))} have duplicate "
+            f"spectra, so only the sum of their concentrations can be trusted. {remedy}"
+        )
+        yield Caution("duplicates", text)
+
+
+def _convergence(result: Result) -> Iterator[Caution]:
+    cost, reason = result.cost, result.stop_reason
+    causes = {
+        StopReason.ITERATION_LIMIT: "it reached the iteration limit. Raise the limit",
+        StopReason.STALLED: "it could take no further step. Try more starts",
+        StopReason.DIVERGED: "its cost grew without bound. Lower the rank",
+    }
+    earlier = cost[-1 - max(len(cost) // 10, 1)] if len(cost) >= 50 else np.inf
+    settled = reason != StopReason.DIVERGED and abs(earlier - cost[-1]) <= _SETTLED * abs(cost[-1])
+    if reason in causes and not settled:
+        text = (
+            f"The method had not converged when it stopped: {causes[reason]} or try another method."
+        )
+        yield Caution("not-converged", text)
+    stability = result.stability
+    if stability is not None and (unstable := stability.similarity < _UNSTABLE_COSINE).any():
+        text = (
+            f"Starts that fit equally well gave different spectra for "
+            f"{listed(result.names, unstable)}, so the answer is not unique. Lower the rank, or "
+            "add references or constraints."
+        )
+        yield Caution("unstable", text)
+
+
+def _poor_fit(problem: Problem, result: Result, is_blind: bool) -> Iterator[Caution]:
+    """Judged against the best that any model of this rank can do, which needs no noise level."""
+    subspace, misfit = problem.subspace, result.fit.lack_of_fit
+    rank = result.rank if is_blind else result.rank_evidence.rank
+    best = np.sqrt(subspace.residual_energy(rank) / subspace.energy)
+    if rank >= min(subspace.shape):
+        best = max(best, _roughness(problem))
+    # Where spectra vary in shape, a free model follows the variation and a sound one cannot.
+    varies = result.rank_evidence.noise > 0 and not result.rank_evidence.certain
+    if misfit <= max(_POOR_FIT_RATIO * (1 + 0.5 * varies) * best, best + _NEGLIGIBLE_MISFIT):
+        return
+    cause = "The method or its constraints do not suit this data; try another."
+    if not is_blind:
+        cause = "The mixtures hold something that the references lack, or differ in line shape."
+    text = f"The fit is poor: it misses {misfit:.1%} of the data, where {best:.1%} is possible. {cause}"
+    yield Caution("poor-fit", text)
+
+
+def _roughness(problem: Problem) -> float:
+    """The noise over the data's norm, from second differences: for when no mixture is spare."""
+    subspace = problem.subspace
+    bends = np.diff(subspace.values[:, None] * subspace.right, 2, axis=1)
+    return float(np.sqrt(np.sum(bends**2) / 6 / subspace.energy))
+
+
+def _dependence(problem: Problem, result: Result) -> Iterator[Caution]:
+    shape = result.data.image_shape or result.spectra.shape[1:]
+    if (shared := dependence(result.spectra, shape, problem.monitor)) > _DEPENDENT_SHARE:
+        text = (
+            f"The components are too dependent for ICA: up to {shared:.0%} of their cumulants is "
+            "still shared, so they are probably blends. Use the automatic method or MCR-ALS."
+        )
+        yield Caution("dependent", text)
