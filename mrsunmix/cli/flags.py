@@ -9,10 +9,10 @@ from mrsunmix.io.reader import flag_of
 from mrsunmix.model.options import Option, resolve_options
 
 
-def add_flag(group: Any, option: Option, help_text: str = "") -> None:
+def add_flag(group: Any, option: Option) -> None:
     """Values stay text here, because one flag may serve methods that allow different ones."""
     keywords: dict[str, Any] = {"dest": option.name, "default": None}
-    keywords["help"] = (help_text or described(option)).replace("%", "%%")
+    keywords["help"] = described(option).replace("%", "%%")
     if option.kind == "bool":
         keywords["action"] = argparse.BooleanOptionalAction
     else:

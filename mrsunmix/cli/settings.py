@@ -56,8 +56,8 @@ def add_recipe_arguments(parser: argparse.ArgumentParser) -> None:
     skip_help = "Switch off one of the recipe's or default steps, or all of them with 'all'."
     group.add_argument("--skip-step", action="append", default=[], metavar="NAME", help=skip_help)
     group = parser.add_argument_group("options of some methods (see: mrsunmix methods NAME)")
-    for name in sorted(_METHOD_OPTIONS):
-        flags.add_flag(group, _METHOD_OPTIONS[name], _METHOD_OPTIONS[name].help)
+    for _, option in sorted(_METHOD_OPTIONS.items()):
+        flags.add_flag(group, replace(option, default=None))  # each method has its own default
 
 
 def recipe_of(arguments: argparse.Namespace, base: Recipe) -> Recipe:
@@ -89,13 +89,24 @@ def with_steps(
     for name in sorted(set(arguments.skip_step) - {"all"}):
         _step_type_options(name)
         steps = [replace(step, enabled=False) if step.name == name else step for step in steps]
-    places = {step.name: place for place, step in enumerate(steps)}
-    for step in map(_parse_step, arguments.step):
-        if (place := places.pop(step.name, None)) is None:
-            steps.append(step)
-        else:
+    typed = [_parse_step(text) for text in arguments.step]
+    return replace(recipe, steps=resolve_steps(_merged(steps, typed) if steps else typed))
+
+
+def _merged(steps: list[Step], typed: list[Step]) -> list[Step]:
+    """Each typed step amends the one of its name, or takes its usual place among the others."""
+    usual_place = list(STEPS).index
+    for step in typed:
+        names = [each.name for each in steps]
+        if step.name in names:
+            place = names.index(step.name)
             steps[place] = Step(step.name, {**steps[place].options, **step.options})
-    return replace(recipe, steps=resolve_steps(steps))
+        else:
+            later = (
+                n for n, name in enumerate(names) if usual_place(name) > usual_place(step.name)
+            )
+            steps.insert(next(later, len(steps)), step)
+    return steps
 
 
 def _steps_to_amend(recipe: Recipe, data: Callable[[], Dataset]) -> list[Step]:

@@ -68,6 +68,17 @@ def test_flags_amend_a_recipe(cli):
     assert written().recipe.steps == ()
 
 
+def test_a_new_step_takes_its_usual_place_unless_all_are_typed(cli):
+    save_recipe(Recipe(steps=(Step("crop", {"ranges": ((1, 4),)}),)), "recipe.json")
+    for flags, names in (
+        ("--recipe recipe.json", ["leave-out", "crop", "smooth"]),
+        ("", ["smooth", "leave-out"]),
+    ):
+        cli(f"{QUICK} {flags} --step smooth --step leave-out=2-3")
+        assert [step.name for step in written().recipe.steps] == names
+        assert len(written().concentrations) == 14
+
+
 def test_references_and_further_exports(cli):
     data, spectra = (SAMPLE_DATA / f"metabolites{end}.csv" for end in ("", "-references"))
     line = "run --out out --method known-spectra --export excel --export maps-nifti"
