@@ -14,44 +14,46 @@ _MAD_TO_DEVIATION = 1.4826
 def sharpened(
     signals: Array,
     shape: tuple[int, ...],
-    noise: float,
+    noise: float | None,
     degree: int = 1,
     monitor: Monitor = UNWATCHED,
 ) -> Array:
     """The gradient of each row of `signals` (R, N), seen as an array of `shape`.
 
     With `degree` 2, the second derivative along each axis instead.
-    `noise` is the deviation of the white noise in a row, or 0 if that is unknown. The Gaussian
+    `noise` is the deviation of the white noise in a row, or None if unknown. The Gaussian
     smoothing is the least that brings noise down to a twentieth of the variance in the weakest
     direction. Where none does, the weakest direction has nothing to save and the next decides.
     """
     arrays = signals.reshape(len(signals), *shape)
-    noise = noise or _roughness(arrays)
+    noise = _roughness(arrays) if noise is None else noise
     widths = [width for width in _WIDTHS if 32 * width <= max(shape)]
     quiet_counts = []
     for width in widths:
-        monitor.check()
-        slopes, gain = _differences(arrays, width, degree)
+        slopes, gain = _differences(arrays, width, degree, monitor)
         variances = np.linalg.eigvalsh(np.atleast_2d(np.cov(slopes, bias=True)))
         quiet_counts.append(np.sum(_NOISE_SHARE * variances >= gain * noise**2))
         if quiet_counts[-1] == len(signals):
             return slopes
-    return _differences(arrays, widths[int(np.argmax(quiet_counts))], degree)[0]
+    return _differences(arrays, widths[int(np.argmax(quiet_counts))], degree, monitor)[0]
 
 
-def _differences(arrays: Array, width: float, degree: int) -> tuple[Array, float]:
+def _differences(arrays: Array, width: float, degree: int, monitor: Monitor) -> tuple[Array, float]:
     """Differences along each axis side by side, and the variance that unit noise has in them."""
     reach = int(np.ceil(3 * width))
     kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / (width or 1)) ** 2)
     kernel /= kernel.sum()
-    axes = [axis for axis in range(1, arrays.ndim) if arrays.shape[axis] > 1]
-    for axis in axes if width else ():
-        arrays = correlate1d(arrays, kernel, axis=axis)
-    slopes = np.hstack([np.diff(arrays, degree, axis).reshape(len(arrays), -1) for axis in axes])
+    axes = [axis for axis, length in enumerate(arrays.shape[1:]) if length > degree]
+    slopes = []
+    for array in arrays:
+        for axis in axes:
+            monitor.check()
+            array = correlate1d(array, kernel, axis=axis)
+        slopes.append(np.concatenate([np.diff(array, degree, axis).ravel() for axis in axes]))
     gain = np.sum(np.diff(np.pad(kernel, degree), degree) ** 2) * np.sum(kernel**2) ** (
         len(axes) - 1
     )
-    return slopes, float(gain)
+    return np.array(slopes), float(gain)
 
 
 def _roughness(arrays: Array) -> float:

@@ -6,6 +6,7 @@ positive part of the curvature of B^2 joins J'J (see `normal_equations`).
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -24,8 +25,8 @@ _RETRIES = 12
 class _TrustRegion:
     """The damping, as a share of the largest curvature, kept from one step to the next."""
 
-    def __init__(self, monitor: Monitor) -> None:
-        self.share, self.monitor = _FIRST_DAMPING, monitor
+    def __init__(self) -> None:
+        self.share = _FIRST_DAMPING
 
     def advance(
         self, point: Point, solve: Callable[[float], tuple[Array, Array]], scale: float
@@ -33,36 +34,40 @@ class _TrustRegion:
         """The first step that lowers the cost, as the damping rises."""
         share = self.share
         for retry in range(1, _RETRIES):
-            self.monitor.check()
-            free, diagonals = solve(share * scale)
-            trial = point.moved(free, diagonals)
-            if trial.cost < point.cost:
-                expected = np.vdot(free, share * scale * free - point.free_gradient / 2)
-                expected += np.vdot(
-                    diagonals, share * scale * diagonals - point.diagonals_gradient / 2
-                )
-                gain = (point.cost - trial.cost) / max(expected, point.cost - trial.cost)
-                self.share = max(share * max(1 / 3, 1 - (2 * gain - 1) ** 3), _LEAST_DAMPING)
-                return trial
+            damping = share * scale
+            with suppress(np.linalg.LinAlgError):  # rounding, when the damping is very small
+                free, diagonals = solve(damping)
+                trial = point.moved(free, diagonals)
+                if (fall := point.cost - trial.cost) > 0:
+                    gain = fall / max(_expected_fall(point, free, diagonals, damping), fall)
+                    self.share = max(share * max(1 / 3, 1 - (2 * gain - 1) ** 3), _LEAST_DAMPING)
+                    return trial
             share *= 2**retry
         return None
 
 
+def _expected_fall(point: Point, free: Array, diagonals: Array, damping: float) -> float:
+    return float(
+        np.vdot(free, damping * free - point.free_gradient / 2)
+        + np.vdot(diagonals, damping * diagonals - point.diagonals_gradient / 2)
+    )
+
+
 def joint(slices: SliceSet, start: Array, monitor: Monitor) -> Iterator[Point]:
     point: Point | None = Point.balanced(slices, SQUARE, start)
-    region = _TrustRegion(monitor)
+    region = _TrustRegion()
     while point is not None:
         yield point
-        equations = NormalEquations(point, exact=False, joint=True)
+        equations = NormalEquations(point, monitor, exact=False, joint=True)
         point = region.advance(point, equations.step, equations.largest_diagonal)
 
 
 def alternating(slices: SliceSet, start: Array, monitor: Monitor) -> Iterator[Point]:
     point: Point | None = Point.balanced(slices, SQUARE, start)
-    for_free, for_diagonals = _TrustRegion(monitor), _TrustRegion(monitor)
+    for_free, for_diagonals = _TrustRegion(), _TrustRegion()
     while point is not None:
         yield point
-        equations = NormalEquations(point, exact=False, joint=False)
+        equations = NormalEquations(point, monitor, exact=False, joint=False)
         moved = for_free.advance(point, equations.step, equations.largest_diagonal)
         point = moved or point
         solve = partial(diagonals_step, point)

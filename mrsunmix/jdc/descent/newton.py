@@ -24,24 +24,21 @@ def newton(slices: SliceSet, start: Array, monitor: Monitor, *, joint: bool) -> 
     """With the whole Hessian if `joint`, or else with its two diagonal blocks in turn."""
     point, shift = Point.balanced(slices, SQUARE, start), 1e-3
     yield point
-    equations = NormalEquations(point, exact=True, joint=joint)
+    equations = NormalEquations(point, monitor, exact=True, joint=joint)
     while shift < _MOST_SHIFT:
-        monitor.check()
         found = _search(equations, shift, joint)
         if found is None:
             shift *= 10
             continue
         yield found
-        equations = NormalEquations(found, exact=True, joint=joint)
+        equations = NormalEquations(found, monitor, exact=True, joint=joint)
         shift = max(shift / 10, _LEAST_SHIFT)
 
 
 def _search(equations: NormalEquations, shift: float, joint: bool) -> Point | None:
     point, scale = equations.point, equations.largest_diagonal
     try:
-        # A shift that only just succeeds leaves a nearly singular matrix, so double it.
-        equations.step(shift * scale)
-        free, diagonals = equations.step(2 * shift * scale)
+        free, diagonals = equations.step(shift * scale)
     except np.linalg.LinAlgError:
         return None
     if not joint:

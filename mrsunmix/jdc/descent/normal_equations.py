@@ -11,6 +11,7 @@ import numpy as np
 from mrsunmix.jdc.descent.variables import Point
 from mrsunmix.limits import check_size
 from mrsunmix.model.arrays import Array
+from mrsunmix.model.progress import Monitor
 
 _WORKING_COPIES = 6
 
@@ -21,8 +22,8 @@ class NormalEquations:
     Unless `joint`, C is held fixed.
     """
 
-    def __init__(self, point: Point, *, exact: bool, joint: bool) -> None:
-        self.point, self.exact = point, exact
+    def __init__(self, point: Point, monitor: Monitor, *, exact: bool, joint: bool) -> None:
+        self.point, self.monitor, self.exact = point, monitor, exact
         slices, rank = point.slices, len(point.gram)
         needs_basis = exact or slices.is_whitened
         spanned = np.hstack([slices.basis, point.weighed]) if needs_basis else point.weighed
@@ -53,7 +54,8 @@ class NormalEquations:
         response = (inverse @ self.cross).reshape(cross.shape)
         alone = -point.diagonals_gradient @ inverse / 2
         downhill -= self._expand(alone.ravel() @ cross)
-        free_step = self._solve(downhill, self.coupling - cross.T @ response, damping)
+        coupling = self.coupling - self._product(cross.T, response)
+        free_step = self._solve(downhill, coupling, damping)
         return free_step, alone - (response @ self._contract(free_step)).reshape(alone.shape)
 
     def _low_rank_parts(self, joint: bool) -> tuple[Array, Array | None]:
@@ -81,23 +83,51 @@ class NormalEquations:
         )
 
     def _solve(self, right: Array, coupling: Array, damping: float) -> Array:
-        (count, size), rank = self.span.shape, len(self.shared)
-        slopes = self.slope[:, :, None] * self.slope[:, None, :]
-        blocks = slopes * self.shared
-        blocks.reshape(count, -1)[:, :: rank + 1] += self.bend + damping
-        if self.exact:
-            np.linalg.cholesky(blocks)
-        inverses = np.linalg.inv(blocks)
-        weighted = (inverses * slopes).reshape(count, -1)
-        reach = np.stack([(self.span.T * column) @ weighted for column in self.span.T])
-        reach = reach.reshape(size, size, rank, rank).transpose(0, 2, 1, 3).reshape(coupling.shape)
+        # The mixture index comes last, so that each operation runs along it.
+        slope, span = np.ascontiguousarray(self.slope.T), np.ascontiguousarray(self.span.T)
+        (size, count), rank = span.shape, len(slope)
+        slopes = slope[:, None] * slope
+        inverses = slopes * self.shared[:, :, None]
+        inverses.reshape(-1, count)[:: rank + 1] += self.bend.T + damping
+        self._invert_in_place(inverses)
+        slopes *= inverses
+        reach = np.empty((size, rank, size, rank))
+        for row, column in enumerate(span):
+            self.monitor.check()
+            part = ((span[row:] * column) @ slopes.reshape(-1, count).T).reshape(-1, rank, rank)
+            reach[row:, :, row], reach[row, :, row:] = part, part.transpose(1, 0, 2)
+        uncoupled = np.einsum("pqi,iq->ip", inverses, right)
+        shared = self._solve_small(
+            reach.reshape(coupling.shape), coupling, self._contract(uncoupled)
+        )
+        return uncoupled - np.einsum("pqi,iq->ip", inverses, self._expand(shared))
+
+    def _invert_in_place(self, blocks: Array) -> None:
+        """Gauss-Jordan on (P, P, I): several times quicker than I calls of LAPACK."""
+        for pivot in range(len(blocks)):
+            self.monitor.check()
+            column = blocks[:, pivot].copy()
+            if not column[pivot].min() > 0:
+                raise np.linalg.LinAlgError("not positive definite")
+            blocks[:, pivot], blocks[pivot, pivot] = 0, 1
+            row = blocks[pivot] / column[pivot]
+            blocks -= column[:, None] * row
+            blocks[pivot] = row
+
+    def _solve_small(self, reach: Array, coupling: Array, right: Array) -> Array:
         identity = np.eye(len(reach))
         if self.exact:
+            # The whole is positive if its blocks and this matrix are.
             root = np.linalg.cholesky(reach + np.diag(1e-12 * np.diag(reach) + 1e-300))
-            np.linalg.cholesky(identity + root.T @ coupling @ root)
-        uncoupled = np.einsum("ipq,iq->ip", inverses, right)
-        shared = np.linalg.solve(identity + coupling @ reach, coupling @ self._contract(uncoupled))
-        return uncoupled - np.einsum("ipq,iq->ip", inverses, self._expand(shared))
+            np.linalg.cholesky(identity + self._product(root.T, self._product(coupling, root)))
+        return np.linalg.solve(identity + self._product(coupling, reach), coupling @ right)
+
+    def _product(self, left: Array, right: Array) -> Array:
+        """At high rank one product is as long as Cancel may wait."""
+        self.monitor.check()
+        product = left @ right
+        self.monitor.check()
+        return product
 
     def _contract(self, free_step: Array) -> Array:
         return (self.span.T @ (self.slope * free_step)).ravel()

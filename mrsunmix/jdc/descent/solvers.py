@@ -28,12 +28,6 @@ _LINE_SEARCH_PAPER = (
     "Applications 450, 334-374 (2014)"
 )
 
-# Slow convergence gets a looser tolerance: sampling error in cumulants is far larger than any.
-_SECOND_ORDER = {"starts": 3, "max_iter": 200, "tol": 1e-8, "patience": 2}
-_BLOCKWISE = {"starts": 3, "max_iter": 500, "tol": 1e-7, "patience": 2}
-_SWEEPING = {"starts": 3, "max_iter": 500, "tol": 1e-7, "patience": SEARCH_EVERY}
-_CONJUGATE = {"starts": 2, "max_iter": 1000, "tol": 1e-6, "patience": 5}
-
 
 def _steps(
     descent: Descent, slices: SliceSet, start: Array, monitor: Monitor
@@ -53,6 +47,32 @@ def _is_stationary(point: Point) -> bool:
     slope = np.sum((point.mixing * point.mixing_gradient) ** 2)
     slope += np.sum((point.diagonals * point.diagonals_gradient) ** 2)
     return bool(slope <= 1e-9 * point.cost + 1e-20)
+
+
+def _sweeping_seconds(mixtures: int, rank: int) -> float:
+    return min(100 * rank, 1500) * rank * (4e-4 + 3e-7 * mixtures * (1 + rank / 10))
+
+
+def _conjugate_seconds(mixtures: int, rank: int) -> float:
+    return min(250 * rank, 2000) * (6e-4 + 9e-8 * mixtures * rank)
+
+
+def _newton_seconds(iterations_per_component: int, mixtures: int, rank: int) -> float:
+    each = 6e-4 + mixtures * (2e-7 * rank + 4e-10 * rank**4) + 1e-9 * rank**6
+    return iterations_per_component * rank * each
+
+
+# Slow convergence gets a looser tolerance: sampling error in cumulants is far larger than any.
+_SECOND_ORDER = {"max_iter": 200, "patience": 2, "seconds": partial(_newton_seconds, 30)}
+_BLOCKWISE = {"max_iter": 500, "tol": 1e-7, "patience": 2, "seconds": partial(_newton_seconds, 60)}
+_SWEEPING = {"max_iter": 500, "tol": 1e-7, "patience": SEARCH_EVERY, "seconds": _sweeping_seconds}
+_CONJUGATE = {
+    "starts": 2,
+    "max_iter": 1000,
+    "tol": 1e-6,
+    "patience": 5,
+    "seconds": _conjugate_seconds,
+}
 
 
 def _entry(

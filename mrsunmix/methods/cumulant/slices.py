@@ -2,13 +2,17 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from mrsunmix.jdc.cumulants import cumulant_slices
 from mrsunmix.jdc.sharpen import sharpened
 from mrsunmix.jdc.slices import SliceSet
 from mrsunmix.methods.base import Problem
+from mrsunmix.model.arrays import Array
 
 DEFAULT_ORDERS = (4,)
 _FEWEST_POINTS_TO_SHARPEN = 16
+_GAP = 5  # times the usual spacing of the axis
 
 
 def problem_slices(
@@ -24,7 +28,18 @@ def problem_slices(
     signals = subspace.values[:, None] / largest * subspace.right
     shape = problem.data.image_shape or (signals.shape[1],)
     if sharpen and max(shape) >= _FEWEST_POINTS_TO_SHARPEN:
+        if problem.data.image_shape is None:
+            signals = _joined_across_gaps(signals, problem.data.axis)
         # The slope of a symmetric peak has no skew for order 3 to find; its curvature has.
         degree = 2 if 3 in orders else 1
-        signals = sharpened(signals, shape, subspace.noise(problem.rank) / largest, degree, monitor)
+        has_residual = problem.rank < min(subspace.shape)
+        noise = subspace.noise(problem.rank) / largest if has_residual else None
+        signals = sharpened(signals, shape, noise, degree, monitor)
     return cumulant_slices(signals, subspace.left, orders, whiten, monitor)
+
+
+def _joined_across_gaps(signals: Array, axis: Array) -> Array:
+    """Without the jumps at excluded ranges, each of which would be a spike in every component."""
+    spacing = np.abs(np.diff(axis))
+    jumps = np.diff(signals) * (spacing > _GAP * np.median(spacing))
+    return signals - np.pad(np.cumsum(jumps, axis=1), ((0, 0), (1, 0)))
