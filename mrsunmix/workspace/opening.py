@@ -2,19 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from mrsunmix.diagnostics.refusals import checked_recipe
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.loading import load
-from mrsunmix.methods.registry import get_method
+from mrsunmix.io.references import attach_references
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.project import Project
 from mrsunmix.model.recipe import Recipe
-from mrsunmix.preprocess.prepare import default_steps, resolve_steps
+from mrsunmix.preprocess.prepare import default_steps
 from mrsunmix.store.project import is_project_file, open_project
+from mrsunmix.store.recipe import checked
 
 
 def read_project(paths: Sequence[Path], reading: Mapping[str, Any], monitor: Monitor) -> Project:
@@ -29,9 +30,33 @@ def read_project(paths: Sequence[Path], reading: Mapping[str, Any], monitor: Mon
     return Project(data, recipe, sources=tuple(str(path.absolute()) for path in paths))
 
 
+def with_references(
+    project: Project, paths: Sequence[Path], reading: Mapping[str, Any], monitor: Monitor
+) -> Project:
+    """Spectra and concentrations may be added in turn, so an earlier file can remain a source."""
+    data = attach_references(project.data, paths, monitor=monitor, **reading)
+    kept = list(project.reference_sources)
+    if kept:
+        supplies = partial(_kinds_supplied, replace(project.data, references=None), monitor)
+        replaced = supplies(paths, reading)
+        kept = [source for source in kept if not supplies([Path(source)], {}) & replaced]
+    sources = dict.fromkeys([*kept, *(str(path.absolute()) for path in paths)])
+    return replace(project, data=data, reference_sources=tuple(sources))
+
+
+def _kinds_supplied(
+    bare: Dataset, monitor: Monitor, paths: Sequence[Path], reading: Mapping[str, Any]
+) -> set[str]:
+    """Both kinds, for a file that can no longer be read, so that any new file replaces it."""
+    kinds = {"spectra", "concentrations"}
+    try:
+        known = attach_references(bare, paths, monitor=monitor, **reading).references
+    except UnmixError:
+        monitor.check()
+        return kinds
+    return {kind for kind in kinds if getattr(known, kind, None) is not None}
+
+
 def usable_recipe(recipe: Recipe, data: Dataset) -> Recipe:
     """The recipe with its steps spelt out, or a refusal if the forms could not show it."""
-    checked = checked_recipe(recipe, get_method(recipe.method))
-    steps = resolve_steps(default_steps(data) if recipe.steps is None else recipe.steps)
-    given = {name: checked.options[name] for name in recipe.options}
-    return replace(checked, steps=tuple(steps), options=given)
+    return checked(replace(recipe, steps=default_steps(data)) if recipe.steps is None else recipe)

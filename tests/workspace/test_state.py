@@ -21,7 +21,7 @@ CROP = Step("crop", {"ranges": ((0.0, 20.0),)})
 
 @pytest.fixture(scope="module")
 def result():
-    return pipeline.run(DATA, Recipe("nmf-anls", 2, steps=(), bands=False))
+    return pipeline.run(DATA, Recipe("min-volume", 2, steps=(), bands=False))
 
 
 def opened():

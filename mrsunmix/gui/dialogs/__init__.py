@@ -1,0 +1,1 @@
+"""Dialogs. Each collects choices and leaves the work to a controller."""

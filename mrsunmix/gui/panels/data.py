@@ -1,0 +1,66 @@
+"""What is open, and its references."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QWidget
+
+from mrsunmix.gui.widgets.controls import STRETCH, button, column, counted, label, row, tooltip
+from mrsunmix.gui.widgets.fold import Fold
+from mrsunmix.io.describe import describe
+from mrsunmix.model.dataset import Dataset
+from mrsunmix.workspace.state import Workspace
+
+_NAMES_SHOWN = 4
+
+
+class DataPanel(QWidget):
+    references_requested = Signal()
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._shown: Dataset | None = None
+        self.name, self.size_line = label(role="strong"), label(role="muted")
+        self.references = label(role="muted")
+        self.details = label(role="muted")
+        self.details.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._fold = Fold("How it was read", column(self.details))
+        tip = "Known pure spectra or concentrations, to lay over the result and to name its parts."
+        self.add_references = button("", self.references_requested.emit, "link", tip)
+        heading = row(label("Data", "heading", wrap=False), STRETCH, self.add_references)
+        self.setLayout(
+            column(heading, self.name, self.size_line, self.references, self._fold, spacing=3)
+        )
+        workspace.observe(self._refresh)
+
+    def _refresh(self) -> None:
+        data = self._workspace.project.data if self._workspace.is_open else None
+        is_new, self._shown = data is not self._shown, data
+        if data is None or not is_new:
+            return
+        self.name.setText(data.name or "Untitled")
+        self.name.setToolTip(tooltip("\n".join(self._workspace.project.sources[:10])))
+        self.size_line.setText(size_in_words(data))
+        self.references.setText(_references_in_words(data))
+        self.add_references.setText("Change references…" if data.references else "Add references…")
+        self.details.setText(describe(data))
+        self._fold.summary.setText(counted(len(data.notes), "note") if data.notes else "")
+        self._fold.summary.setToolTip(tooltip("\n".join(data.notes)))
+
+
+def size_in_words(data: Dataset) -> str:
+    count, points = data.mixtures.shape
+    if data.image_shape is not None:
+        rows, columns = data.image_shape
+        return f"{counted(count, 'image')}, {columns} wide and {rows} high"
+    size = f"{counted(count, 'mixture')} of {counted(points, 'point')}"
+    if data.grid is not None:
+        return f"{size}, on a {' × '.join(map(str, data.grid.shape))} map"
+    return size
+
+
+def _references_in_words(data: Dataset) -> str:
+    if data.references is None:
+        return "No references (they are optional)"
+    names = data.references.names
+    more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
+    return f"References: {', '.join(names[:_NAMES_SHOWN])}{more}"

@@ -1,0 +1,58 @@
+"""The left column: the steps of the work from top to bottom, over the two buttons that matter."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QMenu, QPushButton, QWidget
+
+from mrsunmix.gui.panels.data import DataPanel
+from mrsunmix.gui.panels.prepare import PreparePanel
+from mrsunmix.gui.panels.runs import RunsPanel
+from mrsunmix.gui.panels.unmix import UnmixPanel
+from mrsunmix.gui.widgets.controls import STRETCH, boxed, button, column, row, rule, scrolling
+from mrsunmix.workspace.state import Workspace
+
+_WIDTH_IN_LETTERS = 48
+
+
+class Sidebar(QWidget):
+    unmix_requested = Signal()
+    export_requested = Signal()
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.data, self.prepare = DataPanel(workspace), PreparePanel(workspace)
+        self.settings, self.runs = UnmixPanel(workspace), RunsPanel(workspace)
+        panels = column(
+            self.data, rule(), self.prepare, rule(), self.settings, rule(), self.runs, STRETCH,
+            spacing=10,
+        )  # fmt: skip
+        panels.setContentsMargins(14, 10, 14, 10)
+        self.area = scrolling(boxed(panels))
+        self.unmix = button(
+            "Unmix", self.unmix_requested.emit, "primary", "Separate the mixtures (Ctrl+R)"
+        )
+        tip = "Write spectra, concentrations, a result file and a report to a folder (Ctrl+E)"
+        self.export = button("Export…", self.export_requested.emit, "secondary", tip)
+        self.formats = QPushButton("▾")
+        self.formats.setProperty("role", "secondary")
+        self.formats.setAccessibleName("Export in one format")
+        self.formats.setToolTip("Export in one format")
+        footer = row(self.unmix, self.export, self.formats, margin=12)
+        footer.setStretch(0, 1)
+        footer.setStretch(1, 1)
+        self.setLayout(column(self.area, rule(), footer, spacing=0))
+        self.setMinimumWidth(
+            max(330, _WIDTH_IN_LETTERS * self.fontMetrics().horizontalAdvance("x"))
+        )
+        workspace.observe(self._refresh)
+
+    def set_format_menu(self, menu: QMenu) -> None:
+        self.formats.setMenu(menu)
+
+    def commit(self) -> None:
+        self.prepare.commit()
+        self.settings.commit()
+
+    def _refresh(self) -> None:
+        for control in (self.export, self.formats):
+            control.setEnabled(self._workspace.selected_run is not None)
