@@ -70,7 +70,7 @@ class Bands:
     spectra_high: Array
     concentrations_low: Array
     concentrations_high: Array
-    width: Array  # (P,) area of each spectrum's band over the spectrum's own area
+    width: Array  # (P,) area of each spectrum's band, less its noise, over the spectrum's area
 
 
 @dataclass(frozen=True, eq=False)
