@@ -103,7 +103,14 @@ def _explained(chosen: Reading, other: Reading) -> Solution:
             "Look at both, and keep the one that suits your sample."
         )
         cautions = (Caution("second-reading", text),)
-    offered = distinct and (close or not other.support < _WORTH_OFFERING <= chosen.support)
+    elif distinct and chosen.partial:
+        text = (
+            f"The data only partly confirms that {assumed}. If yours share most of their peaks, "
+            "as tissues do, the true components are blends of those shown. Check them against "
+            "references, or include some nearly pure samples."
+        )
+        cautions = (Caution("weak-evidence", text),)
+    offered = distinct and (bool(cautions) or other.support >= _WORTH_OFFERING)
     alternative = Alternative(f"Assume instead that {rival}", {"assume": other.assumption})
     reason = "with little evidence either way" if weak else "which the data supports best"
     return replace(

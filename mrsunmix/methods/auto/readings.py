@@ -15,15 +15,22 @@ _INDEPENDENCE_SUPPORT = 0.06
 _TOLERATED_DISAGREEMENT = 0.02
 _FEATURES_PER_COMPONENT = 10
 _SCATTERED = 0.15
+_FIRM_SUPPORT = 0.12
+_FIRM_CREDIBILITY = 0.85
 
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """`assumption` is the value of the option `assume` that gives this reading."""
+    """`assumption` is the value of the option `assume` that gives this reading.
+
+    Spectra that share peaks can pass for ones that do not, up to a point; a reading that
+    gets no further is `partial`.
+    """
 
     assumption: str
     search: Search
     support: float
+    partial: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,13 +68,16 @@ class Readings:
 
     def own_peaks(self, starts: int) -> Reading:
         search = self._cone.run(starts)
-        return Reading(OWN_PEAKS, search, support.points_support(search.frame, search.unmixing))
+        found = support.points_support(search.frame, search.unmixing)
+        return Reading(OWN_PEAKS, search, found, partial=found < _FIRM_SUPPORT)
 
     def independent(self, starts: int) -> Reading:
         search = self._ica.run(starts)
         credibility = self._credibility(search)
         found = support.points_support(search.frame, search.unmixing)
-        return Reading(INDEPENDENT, search, credibility * max(found, _INDEPENDENCE_SUPPORT))
+        found = credibility * max(found, _INDEPENDENCE_SUPPORT)
+        partial = found < _FIRM_SUPPORT and credibility < _FIRM_CREDIBILITY
+        return Reading(INDEPENDENT, search, found, partial)
 
     def pure_mixtures(self, starts: int) -> Reading:
         """Faces need no mixture to be pure. But strong noise, or components that vary, scatter
