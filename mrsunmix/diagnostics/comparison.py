@@ -41,7 +41,7 @@ def score(result: Result) -> Scores:
         return Scores()
     figures = {}
     if known.spectra is not None:
-        found, true = where_known(result.spectra, known.spectra)
+        found, true = _shortened(result.spectra, known.spectra)
         if true.size:
             similarity = float(np.mean(pair_rows(true, found)[2]))
             figures = {
@@ -50,11 +50,27 @@ def score(result: Result) -> Scores:
                 "sir": sir(true, found),
             }
     if known.concentrations is not None:
-        found, true = where_known(result.concentrations.T, known.concentrations.T)
+        found, true = _shortened(result.concentrations.T, known.concentrations.T)
         if true.size:
             figures["alpha"] = alpha(true.T, found.T)
     count = len(known.names)
     return Scores(**figures, paired=min(result.rank, count), references=count)
+
+
+def _shortened(found: Array, true: Array) -> tuple[Array, Array]:
+    """Short rows at the same angles to each other, which is all that the measures depend on.
+
+    It takes three products instead of a dozen passes over a million pixels.
+    """
+    if found.shape[1] <= _MOST_POINTS or np.iscomplexobj(true) or not np.isfinite(true).all():
+        return where_known(found, true)
+    true = np.asarray(true, float)
+    cross = found @ true.T
+    gram = np.block([[found @ found.T, cross], [cross.T, true @ true.T]])
+    sizes = np.sqrt(np.where(np.diag(gram) > 0, np.diag(gram), 1.0))
+    values, vectors = np.linalg.eigh(gram / np.outer(sizes, sizes))
+    rows = vectors * np.sqrt(np.maximum(values, 0))
+    return rows[: len(found)], rows[len(found) :]
 
 
 def on_shared_points(first: Result, second: Result) -> tuple[Array, Array] | None:

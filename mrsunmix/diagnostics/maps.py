@@ -100,7 +100,7 @@ def _is_placed(affine: Array | None) -> bool:
 
 def laid_out(values: Array, mixtures: Array) -> Array:
     """Each mixture's value at its place in `MapView.mixtures`, NaN elsewhere."""
-    placed = np.asarray(values[mixtures], float)
+    placed = np.asarray(values.take(mixtures, axis=0), float)
     placed[mixtures < 0] = np.nan
     return placed
 
@@ -110,7 +110,7 @@ def composite(amounts: Array, tops: Array, colours: Array) -> Array:
 
     Each component counts as a share of its own value in `tops`, so that weak ones show too.
     """
-    light = np.clip(amounts / np.where(tops > 0, tops, 1.0), 0, 1) @ colours
+    light = np.maximum(amounts, 0) @ (colours / np.where(tops > 0, tops, np.inf)[:, None])
     return light / np.maximum(light.max(axis=-1, keepdims=True), 1.0)
 
 

@@ -4,30 +4,49 @@ Ranges are in drawn units: on a logarithmic axis, powers of ten.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import wraps
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from mrsunmix.model.arrays import Array
-from mrsunmix.report.chart import Axis, Band, Chart, Curve, Limits, Panel, Picture, Points
+from mrsunmix.report.chart import Axis, Band, Chart, Curve, Limits, Mark, Panel, Picture, Points
 from mrsunmix.report.traces import in_view
 from mrsunmix.report.words import shortened
 
 Ticks = list[tuple[float, str]]
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_MARGIN = 0.07
+_ROOM_FOR_BANDS = 0.5  # of the height of the other marks
+_LONGEST_PLAIN = 6
 _LETTERS_A_TICK = 8
 _FINEST_ZOOM = 1e-9  # of the position; beyond it neighbouring ticks cannot be told apart
 
 
 def drawn(values: Array, axis: Axis) -> Array:
     """Values in drawn units, with NaN for those that cannot be drawn."""
-    values = np.asarray(values, float)
+    values = np.ascontiguousarray(values, float)
     if axis.log:
         values = np.log10(np.where(values > 0, values, np.nan))
     return np.where(np.isfinite(values), values, np.nan)
 
 
+def _remembered(find: Callable[[Panel], Limits]) -> Callable[[Panel], Limits]:
+    """A range takes a pass over every mark, and is asked for at each repaint and mouse move."""
+    found: WeakKeyDictionary[Panel, Limits] = WeakKeyDictionary()
+
+    @wraps(find)
+    def remembered(panel: Panel) -> Limits:
+        if panel not in found:
+            found[panel] = find(panel)
+        return found[panel]
+
+    return remembered
+
+
+@_remembered
 def x_range(panel: Panel) -> Limits:
     if panel.x.limits is not None:
         return panel.x.limits
@@ -38,14 +57,23 @@ def x_range(panel: Panel) -> Limits:
     return low - 0.6 * counted, high + 0.6 * counted
 
 
+@_remembered
 def y_range(panel: Panel) -> Limits:
     """Fitted to what lies within the x range, so that zooming in magnifies small peaks."""
-    return panel.y.limits or _fitted(_heights(panel), panel.y, 0.07)
+    if panel.y.limits is not None:
+        return panel.y.limits
+    loose = [mark for mark in panel.marks if getattr(mark, "may_overflow", False)]
+    held = [mark for mark in panel.marks if mark not in loose]
+    low, high = _fitted(_heights(held, panel.x.limits), panel.y, _MARGIN)
+    if not loose:
+        return low, high
+    lowest, highest = _fitted(_heights(loose, panel.x.limits), panel.y, _MARGIN)
+    room = _ROOM_FOR_BANDS * (high - low)
+    return min(max(lowest, low - room / 2), low), max(min(highest, high + room), high)
 
 
-def _heights(panel: Panel) -> Iterator[Array]:
-    limits = panel.x.limits
-    for mark in panel.marks:
+def _heights(marks: list[Mark], limits: Limits | None) -> Iterator[Array]:
+    for mark in marks:
         if isinstance(mark, Picture):
             continue
         shown: slice | Array = slice(None)
@@ -75,12 +103,11 @@ def ticks(axis: Axis, limits: Limits, most: int) -> Ticks:
     """At most about `most` round positions, each with its text."""
     low, high = limits
     most = max(most, 2)
-    if axis.log and high - low >= 1.5:
+    if axis.log and high - low >= 2:
         powers = _round_values(low, high, most, whole=True)
         return [(power, "10" + str(round(power)).translate(_SUPERSCRIPT)) for power in powers]
     if axis.log:
-        labelled = _labelled(_round_values(10.0**low, 10.0**high, most, whole=False))
-        return [(math.log10(value), text) for value, text in labelled]
+        return _short_log_ticks(low, high, most)
     if axis.names:
         shown = [at for at in range(1, len(axis.names) + 1) if low <= at <= high]
         letters = _LETTERS_A_TICK * most
@@ -102,18 +129,35 @@ def _round_values(low: float, high: float, most: int, whole: bool) -> list[float
     return chosen
 
 
+def _short_log_ticks(low: float, high: float, most: int) -> Ticks:
+    powers = range(math.floor(low), math.ceil(high) + 1)
+    values = [
+        digit * 10.0**power for power in powers for digit in ((1, 2, 5) if most > 4 else (1, 3))
+    ]
+    values = [value for value in values if low <= math.log10(value) <= high]
+    if len(values) < 2:
+        labelled = _labelled(_round_values(10.0**low, 10.0**high, most, whole=False))
+    else:
+        labelled = [_labelled([value])[0] for value in values]
+    return [(math.log10(value), text) for value, text in labelled]
+
+
 def _labelled(values: list[float]) -> Ticks:
+    """Plain numbers, unless they are long and an exponent makes them shorter."""
     if not values:
         return []
-    largest = max(abs(values[0]), abs(values[-1])) or 1.0
-    step = values[1] - values[0] if len(values) > 1 else largest
-    power = 0 if 2e-3 <= largest < 1e5 else math.floor(math.log10(largest) + 1e-9)
-    decimals = max(power - math.floor(math.log10(step) + 1e-6), 0)
-    suffix = f"e{power}" if power else ""
-    return [
-        (value, f"{value / 10.0**power:.{decimals}f}{suffix}".replace("-", "−") if value else "0")
-        for value in values
-    ]
+    step = values[1] - values[0] if len(values) > 1 else abs(values[0]) or 1.0
+    decimals = max(-math.floor(math.log10(step) + 1e-6), 0)
+    texts = [f"{value:.{decimals}f}" if value else "0" for value in values]
+    if (longest := max(map(len, texts))) > _LONGEST_PLAIN:
+        short = [_with_exponent(value) if value else "0" for value in values]
+        texts = short if max(map(len, short)) < longest else texts
+    return [(value, text.replace("-", "−")) for value, text in zip(values, texts, strict=True)]
+
+
+def _with_exponent(value: float) -> str:
+    digits, power = f"{value:.11e}".split("e")
+    return f"{digits.rstrip('0').rstrip('.')}e{int(power)}"
 
 
 def zoomed(whole: Chart, shown: Chart, index: int, x: Limits, y: Limits | None) -> Chart:

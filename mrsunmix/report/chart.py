@@ -31,13 +31,17 @@ class Curve:
 
 @dataclass(frozen=True, eq=False)
 class Band:
-    """The shaded area between two curves."""
+    """The shaded area between two curves.
+
+    One that `may_overflow` runs off the panel rather than flatten the curve inside it.
+    """
 
     x: Array
     low: Array
     high: Array
     colour: str
     opacity: float = 0.25
+    may_overflow: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +54,7 @@ class Whiskers:
     colour: str
     width: float = 1.2
     opacity: float = 1.0
+    may_overflow: bool = False
 
 
 @dataclass(frozen=True, eq=False)

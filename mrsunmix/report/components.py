@@ -65,7 +65,8 @@ def components_chart(run: Run, bands: bool = True, references: bool = True) -> C
         colour = component.colour
         marks: list[Mark] = []
         if ranges is not None:
-            marks.append(on_axis.band(ranges.spectra_low[row], ranges.spectra_high[row], colour))
+            low, high = ranges.spectra_low[row], ranges.spectra_high[row]
+            marks.append(on_axis.band(low, high, colour, may_overflow=True))
             key["band"] = BAND_KEY
         marks.append(on_axis.curve(spectrum, colour, component.name, width=2.0))
         if references and (reference := reference_of(run, row)) is not None:

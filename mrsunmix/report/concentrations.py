@@ -37,7 +37,7 @@ def reference_amounts(run: Run, row: int) -> Array | None:
     if known is None or known.concentrations is None or paired is None:
         return None
     amounts = known.concentrations[:, paired]
-    return amounts if np.isfinite(amounts).any() else None
+    return amounts if np.isfinite(amounts[0]) or np.isfinite(amounts).any() else None
 
 
 def has_reference_amounts(run: Run) -> bool:
@@ -103,7 +103,8 @@ def _series_marks(run: Run, row: int, x: Array) -> Iterator[Mark]:
     at = np.argsort(x, kind="stable") if np.any(np.diff(x) < 0) else slice(None)
     x, colour = x[at], component.colour
     if (bands := result.bands) is not None:
-        yield Band(x, bands.concentrations_low[at, row], bands.concentrations_high[at, row], colour)
+        low, high = bands.concentrations_low[at, row], bands.concentrations_high[at, row]
+        yield Band(x, low, high, colour, may_overflow=True)
     if (intervals := result.intervals) is not None:
         yield Band(x, intervals.low[at, row], intervals.high[at, row], colour, 0.4)
     yield Curve(x, result.concentrations[at, row], colour, component.name, 2.0)
@@ -117,7 +118,7 @@ def _sample_marks(run: Run, row: int, x: Array) -> Iterator[Mark]:
     size = 7 if len(x) <= _MOST_POINTS / 2 else 5
     if (bands := result.bands) is not None:
         low, high = bands.concentrations_low[:, row], bands.concentrations_high[:, row]
-        yield Whiskers(x, low, high, component.colour, size + 2, 0.25)
+        yield Whiskers(x, low, high, component.colour, size + 2, 0.25, may_overflow=True)
     if (intervals := result.intervals) is not None:
         yield Whiskers(x, intervals.low[:, row], intervals.high[:, row], INK)
     yield Points(
@@ -152,8 +153,8 @@ def against_reference_chart(run: Run) -> Chart:
 
 def _against_panel(run: Run, row: int, shown: Array, names: tuple[str, ...]) -> Panel:
     result, component = run.result, run.components[row]
-    estimate = result.concentrations[:, row]
-    known = np.asarray(reference_amounts(run, row), float)
+    estimate = np.ascontiguousarray(result.concentrations[:, row])
+    known = np.array(reference_amounts(run, row), float)
     usable = np.isfinite(known)
     x, y = known[usable], estimate[usable]
     slope = 1.0 if _on_reference_scale(run, row) or not x.any() else float(x @ y / (x @ x))

@@ -2,7 +2,7 @@
 
 from mrsunmix.model.project import Run
 from mrsunmix.model.trust import Identity
-from mrsunmix.report.words import shortened
+from mrsunmix.report.words import closeness, shortened
 
 _SAME = 0.99  # cosine
 _NARROW, _WIDE = 0.1, 0.3  # area of the band over that of the spectrum
@@ -21,13 +21,21 @@ def component_evidence(run: Run, row: int) -> list[str]:
         sentences.append(_identity(result.identities[row]))
     if (stability := result.stability) is not None and stability.starts > 1:
         lowest = float(stability.similarity[row])
-        verdict = "Stable: the same from" if lowest >= _SAME else "Unstable: it differs between"
-        sentences.append(f"{verdict} the starts that fit as well (similarity {lowest:.3f}).")
+        verdict = "the same from every start" if lowest >= _SAME else "it differs between starts"
+        word = "Stable" if lowest >= _SAME else "Unstable"
+        sentences.append(f"{word}: {verdict} that fitted as well ({closeness(lowest)}).")
     if result.bands is not None:
-        width = float(result.bands.width[row])
-        verdict = "Well" if width < _NARROW else "Fairly well" if width < _WIDE else "Poorly"
-        sentences.append(f"{verdict} determined: answers that fit as well differ by {width:.0%}.")
+        sentences.append(_ambiguity(float(result.bands.width[row])))
     return sentences
+
+
+def _ambiguity(width: float) -> str:
+    spread = f"{width:.0%} of its area" if width < 1 else "more than its whole area"
+    if width < _NARROW:
+        return f"Well fixed by the data: other answers differ by {spread}."
+    if width < _WIDE:
+        return f"Partly fixed by the data: other answers differ by {spread}."
+    return f"Rests on the method's assumption: other answers fit as well and differ by {spread}."
 
 
 def _identity(identity: Identity) -> str:

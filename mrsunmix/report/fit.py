@@ -19,8 +19,8 @@ _NOISE_ONLY = 1.2
 _FAR_ABOVE_NOISE = 2.0
 
 
-def fit_in_words(fit: Fit) -> list[tuple[str, str, str]]:
-    """Each figure with its name and what it means."""
+def fit_in_words(fit: Fit) -> list[tuple[str, str]]:
+    """Each figure, and what it means."""
     ratio = fit.residual_to_noise
     if not math.isfinite(ratio):
         verdict = "The noise could not be measured in these data."
@@ -30,11 +30,11 @@ def fit_in_words(fit: Fit) -> list[tuple[str, str, str]]:
         verdict = "A little more than noise is left over."
     else:
         verdict = "Much more than noise is left: a component may be missing."
-    times = f"{number(ratio, 2)} ×" if math.isfinite(ratio) else number(None)
+    times = f"{number(ratio, 2)} × the noise" if math.isfinite(ratio) else "Noise unknown"
     return [
-        (percent(fit.explained_variance), "explained", "The share of the signal that is fitted."),
-        (percent(fit.lack_of_fit), "lack of fit", "The size of what is left, against the data."),
-        (times, "the noise", verdict),
+        (f"{percent(fit.explained_variance)} explained", "The share of the signal that is fitted."),
+        (f"{percent(fit.lack_of_fit)} lack of fit", "The size of what is left, against the data."),
+        (times, verdict),
     ]
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from mrsunmix.report.axes import Ticks, ticks, x_range, y_range
 from mrsunmix.report.chart import Axis, Chart, ColourScale, Panel
 
-_LEFT, _RIGHT, _BELOW, _LINE, _BAR, _GUTTER = 3.4, 1.1, 1.5, 1.3, 4.0, 0.7  # in em
+_LEFT, _RIGHT, _BELOW, _LINE, _BAR, _GUTTER = 3.6, 1.1, 1.5, 1.3, 4.0, 0.7  # in em
 _LEAST_PLOT = 20.0, 6.0  # width and height in em, below which a chart scrolls instead
 _LEAST_PICTURE = 6.5
 
@@ -50,8 +50,6 @@ def arrange(chart: Chart, width: float, height: float, em: float) -> list[Place]
     if rows > 2:
         height = max(height, rows * em * (10 if chart.square else _LEAST_PLOT[1]))
     cell_width = width / columns
-    if chart.square:
-        height = min(height, 1.1 * rows * cell_width)
     heights = [height * weight / sum(weights) for weight in weights]
     places = []
     for index, panel in enumerate(chart.panels):
@@ -65,7 +63,9 @@ def _plot_columns(chart: Chart, width: float, height: float, em: float) -> int:
     count = len(chart.panels)
     most = min(max(int(width / (_LEAST_PLOT[0] * em * (0.65 if chart.square else 1))), 1), count)
     if chart.square:
-        return max(range(1, most + 1), key=lambda n: min(width / n, height / math.ceil(count / n)))
+        return max(
+            range(1, most + 1), key=lambda n: min(width / n, 1.4 * height / math.ceil(count / n))
+        )
     rows_in_view = max(int(height / (_LEAST_PLOT[1] * em)), 1)
     return min(math.ceil(count / rows_in_view), most)
 

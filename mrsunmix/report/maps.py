@@ -94,8 +94,8 @@ def maps_chart(run: Run, view: MapView, options: MapOptions) -> Chart:
         panel = shown.panel(amounts[..., row], scale, component.name, result.units[row])
         panels.append(replace(panel, colour=component.colour, subject=row))
     if len(rows) > 1:
-        colours = np.array([rgb(run.components[row].colour) for row in rows])
-        mixed = composite(amounts[..., rows], highest[rows], colours)
+        colours = np.array([rgb(each.colour) * each.visible for each in run.components])
+        mixed = composite(amounts, highest, colours)
         panels.append(shown.panel(mixed, None, "Composite", "colours mixed"))
     return Chart("maps", "Concentration maps", tuple(panels), caption=" ".join(shown.notes))
 

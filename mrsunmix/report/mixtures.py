@@ -1,5 +1,7 @@
 """Charts of the measured data, and of what preparation did to it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mrsunmix.model.arrays import Array
@@ -32,7 +34,12 @@ def before_after_chart(before: Dataset, after: Dataset) -> Chart:
     second, key, caption = _spectra_panel(after, "After preparation")
     if np.iscomplexobj(before.mixtures) and not np.iscomplexobj(after.mixtures):
         caption = complex_note if len(before.mixtures) == len(after.mixtures) else caption
-    linked = before.axis_units == after.axis_units
+    if linked := before.axis_units == after.axis_units:
+        both = np.r_[before.axis, after.axis]
+        x = replace(
+            first.x, limits=(float(both.min()), float(both.max())) if np.ptp(both) else None
+        )
+        first, second = replace(first, x=x), replace(second, x=x)
     return Chart("preparation", title, (first, second), key, caption, columns=1, linked=linked)
 
 
@@ -46,7 +53,7 @@ def _spectra_panel(data: Dataset, title: str) -> tuple[Panel, tuple[Key, ...], s
     caption = f"All {count:,} spectra." if count > 1 else "One spectrum."
     if len(rows) < count:
         spanned = sample(count, max(_ENVELOPE_VALUES // points, len(rows)))
-        marks.append(on_axis.band(*_envelope(data.mixtures[spanned]), MUTED, 0.22))
+        marks.append(on_axis.band(*_envelope(data.mixtures[spanned]), MUTED, may_overflow=False))
         among = "all" if len(spanned) == count else "a sample of"
         key.append(Key(f"Range of {among} {len(spanned):,}", MUTED, "band"))
         caption = f"Lines show a sample of {len(rows)} of the {count:,} spectra."

@@ -8,6 +8,7 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.report.chart import Axis, Band, ColourScale, Curve, Limits, Panel, Picture
 
 _GAP = 1.9  # a step this many times its neighbours has lost at least one point
+_MOST_GAPS = 20
 _PICTURE_VALUES = 2**21  # in all the pictures of one chart
 
 
@@ -19,14 +20,23 @@ def sample(count: int, most: int) -> Array:
     return np.random.default_rng(0).integers(edges[:-1], edges[1:])
 
 
+def _gaps(axis: Array) -> Array:
+    """The points that follow a missing range."""
+    steps = np.abs(np.diff(axis))
+    if len(steps) < 3:
+        return np.arange(0)
+    beside = np.pad(steps, 1, mode="reflect")
+    gaps = np.flatnonzero(steps > _GAP * np.maximum(beside[:-2], beside[2:])) + 1
+    if len(gaps) > _MOST_GAPS:  # an axis that is uneven throughout, as when written to few digits
+        gaps = gaps[steps[gaps - 1] > 2 * _GAP * np.median(steps[gaps - 1])]
+    return gaps
+
+
 class SpectralMarks:
     """Makes curves and bands on one axis, broken where a range of it was left out."""
 
     def __init__(self, axis: Array) -> None:
-        steps = np.abs(np.diff(axis))
-        beside = np.pad(steps, 1, mode="reflect") if len(steps) > 2 else None
-        wide = [] if beside is None else steps > _GAP * np.maximum(beside[:-2], beside[2:])
-        self._gaps = np.flatnonzero(wide) + 1
+        self._gaps = _gaps(axis)
         self._x = np.insert(axis, self._gaps, (axis[self._gaps - 1] + axis[self._gaps]) / 2)
 
     def _broken(self, values: Array) -> Array:
@@ -39,8 +49,10 @@ class SpectralMarks:
     def dashed(self, y: Array, colour: str, label: str) -> Curve:
         return Curve(self._x, self._broken(y), colour, label, 1.0, dashed=True)
 
-    def band(self, low: Array, high: Array, colour: str, opacity: float = 0.25) -> Band:
-        return Band(self._x, self._broken(low), self._broken(high), colour, opacity)
+    def band(self, low: Array, high: Array, colour: str, may_overflow: bool) -> Band:
+        return Band(
+            self._x, self._broken(low), self._broken(high), colour, may_overflow=may_overflow
+        )
 
 
 def in_view(x: Array, limits: Limits) -> slice:
@@ -60,11 +72,11 @@ def thinned_curve(x: Array, y: Array, bins: int) -> tuple[Array, Array]:
     if size < 3:
         return x, y
     rows = _binned(y, size)
-    missing = ~np.isfinite(rows)
-    lowest = np.where(missing, np.inf, rows).argmin(axis=1)
-    highest = np.where(missing, -np.inf, rows).argmax(axis=1)
-    gap = np.where(missing.any(axis=1), missing.argmax(axis=1), lowest)
-    kept = (np.stack([lowest, highest, gap]) + size * np.arange(len(rows))).ravel()
+    picks = [rows.argmin(axis=1), rows.argmax(axis=1)]  # both find a NaN before any number
+    if (missing := ~np.isfinite(rows)).any():
+        picks.append(np.where(missing, np.inf, rows).argmin(axis=1))
+        picks.append(np.where(missing, -np.inf, rows).argmax(axis=1))
+    kept = (np.stack(picks) + size * np.arange(len(rows))).ravel()
     kept = np.unique(np.minimum(np.r_[0, kept, len(x)], len(x) - 1))
     return x[kept], y[kept]
 

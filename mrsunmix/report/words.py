@@ -70,7 +70,8 @@ def mixture_name(data: Dataset, row: int) -> str:
         return label
     if data.grid is not None:
         position = np.unravel_index(data.grid.cells[row], data.grid.shape)
-        return f"Voxel ({', '.join(str(index) for index in position)})"
+        place = "Pixel" if len(position) < 3 and data.acquisition is None else "Voxel"
+        return f"{place} ({', '.join(str(index) for index in position)})"
     return f"Mixture {label}"
 
 

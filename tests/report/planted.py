@@ -88,6 +88,6 @@ def anatomy_with_spot(voxel=(1, 6, 2)):
     affine = np.array([[0, 0, 2.0, -50], [-2, 0, 0, 50], [0, 2, 0, -30], [0, 0, 0, 1]])
     index = np.indices((50, 30, 50)).reshape(3, -1)
     world = affine[:3, :3] @ index + affine[:3, 3:]
-    spot = np.linalg.norm(world - (FLIPPED @ [*voxel, 1])[:3, None], axis=0) < 4
+    spot = np.linalg.norm(world - (FLIPPED @ [*voxel, 1])[:3, None], axis=0) < 5
     head = np.hypot(world[0] / 42, world[1] / 48) < 1
     return Anatomy((100.0 * spot + 30 * head).reshape(50, 30, 50), affine)

@@ -12,7 +12,7 @@ from mrsunmix.report.axes import x_range, y_range
 from mrsunmix.report.chart import Chart
 from mrsunmix.report.layout import Place, arrange
 
-_TURN_SECONDS = 0.015  # painting what was built takes about as long again
+_TURN_SECONDS = 0.01  # painting what was built takes about as long again
 _MOST_A_TURN = 4
 
 
@@ -38,6 +38,7 @@ class Board(QScrollArea):
         self.places: list[Place] = []
         self._views: list[PanelView] = []
         self._waiting: list[int] = []
+        self._arranged_for = self.size()
         self._timer = QTimer(self, interval=0, singleShot=True)
         self._timer.timeout.connect(self._draw_some)
 
@@ -59,9 +60,13 @@ class Board(QScrollArea):
         if not same_kind:
             self.verticalScrollBar().setValue(0)
         self._arrange()
-        self._draw_some()
+        if same_kind:
+            self._timer.start()
+        else:
+            self._draw_some()
 
     def _arrange(self) -> None:
+        self._arranged_for = self.size()
         width, height, em = self.width(), self.height(), self.fontMetrics().height()
         self.places = arrange(self.chart, width, height, em) if self.chart else []
         scrolls = any(place.cell.bottom > height + 1 for place in self.places)
@@ -97,8 +102,9 @@ class Board(QScrollArea):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        self._arrange()
-        self._draw_some()
+        if self.size() != self._arranged_for:  # showing the scroll bar sends one of these too
+            self._arrange()
+            self._draw_some()
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)

@@ -13,6 +13,8 @@ from mrsunmix.report.chart import Band, Curve, Mark, Panel, Picture, Points, Whi
 from mrsunmix.report.colours import pixels
 from mrsunmix.report.traces import in_view, thinned_band, thinned_curve
 
+_MOST_INK = 60.0  # heights of the panel that a line travels, times its width
+_MOST_STROKED = 128  # points
 _FAR = 50.0  # Qt draws slowly, or not at all, far outside the view
 
 
@@ -49,12 +51,15 @@ def _pen(mark: Curve | Whiskers, look: Look) -> QPen:
 
 def _curve(curve: Curve, square: UnitSquare, look: Look, bins: int) -> QGraphicsItem:
     shown = in_view(curve.x, square.across)
-    x, y = thinned_curve(square.x(curve.x[shown]), square.y(curve.y[shown]), bins)
+    x, y = thinned_curve(curve.x[shown], curve.y[shown], bins)
+    x, y = square.x(x), square.y(y)
     pen = _pen(curve, look)
+    if np.nansum(np.abs(np.diff(y))) * pen.widthF() > _MOST_INK:
+        pen.setWidthF(1)  # a wide line through dense noise is slow to draw, and a blot
     if curve.dashed:
         pen.setDashPattern([4, 4])
     item = pg.PlotCurveItem(x, np.clip(y, -_FAR, _FAR), pen=pen, connect="finite", antialias=True)
-    if curve.width > 1 and not curve.dashed:
+    if pen.widthF() > 1 and not curve.dashed and len(x) > _MOST_STROKED:
         # Stroking one wide, jagged path takes Qt a hundred times longer than its pieces do.
         item.setSegmentedLineMode("on")
     return item
@@ -68,8 +73,8 @@ class _Area(QGraphicsPathItem):
 
 def _band(band: Band, square: UnitSquare, look: Look, bins: int) -> QGraphicsItem:
     shown = in_view(band.x, square.across)
-    edges = square.x(band.x[shown]), square.y(band.low[shown]), square.y(band.high[shown])
-    x, low, high = thinned_band(*edges, bins)
+    x, low, high = thinned_band(band.x[shown], band.low[shown], band.high[shown], bins)
+    x, low, high = square.x(x), square.y(low), square.y(high)
     whole = np.r_[False, np.isfinite(low + high), False]
     path = QPainterPath()
     for first, last in np.flatnonzero(np.diff(whole)).reshape(-1, 2):

@@ -1,7 +1,6 @@
 """Saving and copying a chart at print quality, off the window's thread."""
 
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QMetaMethod, Signal
@@ -40,7 +39,12 @@ class ChartSaver(QWidget):
         if path.suffix.lower().lstrip(".") not in FORMATS:
             path = _unused(path, _FILTERS.get(chosen, "png"))
         ChartSaver._folder = path.parent
-        self._run(f"Saving {path.name}", partial(save_chart, chart, path))
+
+        def write(monitor: Monitor) -> Path:
+            save_chart(chart, path, monitor)
+            return path
+
+        self._run(f"Saving {path.name}", write)
 
     def copy(self, chart: Chart) -> None:
         def render(monitor: Monitor) -> None:
@@ -51,7 +55,7 @@ class ChartSaver(QWidget):
     def _to_clipboard(self, image: QImage) -> None:
         QGuiApplication.clipboard().setImage(image)
 
-    def _run(self, stage: str, work: Callable[[Monitor], None]) -> None:
+    def _run(self, stage: str, work: Callable[[Monitor], object]) -> None:
         if self.isSignalConnected(QMetaMethod.fromSignal(self.task_requested)):
             self.task_requested.emit(stage, work)
         else:

@@ -3,11 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QColorDialog, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from mrsunmix.gui.plots.look import swatch
+from mrsunmix.gui.views.notice import Paragraphs
 from mrsunmix.gui.widgets.controls import (
     ComboBox,
     boxed,
@@ -15,7 +16,6 @@ from mrsunmix.gui.widgets.controls import (
     column,
     label,
     row,
-    show_text,
     tooltip,
     without_mnemonics,
 )
@@ -38,6 +38,7 @@ class ComponentEditor(QWidget):
         self.list.setProperty("role", "list")
         self.list.setAccessibleName("Components; untick one to hide it")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.setIconSize(QSize(14, 14))
         self.list.currentRowChanged.connect(self._show_chosen)
         self.list.itemChanged.connect(self._tick)
         self.name = QLineEdit(maxLength=_LONGEST_NAME)
@@ -52,7 +53,7 @@ class ComponentEditor(QWidget):
             "link",
             "Open known spectra, to draw them over the components and name them.",
         )
-        self.evidence = label(role="muted")
+        self.evidence = Paragraphs("What is known about the component", "muted")
         self.adopt = button("", self._adopt_name, "link")
         pairing = row(label("Reference", wrap=False), self.reference)
         pairing.setStretch(1, 1)
@@ -97,7 +98,7 @@ class ComponentEditor(QWidget):
         self.reference.setCurrentIndex(
             0 if component.reference is None else component.reference + 1
         )
-        show_text(self.evidence, "\n".join(component_evidence(self._run, at)))
+        self.evidence.say(component_evidence(self._run, at))
         suggestion = suggested_name(self._run, at) or ""
         self.adopt.setText(f"Name it {without_mnemonics(shortened(suggestion, 28))}")
         self.adopt.setVisible(bool(suggestion))

@@ -52,7 +52,9 @@ class ComponentsTab(Tab):
         self.warnings.say(result.warnings)
         self._alternative.setVisible(result.alternative is not None)
         if result.alternative is not None:
-            self.other_reading.setText(f"Another reading is plausible: {result.alternative.label}")
+            self.other_reading.setText(
+                f"Another reading is plausible. {result.alternative.label.rstrip('.')}."
+            )
         self.editor.show_run(run)
         self.show_bands.setVisible(result.bands is not None and not result.data.image_shape)
         self.show_references.setVisible(result.data.reference_spectra is not None)

@@ -31,12 +31,15 @@ from mrsunmix.report.concentrations import (
     against_reference_chart,
     concentrations_chart,
     has_reference_amounts,
+    mixture_axis,
 )
 from mrsunmix.report.fit import mixture_fit_chart
 from mrsunmix.report.maps import maps_chart, ratio_chart
+from mrsunmix.report.traces import sample
 from mrsunmix.report.words import decimals_for, mixture_name, shortened
 
 _SIDE_SHARE = 0.38
+_SIZED_FROM = 4096  # rows that decide how many decimals a column gets
 
 
 class Mode(StrEnum):
@@ -80,7 +83,7 @@ class ConcentrationsTab(Tab):
         self.table_note = label(role="muted")
         self.table_note.setContentsMargins(8, 4, 8, 6)
         self.voxel_plot = self.new_plot("Spectrum and fit of the chosen voxel")
-        self.voxel_plot.placeholder = "Click a voxel on any map to see its spectrum and the fit."
+        self.voxel_plot.placeholder = "Click on any map to see the spectrum there, with its fit."
         self._side = QStackedWidget()
         self._side.addWidget(boxed(column(self.table, self.table_note, spacing=0)))
         self._side.addWidget(self.voxel_plot)
@@ -161,11 +164,16 @@ class ConcentrationsTab(Tab):
         data = result.data
         common = len({result.units[row] for row in rows}) == 1
         names = partial(mixture_name, data)
-        columns = [Column("Voxel" if data.grid else "Mixture", np.arange(len(data.labels)), names)]
+        columns = [
+            Column("Position" if data.grid else "Mixture", np.arange(len(data.labels)), names)
+        ]
+        if (times := data.times) is not None:
+            columns.append(Column(mixture_axis(data)[0].label, times, lambda at: f"{times[at]:g}"))
+        largest = np.abs(result.concentrations[sample(len(data.labels), _SIZED_FROM)]).max(axis=0)
         for row in rows:
             component, amounts = run.components[row], result.concentrations[:, row]
             title, units = shortened(component.name, 18), "" if common else result.units[row]
-            cell = partial(_cell, result, row, decimals_for(float(np.abs(amounts).max())))
+            cell = partial(_cell, result, row, decimals_for(float(largest[row])))
             columns.append(Column(title, amounts, cell, component.name, component.colour, units))
         self.table.show_columns(columns)
         if self.voxel is not None:
@@ -174,7 +182,7 @@ class ConcentrationsTab(Tab):
         if any(result.units[row] == RELATIVE for row in rows):
             notes.append("Relative values compare mixtures within a column, not across columns.")
         elif common:
-            notes.append(f"Units: {result.units[rows[0]]}.")
+            notes.append(f"Values: {result.units[rows[0]]}.")
         if result.intervals is not None:
             notes.append(f"In brackets: {result.intervals.level:.0%} intervals, from noise alone.")
         show_text(self.table_note, " ".join(notes))

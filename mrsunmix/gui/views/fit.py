@@ -52,8 +52,8 @@ class FitTab(Tab):
         worst = ", the worst fitted" if result.fit.worst_mixtures[:1] == (mixture,) else ""
         self._count.setText(f"of {count:,}{worst}")
         for (heading, meaning), words in zip(self.figures, fit_in_words(result.fit), strict=True):
-            heading.setText(f"{words[0]} {words[1]}")
-            meaning.setText(words[2])
+            heading.setText(words[0])
+            meaning.setText(words[1])
         if not same or not self._worst_rows:
             self._list_worst(result)
         rows = self._worst_rows

@@ -1,8 +1,9 @@
 """The Mixtures tab: the data as it will be unmixed, and how it was read."""
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox
 
+from mrsunmix.gui.views.notice import Paragraphs
 from mrsunmix.gui.views.scene import Scene
 from mrsunmix.gui.views.tab import Tab, side_pane
 from mrsunmix.gui.widgets.controls import STRETCH, boxed, column, label, row
@@ -22,8 +23,7 @@ class MixturesTab(Tab):
         self.show_notes = QCheckBox("Notes")
         self.show_notes.setChecked(True)
         self.show_notes.toggled.connect(self.redraw)
-        self.notes = label()
-        self.notes.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.notes = Paragraphs("Notes")
         heading = label("How the data was read and prepared", "strong")
         self._side = side_pane(column(heading, self.notes, STRETCH, spacing=8), "Notes on the data")
         self.plot.range_picked.connect(self.range_picked)
@@ -48,7 +48,7 @@ class MixturesTab(Tab):
         self.show_notes.setVisible(bool(data.notes))
         self._side.setVisible(bool(data.notes) and self.show_notes.isChecked())
         more = [f"And {len(data.notes) - _MOST_NOTES:,} more."] * (len(data.notes) > _MOST_NOTES)
-        self.notes.setText("\n\n".join([*data.notes[:_MOST_NOTES], *more]))
+        self.notes.say([*data.notes[:_MOST_NOTES], *more])
         stage = "after preparation" if changed else "as read"
         self.hint.setText(f"The measured mixtures, {stage}. Drag on the plot to zoom in.")
         if self.plot.picking:
