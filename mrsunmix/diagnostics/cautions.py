@@ -76,7 +76,7 @@ def _redundancy(problem: Problem, result: Result, is_blind: bool) -> Iterator[Ca
     if alike.any():
         remedy = "Lower the rank." if is_blind else "Remove one of these references."
         text = (
-            f"{listed(result.names, alike.any(axis=0) | alike.any(axis=1))} have duplicate "
+            f"{listed(result.names, (alike | alike.T).sum(axis=0) > 0)} have duplicate "
             f"spectra, so only the sum of their concentrations can be trusted. {remedy}"
         )
         yield Caution("duplicates", text)
@@ -120,8 +120,8 @@ def _poor_fit(problem: Problem, result: Result, is_blind: bool) -> Iterator[Caut
     cause = "The method or its constraints do not suit this data; try another."
     if not is_blind:
         cause = "The mixtures hold something that the references lack, or differ in line shape."
-    text = f"The fit is poor: it misses {misfit:.1%} of the data, where {best:.1%} is possible. {cause}"
-    yield Caution("poor-fit", text)
+    text = f"The fit is poor: it misses {misfit:.1%} of the data, where {best:.1%} is possible."
+    yield Caution("poor-fit", f"{text} {cause}")
 
 
 def _roughness(problem: Problem) -> float:

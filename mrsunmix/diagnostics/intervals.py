@@ -14,7 +14,7 @@ from scipy.ndimage import uniform_filter1d
 from mrsunmix.errors import Cancelled, UnmixError
 from mrsunmix.limits import check_size
 from mrsunmix.methods.base import Problem, Solution
-from mrsunmix.methods.mcr.constraints import ConstrainedSolution
+from mrsunmix.methods.mcr.constraints import constraints_of
 from mrsunmix.methods.mcr.factor import Factor
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
@@ -118,10 +118,10 @@ def _errors(
 
 
 def _factor_of(solution: Solution) -> Factor:
-    if isinstance(solution, ConstrainedSolution):
-        return replace(solution.constraints.concentrations, unimodal_spans=())
-    amounts = solution.concentrations
-    return Factor(np.full(amounts.shape, np.nan), nonnegative=bool((amounts >= 0).all()))
+    """The constraints that bear on one mixture at a time, as far as the solution meets them."""
+    nonnegative = bool((solution.concentrations >= 0).all())
+    factor = constraints_of(solution).concentrations
+    return replace(factor, nonnegative=factor.nonnegative and nonnegative, unimodal_spans=())
 
 
 def _refitted_spectra(
@@ -160,6 +160,5 @@ def _aligned(spectra: Array, solution: Solution) -> Array:
     scales = (
         np.sign(cosines) * np.linalg.norm(solution.spectra, axis=1) / np.where(norms > 0, norms, 1)
     )
-    if isinstance(solution, ConstrainedSolution):
-        scales[solution.constraints.sets_scale] = 1
+    scales[constraints_of(solution).sets_scale] = 1
     return spectra * scales[:, None]

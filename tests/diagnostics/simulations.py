@@ -3,6 +3,8 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from mrsunmix.numerics.pairing import pair_rows
+
 
 def peak_spectra(rng, rank, points=400, peaks=3, width=0.008):
     """Spectra of a few Gaussian peaks; one of each spectrum's peaks is its own."""
@@ -55,3 +57,24 @@ NOISES = {
 def with_noise(rng, clean, snr_db, kind="white"):
     noise = NOISES[kind](rng, clean)
     return clean + noise * np.linalg.norm(clean) / np.linalg.norm(noise) * 10 ** (-snr_db / 20)
+
+
+def on_scale_of(result, amounts, spectra):
+    """The truth in the result's order, with each spectrum at the length of the result's."""
+    order = pair_rows(result.spectra, spectra)[1]
+    scales = np.linalg.norm(result.spectra, axis=1) / np.linalg.norm(spectra[order], axis=1)
+    return amounts[:, order] / scales, spectra[order] * scales[:, None]
+
+
+def band_coverage(result, amounts, spectra):
+    """The shares of the true spectra, where not near zero, and concentrations inside the bands.
+
+    The truth is scaled to the result's signed areas, as the solutions in the bands are.
+    """
+    order, bands = pair_rows(result.spectra, spectra)[1], result.bands
+    fitted = np.linalg.lstsq(result.concentrations, result.data.mixtures)[0]
+    scales = fitted.sum(axis=1) / spectra[order].sum(axis=1)
+    amounts, spectra = amounts[:, order] / scales, spectra[order] * scales[:, None]
+    inside = (bands.spectra_low <= spectra) & (spectra <= bands.spectra_high)
+    held = (bands.concentrations_low <= amounts) & (amounts <= bands.concentrations_high)
+    return inside[spectra > 0.05 * spectra.max(axis=1, keepdims=True)].mean(), held.mean()

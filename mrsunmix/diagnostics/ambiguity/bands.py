@@ -8,7 +8,7 @@ from mrsunmix.diagnostics.ambiguity.frame import Frame, Profiles, frame_of
 from mrsunmix.diagnostics.ambiguity.search import extreme_rotations
 from mrsunmix.diagnostics.ambiguity.walls import walls_of
 from mrsunmix.methods.base import Solution
-from mrsunmix.methods.mcr.constraints import ConstrainedSolution, Constraints
+from mrsunmix.methods.mcr.constraints import Constraints, constraints_of
 from mrsunmix.methods.mcr.factor import Factor
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
@@ -26,7 +26,7 @@ class Ambiguity:
 
     frame: Frame
     rotations: Array
-    constraints: Constraints | None
+    constraints: Constraints
 
     @property
     def distances(self) -> Array:
@@ -42,22 +42,22 @@ def find_ambiguity(subspace: Subspace, solution: Solution, monitor: Monitor) -> 
     rank = len(solution.spectra)
     if not solution.is_blind or rank > MAX_BAND_RANK:
         return None
-    known = solution.constraints if isinstance(solution, ConstrainedSolution) else None
+    known = constraints_of(solution)
     # Rows of T that sum to 1 keep the spectra's areas or, in unscaled profiles, keep closure.
-    closure = known is not None and known.concentrations.closure
+    closure = known.concentrations.closure
     sizes = np.ones(rank) if closure else np.abs(solution.spectra).sum(axis=1)
     if (frame := frame_of(subspace, solution.spectra, sizes)) is None:
         return None
     rotations = np.eye(rank)[None]
     if rank > 1:
         extremes = extreme_rotations(
-            walls_of(frame.spectra, known and known.spectra, frame.noise_rows, monitor),
-            walls_of(frame.concentrations, known and known.concentrations, np.empty(0), monitor),
-            ~known.known_spectra if known else np.ones(rank, dtype=bool),
+            walls_of(frame.spectra, known.spectra, frame.noise_rows, monitor),
+            walls_of(frame.concentrations, known.concentrations, np.empty(0), monitor),
+            ~known.known_spectra,
             monitor,
         )
         rotations = np.concatenate([rotations, extremes])
-    if known and not closure:
+    if known.sets_scale.any() and not closure:
         rotations = _scaled_to_pins(rotations, frame, known)
     return Ambiguity(frame, rotations, known)
 
@@ -81,13 +81,13 @@ def bands_of(ambiguity: Ambiguity, solution: Solution, monitor: Monitor) -> Band
         spectra * sizes,
         frame.spectra.noise * frame.sizes,
         solution.spectra,
-        known and known.spectra,
+        known.spectra,
     )
     amounts_low, amounts_high = _band(
         amounts / sizes,
         frame.concentrations.noise / frame.sizes,
         solution.concentrations.T,
-        known and known.concentrations,
+        known.concentrations,
     )
     width = np.sum(spectra[1] - spectra[0], axis=1) / np.abs(frame.spectra.values).sum(axis=1)
     return Bands(spectra_low, spectra_high, amounts_low.T, amounts_high.T, width)
@@ -106,13 +106,10 @@ def _envelope(rotations: Array, profiles: Profiles, monitor: Monitor) -> Array:
     return envelope
 
 
-def _band(envelope: Array, noise: Array, own: Array, factor: Factor | None) -> tuple[Array, Array]:
+def _band(envelope: Array, noise: Array, own: Array, factor: Factor) -> tuple[Array, Array]:
     margin = _NOISE_MARGIN * noise[:, None]
     low, high = envelope[0] - margin, envelope[1] + margin
-    if (own >= 0).all() if factor is None else factor.nonnegative:
-        low = np.maximum(low, 0)
-    if factor is not None:
-        if factor.closure and factor.nonnegative:
-            high = np.minimum(high, 1)
-        low, high = (np.where(np.isnan(factor.fixed.T), edge, own) for edge in (low, high))
+    if factor.nonnegative and (own >= 0).all():
+        low, high = np.maximum(low, 0), np.minimum(high, 1 if factor.closure else np.inf)
+    low, high = (np.where(np.isnan(factor.fixed.T), edge, own) for edge in (low, high))
     return np.minimum(low, own), np.maximum(high, own)

@@ -47,23 +47,21 @@ class Walls:
         return rows + noise[..., None] * self.tolerances
 
 
-def walls_of(
-    profiles: Profiles, factor: Factor | None, noise_rows: Array, monitor: Monitor
-) -> Walls:
-    """Nonnegativity, or the constraints of `factor`, reduced to the walls that can be reached.
+def walls_of(profiles: Profiles, factor: Factor, noise_rows: Array, monitor: Monitor) -> Walls:
+    """The constraints of `factor`, reduced to the walls that can be reached.
 
     Where the solution itself lies beyond a wall, as at an inverted peak, the wall is moved back
     to it: other solutions may be as negative there, but no more so.
     """
     rank = len(profiles.values)
     shared = np.zeros((rank, 1))
-    if factor is None or factor.nonnegative:
+    if factor.nonnegative:
         shared = _nonnegativity(profiles, noise_rows)
     directions = _directions(rank)
     normals, tolerances = [], []
     for row, noise in enumerate(profiles.noise):
         monitor.check()
-        own = [] if factor is None else _knowledge(profiles.values, factor, row)
+        own = _knowledge(profiles.values, factor, row)
         candidates = np.hstack([shared, *own]) if own else shared
         deviations = -ndtri(_CHANCE_OUTSIDE / rank / candidates.shape[1])
         allowed = np.maximum(deviations, 1 - candidates[row] / noise)

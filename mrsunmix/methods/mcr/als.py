@@ -20,6 +20,8 @@ from mrsunmix.numerics.iteration import Trace, iterate, run_starts
 from mrsunmix.numerics.subspace import Subspace, row_blocks
 
 _EXACT_FIT = 1e-12
+_CLOSE_FIT = 1e-6
+_POOR_FIT = 1.5
 _PATIENCE = 3
 
 
@@ -31,7 +33,8 @@ def solve(
     Each half step is a constrained least-squares problem, where the classical method solves
     freely and then clips. The iterations use the K leading singular triplets of X, at
     O((I + N) K P) each; the last concentrations are fitted to X itself. A fixed spectrum is
-    taken as it stands, whatever is asked of the others.
+    taken as it stands, whatever is asked of the others. A single start that ends in a poor fit
+    is followed by a second, from the purest points, since no mixture may be nearly pure.
     """
     constraints = build_constraints(problem, **known)
     subspace = problem.subspace
@@ -44,6 +47,10 @@ def solve(
         )
 
     traces = run_starts(run, problem.monitor, starts=starts, seed=problem.seed)
+    possible = subspace.residual_energy(problem.rank) / subspace.energy
+    if starts == 1 and traces[0].cost[-1] > _POOR_FIT * possible + _CLOSE_FIT:
+        rescue = run(1, np.random.default_rng(problem.seed), problem.monitor.for_start(1, 2))
+        traces = sorted([*traces, rescue], key=lambda trace: trace.cost[-1])
     best = traces[0]
     areas = np.abs(best.state).sum(axis=1)
     if not areas.any():

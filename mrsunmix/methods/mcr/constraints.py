@@ -110,6 +110,14 @@ class ConstrainedSolution(Solution):
     constraints: Constraints
 
 
+def constraints_of(solution: Solution) -> Constraints:
+    """The solution's own, or else those of the model itself: nothing is negative."""
+    if isinstance(solution, ConstrainedSolution):
+        return solution.constraints
+    shapes = solution.concentrations.shape, solution.spectra.T.shape
+    return Constraints(*(Factor(np.full(shape, np.nan), nonnegative=True) for shape in shapes))
+
+
 def build_constraints(
     problem: Problem,
     *,

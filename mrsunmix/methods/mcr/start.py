@@ -62,7 +62,7 @@ def _order(concentrations: Array, spectra: Array, constraints: Constraints) -> A
 def _scales(concentrations: Array, constraints: Constraints) -> Array:
     """What to divide the concentrations by, so that they come near closure and known values."""
     factor = constraints.concentrations
-    gains = np.ones(concentrations.shape[1])
+    gains: Array = np.ones(concentrations.shape[1])
     if factor.closure:
         gains = np.linalg.lstsq(concentrations, np.ones(len(concentrations)))[0]
         if (gains <= 0).any():
