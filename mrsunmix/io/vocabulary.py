@@ -95,7 +95,7 @@ def natural_key(name: str) -> list[str]:
 
 def _bare(name: str) -> str:
     """Without a unit in brackets or after a slash."""
-    return re.split(r"[(\[/]", name, maxsplit=1)[0].strip()
+    return re.split(r"[(\[/]", name, maxsplit=1)[0].strip().removeprefix("#")
 
 
 def _is(pattern: str, name: str) -> bool:

@@ -137,6 +137,6 @@ def _transposed(dataset: h5py.Dataset, monitor: Monitor) -> Array:
 MATLAB = Reader(
     "MATLAB",
     ("*.mat",),
-    lambda source: source.head.startswith(b"MATLAB") and source.head[126:128] in (b"IM", b"MI"),
+    lambda source: source.head.startswith(b"MATLAB") and b"MAT-file" in source.head[:32],
     _read,
 )

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mrsunmix.errors import UnmixError
-from mrsunmix.io.axes import is_counter, is_monotonic, is_nearly_monotonic
+from mrsunmix.io.axes import is_counter, is_even, is_monotonic, is_nearly_monotonic
 from mrsunmix.io.reader import NotDataError
 from mrsunmix.io.table.headings import headings_above, statements_above
 from mrsunmix.io.table.sheet import EMPTY, GAP, NUMBER, TEXT, Sheet
@@ -31,6 +31,8 @@ def find_table(sheet: Sheet, notes: Sequence[str], monitor: Monitor) -> Table:
     numeric = numeric & (kinds <= GAP).any(axis=0)
     _refuse_text(sheet, rows, kinds, numeric)
     is_label = ~numeric & ((kinds != EMPTY).mean(axis=0) >= 0.5)
+    if is_label.sum() > numeric.sum() and len(rows) < 8:  # prose with a few figures in it
+        raise _no_numbers(sheet)
     columns, label_columns = np.flatnonzero(numeric), np.flatnonzero(is_label)
     headings = headings_above(sheet, rows[0], np.flatnonzero(numeric | is_label), label_columns)
     monitor.check()
@@ -49,12 +51,16 @@ def find_table(sheet: Sheet, notes: Sequence[str], monitor: Monitor) -> Table:
     )
 
 
+def _no_numbers(sheet: Sheet) -> NotDataError:
+    return NotDataError(f"{sheet.name} holds no rows of numbers. Export the spectra again.")
+
+
 def _body(sheet: Sheet) -> tuple[Array, Array]:
     """The rows of the block, and which columns hold its numbers."""
     slots, texts = sheet.kinds <= GAP, sheet.kinds == TEXT
     counts = np.where(sheet.is_comment, 0, (sheet.kinds == NUMBER).sum(axis=1))
     if not counts.any():
-        raise NotDataError(f"{sheet.name} holds no rows of numbers. Export the spectra again.")
+        raise _no_numbers(sheet)
     usual = np.bincount(counts, weights=counts).argmax()
     full = 2 * counts >= usual
     numeric = slots[full].sum(axis=0) > texts[full].sum(axis=0)
@@ -65,7 +71,7 @@ def _body(sheet: Sheet) -> tuple[Array, Array]:
     is_data = (own_slots > own_texts) | (leads & (sheet.widths >= usual))
     is_data &= ~sheet.is_comment & ((counts > 0) | (own_slots >= usual))
     if not is_data.any():
-        raise NotDataError(f"{sheet.name} holds no rows of numbers. Export the spectra again.")
+        raise _no_numbers(sheet)
     return _main_runs(sheet, _runs(sheet, is_data), counts, int(numeric.argmax())), numeric
 
 
@@ -111,15 +117,17 @@ def _without_heading_rows(sheet: Sheet, rows: Array, numeric: Array) -> Array:
     for top, row in enumerate(rows[:-1]):
         kinds, own = sheet.kinds[row], sheet.values[row, numeric]
         numbers = own[np.isfinite(own)]
-        is_title = sheet.widths[row] < width or (
+        below = sheet.values[rows[top + 1 : top + 1000], lead]
+        runs_on = own[0] > 1 and is_even(np.array([own[0], *below[:3]]))
+        is_spectrum = len(numbers) >= 8 and not is_monotonic(numbers)
+        is_title = (sheet.widths[row] < width and not is_spectrum) or (
             len(numbers) <= 2 and 2 * len(numbers) < numeric.sum() and _is_remark(sheet, row)
         )
-        below = sheet.values[rows[top + 1 :], lead]
         has_corner = kinds[lead] == EMPTY and (is_monotonic(numbers) or is_nearly_monotonic(below))
         names_columns = (kinds[numeric] == TEXT).any() and (
             kinds[lead] == TEXT or (len(numbers) > 3 and is_monotonic(numbers))
         )
-        if not (is_title or names_columns or (top == 0 and has_corner)):
+        if not ((is_title and not runs_on) or names_columns or (top == 0 and has_corner)):
             return rows[top:]
         if _is_axis_of_labelled_rows(sheet, row, lead):
             return rows[top + 1 :]
@@ -156,6 +164,7 @@ def _without_footer_rows(sheet: Sheet, rows: Array, numeric: Array) -> Array:
         first = int((sheet.kinds[last] != EMPTY).argmax())
         is_named = sheet.kinds[last, first] == TEXT
         is_sparse = count <= 1 and 2 * count < numeric.sum()
+        is_sparse |= count <= (sheet.kinds[last, numeric] == TEXT).sum()
         if not is_named or not (
             first == lead or is_sparse or _SUMMARY.fullmatch(sheet.cell(last, first))
         ):
@@ -193,9 +202,8 @@ def _refuse_ragged(sheet: Sheet, rows: Array, kinds: Array, numeric: Array) -> N
 
 
 def _refuse_text(sheet: Sheet, rows: Array, kinds: Array, numeric: Array) -> None:
-    """Text among numbers is refused, and so is a column of text with numbers on both sides."""
     if not numeric.any():
-        raise NotDataError(f"{sheet.name} holds no rows of numbers. Export the spectra again.")
+        raise _no_numbers(sheet)
     flawed = np.argwhere((kinds == TEXT) & numeric)
     if len(flawed):
         row, column = flawed[0]

@@ -14,9 +14,13 @@ SPACES = " "
 
 # Earlier ones win ties. A tab comes before spaces because only it can show an empty cell.
 _SEPARATORS = ("\t", ";", ",", "|", SPACES)
-_LINES_SAMPLED, _CHARACTERS_SAMPLED = 200, 600
+_LINES_SAMPLED, _CHARACTERS_SAMPLED = 40, 300
 _COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+!)|//|%(?![A-Za-z]\b)|!)+ ?")
 _QUOTED_OR_WORD = re.compile(r'"([^"]*)"|(\S+)')
+# Words up to the first number, or up to a wider gap if they end in a whole one: "Mixture 2  0.5".
+_LEADING_LABEL = re.compile(
+    r"\s*([^\W\d]\S*(?: [^\W\d]\S*){0,5}(?: \d{1,4}(?=\s\s|\t))?)\s+(?=[-+.]?\d)"
+)
 _COULD_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -48,6 +52,10 @@ class Dialect:
     def _split_at_spaces(self, line: str) -> list[str]:
         if '"' in line:
             return [quoted or word for quoted, word in _QUOTED_OR_WORD.findall(line)]
+        if label := _LEADING_LABEL.match(line):
+            words = [label[1], *line[label.end() :].split()]
+            if len(words) == self.width or not self.width:
+                return words
         words = line.split()
         if len(words) <= self.width or not self.width:
             return words
@@ -66,7 +74,10 @@ def detect_dialect(lines: Sequence[str], name: str, decimal: str | None) -> Dial
     has_comments = len(plain) > 1 or not any(is_comment)
     sample = plain if has_comments else sample
     marks = {"point": ".", "comma": ",", None: ".,"}[decimal]
-    candidates = [Dialect(separator, mark) for separator in _SEPARATORS for mark in marks]
+    present = set("".join(line[:_CHARACTERS_SAMPLED] for line in sample)) | {SPACES, marks[0]}
+    # A single column is split at tabs, so that the words of its heading stay together.
+    separators = [mark for mark in _SEPARATORS if mark in present or mark == "\t"]
+    candidates = [Dialect(one, mark) for one in separators for mark in marks if mark in present]
     scores = [sum(_score(line, dialect) for line in sample) for dialect in candidates]
     if not any(scores):
         raise NotDataError(
@@ -85,8 +96,11 @@ def detect_dialect(lines: Sequence[str], name: str, decimal: str | None) -> Dial
 
 
 def _sample(lines: Sequence[str]) -> list[str]:
-    spread = lines[:: max(1, len(lines) // _LINES_SAMPLED)]
-    return [line for line in spread if line.strip()]
+    """One of each few lines that is not blank, spread through the file."""
+    step = max(1, len(lines) // _LINES_SAMPLED)
+    stretches = (lines[start : start + min(step, 8)] for start in range(0, len(lines), step))
+    firsts = (next((line for line in stretch if not line.isspace()), "") for stretch in stretches)
+    return [line for line in firsts if line]
 
 
 def _score(line: str, dialect: Dialect) -> int:
@@ -141,9 +155,9 @@ def _ask_decimal(name: str, cell: str, guess: str) -> Exception:
 
 
 def _usual_width(sample: Sequence[str], decimal: str) -> int:
-    """Of lines split at spaces, counting a label of several words as one cell."""
+    """Of the lines that are mostly numbers, when split at spaces."""
     widths: Counter[int] = Counter()
-    for line in sample[:: max(1, len(sample) // 40)]:
+    for line in sample[::2] if len(sample) > 20 else sample:
         words = Dialect(SPACES).split(line)
         texts = [place for place, word in enumerate(words) if parse_number(word, decimal) is None]
         if 2 * len(texts) < len(words):

@@ -55,10 +55,12 @@ def not_features(table: Table) -> Array:
 
 def named_axis_columns(table: Table) -> list[int]:
     """Columns headed as an axis, those with a unit first."""
+    positions = position_columns(table).values()
     named = [
         column
         for column in range(min(table.values.shape[1], 50))
         if any(map(words.names_axis, table.headings(column)))
+        and column not in positions
         and (column == 0 or is_nearly_monotonic(table.values[:, column]))
     ]
     return sorted(named, key=lambda column: not words.spectral_unit(table.heading(column)))
@@ -71,7 +73,8 @@ def position_columns(table: Table) -> dict[str, int]:
     named = {words.position_named(table.heading(column)): column for column in edges[::-1]}
     named.pop("", None)
     if len(named) > 1 and width > len(named):
-        return named
+        is_plain_graph = width < CONVINCING_LENGTH and is_monotonic(table.values[:, 0])
+        return {} if is_plain_graph else named
     if width < 3 or table.heading(0) or not look_like_positions(*table.values[:, :2].T):
         return {}
     return {"y": 0, "x": 1}

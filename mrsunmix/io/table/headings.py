@@ -62,7 +62,9 @@ def _aligned(sheet: Sheet, row: int, top: int, used: Array, labels: Array) -> Fi
     elif sheet.widths[row] > used[-1]:
         is_askew = filled[-1] >= sheet.widths[top]
         is_sparse = 2 * np.isin(filled, used).sum() < len(used)
-        if is_askew or (is_sparse and {sheet.cell(row, at) for at in filled} - ORANGE_FLAGS):
+        if is_askew or (
+            is_sparse and {sheet.cell(row, at) for at in filled.tolist()} - ORANGE_FLAGS
+        ):
             return None
         places = filled
     elif _lacks_corner(sheet, row, top, filled, used, labels):
@@ -108,4 +110,4 @@ def _is_heading(sheet: Sheet, row: int, header: Field, used: Array, has_lower: b
         return True
     is_alone = row == 0 or sheet.widths[row - 1] != sheet.widths[row] or sheet.is_comment[row - 1]
     is_alone |= (sheet.kinds[row - 1] != EMPTY).sum() < len(used)
-    return not has_lower and (is_alone or (names_identifier(first) and len(used) > 2))
+    return not has_lower and (len(used) > 2 if names_identifier(first) else is_alone)

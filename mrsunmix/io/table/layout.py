@@ -10,7 +10,7 @@ from mrsunmix.io.axes import NO_AXIS, is_counter, is_monotonic, is_nearly_monoto
 from mrsunmix.io.orientation import guessed_note, rows_or_columns
 from mrsunmix.io.reader import Reading
 from mrsunmix.io.table import evidence
-from mrsunmix.io.table.fields import annotated
+from mrsunmix.io.table.fields import annotated, describes_mixture
 from mrsunmix.io.table.pixels import holds_images, read_images
 from mrsunmix.io.table.stacked import read_long_form, read_pairs
 from mrsunmix.io.table.table import Field, Table
@@ -158,7 +158,11 @@ def _spectral_columns(table: Table) -> Array:
 def _side_fields(table: Table, columns: Array) -> tuple[Table, list[Field]]:
     """The numeric columns beside the spectra, with a guess at any that have no name."""
     names = {column: _plain_heading(table, column) for column in columns.tolist()}
-    unnamed = [column for column, name in names.items() if not name or words.names_axis(name)]
+    unnamed = [
+        column
+        for column, name in names.items()
+        if not name or (words.names_axis(name) and not describes_mixture(name))
+    ]
     if len(unnamed) in (2, 3):
         names |= dict(zip(unnamed, "yxz", strict=False))
         table = table.with_notes(f"The first {len(unnamed)} columns were taken as positions.")

@@ -17,7 +17,7 @@ from mrsunmix.io.axes import (
 from mrsunmix.io.positions import look_like_positions
 from mrsunmix.io.reader import ambiguous
 from mrsunmix.io.table.evidence import stands_apart
-from mrsunmix.io.table.fields import annotated
+from mrsunmix.io.table.fields import annotated, describes_mixture
 from mrsunmix.io.table.table import Field, Table
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
@@ -138,10 +138,10 @@ def _names_value(heading: str) -> bool:
 
 def _axis_column(table: Table, candidates: list[int], headings: list[str]) -> int:
     """The one so named, or else the one that most of three habits point to."""
-    if named := [column for column in candidates if words.names_axis(headings[column])]:
+    free = [c for c in candidates if not describes_mixture(headings[c])] or candidates
+    free = [c for c in free if not words.names_identifier(headings[c])] or free
+    if named := [column for column in free if words.names_axis(headings[column])]:
         return named[0]
-    free = [c for c in candidates if not words.names_identifier(headings[c])] or candidates
-    free = [c for c in free if not words.names_time(headings[c])] or free
     head = table.values[:200_000]
     votes = [
         max(free, key=lambda column: len(np.unique(head[:, column]))),
