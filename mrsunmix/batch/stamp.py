@@ -9,13 +9,12 @@ import json
 from collections.abc import Iterable
 from pathlib import Path
 
-import numpy as np
-
 from mrsunmix.io.atomic import atomic_path
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.recipe import Recipe
+from mrsunmix.store.checksum import slabs
 from mrsunmix.store.codec import encode
 from mrsunmix.version import __version__
 
@@ -31,9 +30,8 @@ class _Digests:
 
     def put_array(self, where: str, array: Array) -> str:
         digest = hashlib.sha256(f"{array.shape} {array.dtype}".encode())
-        for block in np.array_split(array, 1 + array.nbytes // _BLOCK_BYTES):
-            self._monitor.check()
-            digest.update(block.tobytes())
+        for rows in slabs(array, self._monitor):
+            digest.update(array[rows].tobytes())
         return digest.hexdigest()
 
     def put_texts(self, where: str, texts: tuple[str, ...]) -> str:

@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import Any
 
 import h5py
+import numpy as np
 
 from mrsunmix.io.hdf5_safe import as_text, open_hdf5, read_array
 from mrsunmix.limits import check_size
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
+from mrsunmix.store.checksum import ATTRIBUTE, checksum
 from mrsunmix.store.codec import Malformed, decode
 from mrsunmix.store.formats import Format, refusing_damage
 
@@ -41,7 +43,8 @@ class Contents:
 
     def array(self, name: str) -> Array:
         if name not in self._arrays:
-            self._arrays[name] = read_array(self._stored(name), self._monitor)
+            stored = self._stored(name)
+            self._arrays[name] = self._verified(read_array(stored, self._monitor), stored)
         return self._arrays[name]
 
     def texts(self, name: str) -> tuple[str, ...]:
@@ -51,10 +54,15 @@ class Contents:
                 raise Malformed(f"{name[:80]!r} should hold text")
             for shape in (stored.shape, stored.chunks or ()):
                 check_size(shape, "A list of names", stored.dtype.itemsize + _BYTES_PER_TEXT)
-            self._texts[name] = tuple(
-                entry.decode("utf-8", "surrogatepass") for entry in stored[...].ravel().tolist()
-            )
+            entries = self._verified(np.ravel(stored[()]), stored).tolist()
+            self._texts[name] = tuple(entry.decode("utf-8", "surrogatepass") for entry in entries)
         return self._texts[name]
+
+    def _verified(self, values: Array, stored: h5py.Dataset) -> Array:
+        """A data set that another program wrote has no checksum, and is taken as it is."""
+        if ATTRIBUTE in stored.attrs and stored.attrs[ATTRIBUTE] != checksum(values, self._monitor):
+            raise Malformed(f"{stored.name[:80]!r} was damaged or changed after it was saved")
+        return values
 
     def _stored(self, name: str) -> h5py.Dataset:
         self._monitor.check()

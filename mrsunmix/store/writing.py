@@ -7,7 +7,6 @@ variable-length ones has no checksum.
 
 import io
 import json
-import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,9 +18,10 @@ import numpy as np
 from mrsunmix.io.atomic import atomic_path
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
+from mrsunmix.store.checksum import ATTRIBUTE, checksum, slabs
 from mrsunmix.store.formats import Format
 
-_CHUNK_BYTES = 2**20
+_BULKY_BYTES = 2**20
 
 
 class _Draft(io.FileIO):
@@ -89,28 +89,18 @@ class Writer:
         """Views of the same memory, or bulky copies such as data that was prepared twice."""
         if (first.ctypes.data, first.strides) == (second.ctypes.data, second.strides):
             return True
-        if first.nbytes < _CHUNK_BYTES:
-            return False
-        for rows in _slabs(first):
-            self._monitor.check()
-            if first[rows].tobytes() != second[rows].tobytes():
-                return False
-        return True
+        return first.nbytes > _BULKY_BYTES and all(
+            first[rows].tobytes() == second[rows].tobytes() for rows in slabs(first, self._monitor)
+        )
 
     def _write(self, where: str, array: Array) -> None:
-        if array.size == 0 or array.ndim == 0:
-            self.file.create_dataset(where, data=array)
-            return
-        chunks = (_slab_rows(array), *array.shape[1:])
-        stored = self.file.create_dataset(
-            where, array.shape, array.dtype, chunks=chunks, fletcher32=True
-        )
-        for rows in _slabs(array):
+        stored = self.file.create_dataset(where, array.shape, array.dtype)
+        stored.attrs[ATTRIBUTE] = np.uint32(checksum(array, self._monitor))
+        for rows in slabs(array, self._monitor):
             stored[rows] = array[rows]
             self._draft.check()
             if rows.start:
                 self._monitor.fraction(rows.start / len(array))
-        self._monitor.check()
 
 
 @contextmanager
@@ -129,13 +119,3 @@ def _fixed_length(texts: tuple[str, ...]) -> Array:
     # Names from a file system may hold lone surrogates.
     encoded = [text.encode("utf-8", "surrogatepass") for text in texts]
     return np.array(encoded, h5py.string_dtype("utf-8", max(1, *map(len, encoded))))
-
-
-def _slab_rows(array: Array) -> int:
-    """Rows a chunk, spread evenly because HDF5 pads the last chunk to full size."""
-    return math.ceil(len(array) / math.ceil(array.nbytes / _CHUNK_BYTES))
-
-
-def _slabs(array: Array) -> Iterator[slice]:
-    step = _slab_rows(array)
-    return (slice(first, first + step) for first in range(0, len(array), step))

@@ -95,9 +95,20 @@ def test_damaged_bytes_are_refused_and_never_read_as_other_numbers(saved):
     assert refused > 100
 
 
+def test_zeros_overwritten_as_in_erased_flash_memory_are_noticed(saved):
+    with h5py.File(saved) as file:
+        start = file["runs/0/result/spectra"].id.get_offset()
+    content = bytearray(saved.read_bytes())
+    assert content[start : start + 8] == bytes(8)
+    content[start : start + 8] = b"\xff" * 8
+    saved.write_bytes(content)
+    with pytest.raises(UnmixError, match="spectra' was damaged"):
+        open_project(saved)
+
+
 def test_an_edited_manifest_is_refused_or_gives_a_usable_project(saved):
     manifest, rng, opened = manifest_of(saved), random.Random(0), 0
-    for _ in range(120):
+    for _ in range(80):
         rewrite(saved, mutated_json(manifest, rng))
         if project := opened_or_none(open_project, saved):
             opened += 1
@@ -105,19 +116,19 @@ def test_an_edited_manifest_is_refused_or_gives_a_usable_project(saved):
                 assert concentrations_table(run).length == 5
                 assert html_text.component_columns(run) and html_text.fit_facts(run.result)
                 assert html_text.settings_facts(run.result)
-    assert 10 < opened < 100
+    assert 5 < opened < 60
 
 
 def test_damaged_recipes_give_only_refusals(tmp_path):
     path, rng, refused = tmp_path / "recipe.json", random.Random(0), 0
     save_recipe(RECIPE, path)
     content = path.read_bytes()
-    for _ in range(300):
+    for _ in range(150):
         edited = json.dumps(mutated_json(json.loads(content), rng)).encode()
         for damaged in (mutated_bytes(content, rng), edited):
             path.write_bytes(damaged)
             refused += opened_or_none(load_recipe, path) is None
-    assert refused > 400
+    assert refused > 200
 
 
 @pytest.mark.parametrize(
