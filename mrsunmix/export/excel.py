@@ -1,5 +1,6 @@
 """A run as one workbook: concentrations, spectra, and what is needed to judge them."""
 
+import io
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -27,14 +28,18 @@ def write_workbook(run: Run, path: Path, monitor: Monitor) -> None:
                 f"The {table.title.lower()} take {table.length:,} rows, above Excel's limit of "
                 f"{_MAX_ROWS:,}. Export to CSV or HDF5 instead."
             )
+    packed = io.BytesIO()  # a zip archive cannot be closed cleanly on a full disk
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         options = {"constant_memory": True, "tmpdir": scratch, "nan_inf_to_errors": True}
+        book = xlsxwriter.Workbook(packed, options)
+        for table in (*tables, _about(run)):
+            _add_sheet(book, table, monitor)
         try:
-            with xlsxwriter.Workbook(path, options) as book:
-                for table in (*tables, _about(run)):
-                    _add_sheet(book, table, monitor)
+            book.close()
         except xlsxwriter.exceptions.FileCreateError as problem:
             raise problem.args[0] from None
+    monitor.check()
+    path.write_bytes(packed.getbuffer())
 
 
 def _add_sheet(book: Any, table: Table, monitor: Monitor) -> None:

@@ -25,7 +25,7 @@ def report_html(project: Project, run: Run, monitor: Monitor = UNWATCHED) -> str
     warnings = [*result.warnings, *([_OUTDATED] if project.is_outdated(run) else [])]
     body = [
         _tag("h1", title),
-        _tag("p", f"{run.name}. {text.data_in_words(result.data)}.", "lead"),
+        _tag("p", f"{text.data_in_words(result.data)}. Run: {run.name}.", "lead"),
         _tag("p", text.NOT_FOR_DIAGNOSIS, "notice"),
         _section("Warnings", _list(warnings, "warnings")),
         _section("Result", *_explanation(result), _component_table(run)),
@@ -72,7 +72,8 @@ def _component_table(run: Run) -> str:
     ):
         swatch = f'<span class="swatch" style="border-color: {escape(component.colour)}"></span>'
         rows.append(f"<td>{swatch}{escape(name)}</td>" + "".join(_tag("td", c) for c in cells))
-    return _table(rows, "components")
+    meanings = [f"{key}: {words}" for key, words in text.COLUMN_MEANINGS.items() if key in columns]
+    return _table(rows, "components") + _tag("p", " ".join(meanings), "small")
 
 
 def _figures(charts: Sequence[Chart], monitor: Monitor) -> Iterable[str]:
@@ -80,13 +81,14 @@ def _figures(charts: Sequence[Chart], monitor: Monitor) -> Iterable[str]:
         monitor.fraction(position / len(charts))
         picture = base64.b64encode(chart_bytes(chart, "png", monitor.quiet(), _DPI)).decode()
         described = escape(f"{chart.title}. {chart.caption}")
-        yield f'<figure><img alt="{described}" src="data:image/png;base64,{picture}"></figure>'
+        image = f'<img alt="{described}" src="data:image/png;base64,{picture}">'
+        yield f"<figure>{_tag('figcaption', f'{position + 1}. {chart.title}')}{image}</figure>"
 
 
 def _methods(result: Result) -> Iterable[str]:
     yield _tag("p", text.methods_paragraph(result))
     if citation := text.citation(result):
-        yield _tag("p", f"[1] {citation}", "citation")
+        yield _tag("p", f"[1] {citation}", "small")
 
 
 def _section(title: str, *parts: str) -> str:

@@ -21,6 +21,12 @@ from mrsunmix.report.words import MISSING, mixture_name, number, percent
 Fact = tuple[str, str]
 
 NOT_FOR_DIAGNOSIS = "For research, not for diagnosis."
+COLUMN_MEANINGS = {
+    "Units": "relative means signal area, which compares mixtures but not components.",
+    "Reference (similarity)": "1 is the same shape.",
+    "Similarity across starts": "1 means that every start that fitted as well found this shape.",
+    "Ambiguity": "the area of the band of other answers that fit as well, over the component's.",
+}
 _WORST_SHOWN = 5
 
 
@@ -51,10 +57,12 @@ def component_columns(run: Run) -> dict[str, list[str]]:
         "Reference (similarity)": [_reference(run, row) for row in rows],
         "Looks like": [identity.name or MISSING for identity in result.identities],
     }
+    if columns["Looks like"] == columns["Component"]:
+        del columns["Looks like"]
     if result.stability and result.stability.starts > 1:
         columns["Similarity across starts"] = [f"{c:.3f}" for c in result.stability.similarity]
     if result.bands:
-        columns["Band width"] = [percent(width) for width in result.bands.width]
+        columns["Ambiguity"] = [percent(width) for width in result.bands.width]
     return {title: cells for title, cells in columns.items() if set(cells) - {MISSING}}
 
 
@@ -67,10 +75,7 @@ def fit_facts(result: Result) -> list[Fact]:
     if math.isfinite(fit.residual_to_noise):
         ratio = f"{number(fit.residual_to_noise)} (near 1 when only noise is left)"
         facts.append(("Residual over noise", ratio))
-    worst = [
-        f"{mixture_name(result.data, row)}: {percent(fit.mixture_lack_of_fit[row])}"
-        for row in fit.worst_mixtures[:_WORST_SHOWN]
-    ]
+    worst = [mixture_name(result.data, row) for row in fit.worst_mixtures[:_WORST_SHOWN]]
     facts.append(("Worst fitted", "; ".join(worst) or MISSING))
     facts.append(("Solver", str(result.stop_reason).capitalize()))
     if (stability := result.stability) and stability.starts > 1:
@@ -100,7 +105,7 @@ def methods_paragraph(result: Result) -> str:
     components = f"{result.rank} component{'s' * (result.rank > 1)}"
     suggested = result.rank_evidence.rank
     sentences = [
-        f"The data ({data_in_words(result.data)}) were separated into {components} with mrsunmix "
+        f"The data, {data_in_words(result.data)}, were separated into {components} with mrsunmix "
         f"{result.software_version}, by the method {name}{' [1]' * bool(citation(result))} "
         f"with random seed {recipe.seed}.",
         result.explanation,
@@ -146,7 +151,7 @@ def _steps_in_words(result: Result) -> list[str]:
 def _step_in_words(step: Step) -> str:
     kind = STEPS.get(step.name)
     options = _option_facts(step.options, kind.options if kind else ())
-    listed = ", ".join(f"{label} = {value}" for label, value in options)
+    listed = ", ".join(f"{label}: {value}" for label, value in options)
     return (kind.label if kind else step.name) + (f" ({listed})" if listed else "")
 
 
@@ -157,10 +162,14 @@ def _option_facts(values: Mapping[str, Any], options: Sequence[Option]) -> list[
 
 
 def _option_fact(name: str, value: Any, option: Option | None) -> Fact:
+    if option is None:
+        return name, str(value)
     try:
-        return (option.label, option.format(option.check(value))) if option else (name, str(value))
+        value = option.check(value)
     except UnmixError:  # saved by a release in which the option took other values
         return name, str(value)
+    labels = dict(zip(option.choices, option.choice_labels, strict=False))
+    return option.label, labels.get(value) or option.format(value)
 
 
 def _by(shape: tuple[int, ...]) -> str:
