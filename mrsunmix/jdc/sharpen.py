@@ -14,19 +14,19 @@ _MAD_TO_DEVIATION = 1.4826
 def sharpened(
     signals: Array,
     shape: tuple[int, ...],
-    noise: float | None,
+    noise: float,
     degree: int = 1,
     monitor: Monitor = UNWATCHED,
 ) -> Array:
     """The gradient of each row of `signals` (R, N), seen as an array of `shape`.
 
     With `degree` 2, the second derivative along each axis instead.
-    `noise` is the deviation of the white noise in a row, or None if unknown. The Gaussian
+    `noise` is the deviation of the white noise in a row, or 0 if that is unknown. The Gaussian
     smoothing is the least that brings noise down to a twentieth of the variance in the weakest
     direction. Where none does, the weakest direction has nothing to save and the next decides.
     """
     arrays = signals.reshape(len(signals), *shape)
-    noise = _roughness(arrays) if noise is None else noise
+    noise = noise or _roughness(arrays)
     widths = [width for width in _WIDTHS if 32 * width <= max(shape)]
     quiet_counts = []
     for width in widths:

@@ -67,7 +67,7 @@ def test_smoothing_follows_the_noise():
     np.testing.assert_allclose(sharpened(clean, (2000,), 1e-6), np.diff(clean))
     noisy = clean + 0.02 * rng.standard_normal(clean.shape)
     assert np.corrcoef(np.diff(noisy)[0], np.diff(clean)[0])[0, 1] < 0.3
-    for noise in (0.02, None):  # given, then estimated
+    for noise in (0.02, 0):  # given, then estimated
         assert np.corrcoef(sharpened(noisy, (2000,), noise)[0], np.diff(clean)[0])[0, 1] > 0.95
 
 

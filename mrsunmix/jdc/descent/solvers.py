@@ -50,11 +50,11 @@ def _is_stationary(point: Point) -> bool:
 
 
 def _sweeping_seconds(mixtures: int, rank: int) -> float:
-    return min(100 * rank, 1500) * rank * (4e-4 + 3e-7 * mixtures * (1 + rank / 10))
+    return min(50 * rank, 1500) * rank * (4e-4 + 3e-7 * mixtures * (1 + rank / 10))
 
 
 def _conjugate_seconds(mixtures: int, rank: int) -> float:
-    return min(250 * rank, 2000) * (6e-4 + 9e-8 * mixtures * rank)
+    return min(350 * rank, 2000) * (6e-4 + 9e-8 * mixtures * rank)
 
 
 def _newton_seconds(iterations_per_component: int, mixtures: int, rank: int) -> float:

@@ -12,6 +12,7 @@ from mrsunmix.model.arrays import Array
 
 DEFAULT_ORDERS = (4,)
 _FEWEST_POINTS_TO_SHARPEN = 16
+_ROUNDING = 1e-16  # exact data has this much noise, as 0 would mean "unknown"
 _GAP = 5  # times the usual spacing of the axis
 
 
@@ -33,7 +34,7 @@ def problem_slices(
         # The slope of a symmetric peak has no skew for order 3 to find; its curvature has.
         degree = 2 if 3 in orders else 1
         has_residual = problem.rank < min(subspace.shape)
-        noise = subspace.noise(problem.rank) / largest if has_residual else None
+        noise = max(subspace.noise(problem.rank) / largest, _ROUNDING) if has_residual else 0.0
         signals = sharpened(signals, shape, noise, degree, monitor)
     return cumulant_slices(signals, subspace.left, orders, whiten, monitor)
 
