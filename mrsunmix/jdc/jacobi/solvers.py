@@ -32,7 +32,7 @@ def _inverted(name: str, label: str, summary: str, first: PairStep) -> Solver:
         max_iter=200,
         tol=1e-5,
         patience=2,
-        seconds=lambda mixtures, rank: 0.01 * rank**2 + 1e-7 * mixtures * rank**2,
+        seconds=lambda mixtures, rank: rank**2 * (0.04 + 1e-6 * mixtures),
     )
 
 
@@ -64,7 +64,7 @@ JACOBI_SOLVERS = (
         starts=2,
         max_iter=300,
         tol=1e-5,
-        seconds=lambda mixtures, rank: rank**2 * (0.05 + 1e-4 * mixtures),
+        seconds=lambda mixtures, rank: rank**2 * (0.07 + 5e-5 * mixtures),
     ),
     _inverted(
         "jd-lu",

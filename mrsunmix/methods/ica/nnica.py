@@ -71,7 +71,7 @@ NNICA = Method(
     citation="Plumbley, Algorithms for nonnegative independent component analysis, IEEE "
     "Transactions on Neural Networks 14(3), 534-543 (2003)",
     solve=_solve,
-    options=(starts_option(3), *stopping_options(500, 1e-8)),
+    options=(starts_option(3), *stopping_options(1000, 1e-6)),
     negative_input="Used as they are. The spectra are made as nonnegative as a rotation can make "
     "them, and are not clipped.",
     nonnegative_concentrations=False,

@@ -70,6 +70,11 @@ def _solve(update: Update, problem: Problem, *, starts: int, max_iter: int, tol:
     return factorise(problem, begin, starts=starts, max_iter=max_iter, tol=tol)
 
 
+def _seconds(count: int, points: int, rank: int, iterations: int, per_value: float) -> float:
+    reading = count * points * (2e-9 + 1e-10 * rank)
+    return iterations * (reading + per_value * (count + points + 1000) * rank * (1 + rank / 12))
+
+
 NMF_ANLS = Method(
     name="nmf-anls",
     label="NMF, alternating least squares",
@@ -83,7 +88,7 @@ NMF_ANLS = Method(
     negative_input=NEGATIVE_INPUT,
     nonnegative_spectra=True,
     cost_never_rises=True,
-    seconds=lambda count, points, rank: 1,
+    seconds=partial(_seconds, iterations=400, per_value=8e-8),
 )
 
 NMF_MU = Method(
@@ -98,5 +103,5 @@ NMF_MU = Method(
     negative_input=NEGATIVE_INPUT,
     nonnegative_spectra=True,
     cost_never_rises=True,
-    seconds=lambda count, points, rank: 1,
+    seconds=partial(_seconds, iterations=2500, per_value=1e-8),
 )

@@ -9,7 +9,7 @@ Departures from the paper:
 - The barrier weight is negative, and the penalty stays when entries are held at zero.
 - A starts as points of the data, and is drawn again if the penalty erases a component. From
   uniform random values, that happens in about one start in ten.
-- By default lambda follows the strength of the weakest component and the noise.
+- By default lambda eases down to a value set by the weakest component and the noise.
 - The concentrations returned are refitted to the unscaled data, without the penalty.
 """
 
@@ -44,6 +44,7 @@ _SMALL_GAP = 1e-4
 # Lambda as a share of the smallest eigenvalue of S S'.
 _LEAST_SHARE, _SHARE_PER_NOISE, _MOST_SHARE = 0.002, 0.2, 0.1
 _PILOT_STEPS = 10
+_EASING = 0.98
 
 # A component this far below lambda never recovers.
 _ERASED = 0.1
@@ -105,7 +106,9 @@ def barrier_solve(gram: Array, cross: Array) -> Array:
     return mixing
 
 
-def _steps(data: _Scaled, penalty: float, start: int, rng: np.random.Generator) -> Steps:
+def _steps(
+    data: _Scaled, penalty: float, last_penalty: float, start: int, rng: np.random.Generator
+) -> Steps:
     mixing, redraws = data.weights * _spread_points(data.problem, rng if start else None), _REDRAWS
     while True:
         mixing = mixing / np.maximum(mixing.sum(axis=0), _SMALLEST_VALUE)
@@ -121,7 +124,7 @@ def _steps(data: _Scaled, penalty: float, start: int, rng: np.random.Generator) 
         for block in np.array_split(cross, 1 + cross.size * len(gram) // _BLOCK_VALUES):
             data.problem.monitor.check()
             parts.append(barrier_solve(gram, block))
-        mixing = np.vstack(parts)
+        mixing, penalty = np.vstack(parts), max(_EASING * penalty, last_penalty)
 
 
 def _spread_points(problem: Problem, rng: np.random.Generator | None) -> Array:
@@ -137,25 +140,27 @@ def _spread_points(problem: Problem, rng: np.random.Generator | None) -> Array:
     return np.abs(subspace.left * subspace.values @ subspace.right[:, chosen])
 
 
-def _automatic_penalty(data: _Scaled) -> float:
-    """A share of the weakest component's strength after a few steps with no penalty.
+def _automatic_penalties(data: _Scaled) -> tuple[float, float]:
+    """The first and last lambda, as shares of the weakest component's unpenalised strength.
 
-    Clipping noise at zero pushes the columns of A apart, so more noise needs a larger share.
+    A large share converges quickly and a small one has less bias. Clipping noise at zero
+    pushes the columns of A apart, so more noise needs a larger share to end with.
     """
     problem, subspace = data.problem, data.problem.subspace
-    *_, (pilot, _) = islice(_steps(data, 0.0, 0, np.random.default_rng(0)), _PILOT_STEPS)
+    *_, (pilot, _) = islice(_steps(data, 0.0, 0.0, 0, np.random.default_rng(0)), _PILOT_STEPS)
     noise = subspace.noise(problem.rank) * np.sqrt(subspace.shape[1])
     signal = max(subspace.values[problem.rank - 1], 1e-12 * subspace.values[0])
     share = min(_LEAST_SHARE + _SHARE_PER_NOISE * noise / signal, _MOST_SHARE)
-    return float(share * np.linalg.eigvalsh(pilot.spectra @ pilot.spectra.T)[0])
+    strength = float(np.linalg.eigvalsh(pilot.spectra @ pilot.spectra.T)[0])
+    return _MOST_SHARE * strength, share * strength
 
 
 def _solve(
     problem: Problem, *, regularization: float | None, starts: int, max_iter: int, tol: float
 ) -> Solution:
     data = _Scaled.of(problem)
-    penalty = _automatic_penalty(data) if regularization is None else regularization
-    begin = partial(_steps, data, penalty)
+    first, last = _automatic_penalties(data) if regularization is None else (regularization,) * 2
+    begin = partial(_steps, data, first, last)
     solution = factorise(problem, begin, starts=starts, max_iter=max_iter, tol=tol)
     concentrations = fit_concentrations(problem.mixtures, solution.spectra, problem.monitor)
     return replace(solution, concentrations=concentrations)
@@ -182,5 +187,5 @@ QP_NMF = Method(
     options=(_REGULARIZATION, starts_option(2), *stopping_options(1500, 1e-6)),
     negative_input=NEGATIVE_INPUT,
     nonnegative_spectra=True,
-    seconds=lambda count, points, rank: 1,
+    seconds=lambda count, points, rank: 0.2 + count * (1e-6 * points + 3e-5 * rank**2),
 )
