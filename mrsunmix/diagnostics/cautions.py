@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mrsunmix.diagnostics.dependence import dependence
+from mrsunmix.diagnostics.dependence import DEPENDENT_SHARE, dependence
 from mrsunmix.diagnostics.wording import listed
 from mrsunmix.methods.base import Problem, Solution
 from mrsunmix.model.progress import StopReason
@@ -17,7 +17,6 @@ _DUPLICATE_COSINE = 0.998
 _EMPTY_SHARE = 1e-6  # of the data's norm
 _UNSTABLE_COSINE = 0.98
 _NEGATIVE_SHARE = 0.01
-_DEPENDENT_SHARE = 0.25
 _POOR_FIT_RATIO = 1.5
 _NEGLIGIBLE_MISFIT = 0.01  # of the data's norm
 _SETTLED = 0.01  # change in the cost over the last tenth of the iterations
@@ -133,7 +132,7 @@ def _roughness(problem: Problem) -> float:
 
 def _dependence(problem: Problem, result: Result) -> Iterator[Caution]:
     shape = result.data.image_shape or result.spectra.shape[1:]
-    if (shared := dependence(result.spectra, shape, problem.monitor)) > _DEPENDENT_SHARE:
+    if (shared := dependence(result.spectra, shape, problem.monitor)) > DEPENDENT_SHARE:
         text = (
             f"The components are too dependent for ICA: up to {shared:.0%} of their cumulants is "
             "still shared, so they are probably blends. Use the automatic method or MCR-ALS."

@@ -9,6 +9,7 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 from mrsunmix.numerics.pairing import unit_rows
 
+DEPENDENT_SHARE = 0.25
 _FEWEST_POINTS_TO_SHARPEN = 16
 _WORK = 2**27  # points times P^4
 

@@ -10,10 +10,12 @@ from dataclasses import replace
 import numpy as np
 
 from mrsunmix.diagnostics.ambiguity.bands import MAX_BAND_RANK, Ambiguity
+from mrsunmix.diagnostics.dependence import DEPENDENT_SHARE, dependence
 from mrsunmix.diagnostics.wording import listed
 from mrsunmix.errors import Cancelled, UnmixError
 from mrsunmix.methods.auto.method import AUTO
 from mrsunmix.methods.base import Problem, Solution
+from mrsunmix.model.arrays import Array
 from mrsunmix.model.options import resolve_options
 from mrsunmix.model.recipe import Recipe
 from mrsunmix.model.trust import Caution
@@ -21,6 +23,9 @@ from mrsunmix.numerics.pairing import pair_rows
 
 DIFFERENT = 0.03  # 1 - cos^2 at which two spectra no longer pass for the same
 _DEFAULTS = resolve_options(AUTO.options, {}, AUTO.name)
+_ABSENT, _PEDESTAL = 0.04, 0.1  # of the mean component
+_PILE = 0.07  # of the mixtures: about twice what an even spread puts there
+_STRONG = 0.1
 _DOUBTS = ("weak-evidence", "second-reading")
 _MORE_KNOWLEDGE = "Add references or constraints (MCR-ALS), or measure more varied mixtures."
 
@@ -43,11 +48,12 @@ def uniqueness_cautions(
     loose = ambiguity.distances > DIFFERENT
     if not loose.any():
         return []
-    if recipe.method == AUTO.name and recipe.options["assume"] == _DEFAULTS["assume"]:
-        opinion: Solution | None = solution
-    else:
-        opinion = _second_opinion(problem)
-    if opinion is None or any(caution.kind in _DOUBTS for caution in opinion.cautions):
+    automatic = recipe.method == AUTO.name
+    stated = automatic and recipe.options["assume"] != _DEFAULTS["assume"]
+    opinion = solution if automatic and not stated else _second_opinion(problem)
+    if opinion is None or _is_doubtful(opinion, problem):
+        if stated:
+            return []  # the user knows what the data cannot show
         text = (
             f"The answer is not unique: other spectra for {listed(names, loose)} fit as well, as "
             f"the bands show. {_MORE_KNOWLEDGE}"
@@ -62,6 +68,32 @@ def uniqueness_cautions(
         "two before relying on this one."
     )
     return [Caution("not-unique", text)]
+
+
+def _is_doubtful(opinion: Solution, problem: Problem) -> bool:
+    """By its own account, or because it only wraps the mixtures.
+
+    Any cloud of blends has extremes, and may by chance seem to fill the space between them.
+    Those are real components only if mixtures pile up where a component is absent.
+    """
+    if any(caution.kind in _DOUBTS for caution in opinion.cautions):
+        return True
+    areas, rank = np.abs(opinion.spectra).sum(axis=1), problem.rank
+    amounts = _shares(opinion.concentrations * areas)
+    absences = np.sum(amounts < _ABSENT, axis=0)
+    piled_up = np.mean(absences - (rank - 1)) >= _PILE * len(amounts)
+    lowest = _shares(opinion.spectra.T / np.where(areas > 0, areas, 1)).min(axis=0)
+    if piled_up or not absences.all() or lowest.max() < _PEDESTAL:
+        return False
+    shape = problem.data.image_shape or opinion.spectra.shape[1:]
+    return dependence(opinion.spectra, shape, problem.monitor) > DEPENDENT_SHARE
+
+
+def _shares(rows: Array) -> Array:
+    """For the strong rows (M, P), each component over their mean."""
+    means = np.abs(rows).mean(axis=1)
+    strong = means > _STRONG * np.quantile(means, 0.95)
+    return rows[strong] / means[strong, None]
 
 
 def _second_opinion(problem: Problem) -> Solution | None:
