@@ -7,7 +7,9 @@ import numpy as np
 
 from mrsunmix.model.arrays import Array
 from mrsunmix.report.chart import Axis, Chart, Curve, Mark, Panel, Points
-from mrsunmix.report.colours import RUN_COLOURS
+from mrsunmix.report.colours import ACCENT
+
+_MOST_STAGES = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,26 +21,28 @@ class CostLine:
 
 
 def cost_chart(lines: Sequence[CostLine]) -> Chart:
-    """A stage whose cost goes below zero is drawn as its height above its lowest value."""
-    stages = list(dict.fromkeys(line.stage for line in lines))
+    """A panel for each of the latest stages, since their costs are different quantities."""
+    stages = list(dict.fromkeys(line.stage for line in lines))[-_MOST_STAGES:]
+    panels = tuple(_stage_panel([line for line in lines if line.stage == at]) for at in stages)
+    return Chart("cost", "Cost at each iteration", panels, columns=len(panels), linked=False)
+
+
+def _stage_panel(lines: list[CostLine]) -> Panel:
+    """A cost that goes below zero is drawn as its height above its lowest value."""
+    costs = np.concatenate([line.costs for line in lines])
+    costs = costs[np.isfinite(costs)]
+    base = float(costs.min(initial=0.0))
+    above = costs[costs > base] - base
+    floor = above.min() / 10 if above.size else 1e-16  # where a cost of zero is drawn
     marks: list[Mark] = []
-    shifted = False
-    for index, stage in enumerate(stages):
-        own = [line for line in lines if line.stage == stage]
-        costs = np.concatenate([line.costs for line in own])
-        costs = costs[np.isfinite(costs)]
-        base = float(costs.min(initial=0.0))
-        shifted |= base < 0
-        above = costs[costs > base] - base
-        floor = above.min() / 10 if above.size else 1e-16  # where a cost of zero is drawn
-        colour = RUN_COLOURS[index % len(RUN_COLOURS)]
-        for line in own:
-            label = f"{stage}, start {line.start + 1}" if len(own) > 1 else stage
-            heights, latest = np.maximum(line.costs - base, floor), line is lines[-1]
-            if len(heights) == 1:
-                marks.append(Points(line.iterations, heights, colour, label, 5))
-            else:
-                width, opacity = (1.6, 1.0) if latest else (1.0, 0.7)
-                marks.append(Curve(line.iterations, heights, colour, label, width, False, opacity))
-    axes = Axis("Iteration", whole=True), Axis("Cost − lowest" if shifted else "Cost", log=True)
-    return Chart("cost", "Cost at each iteration", (Panel(tuple(marks), *axes),))
+    for line in lines:
+        label = f"Start {line.start + 1}" if len(lines) > 1 else "Cost"
+        heights = np.maximum(line.costs - base, floor)
+        if len(heights) == 1:
+            marks.append(Points(line.iterations, heights, ACCENT, label, 5))
+        else:
+            width, opacity = (1.6, 1.0) if line is lines[-1] else (1.0, 0.75)
+            marks.append(Curve(line.iterations, heights, ACCENT, label, width, False, opacity))
+    detail = "above its lowest value" if base < 0 else ""
+    axes = Axis("Iteration", whole=True), Axis("Cost", log=True)
+    return Panel(tuple(marks), *axes, detail=", ".join(filter(None, (lines[0].stage, detail))))

@@ -40,7 +40,7 @@ def _ambiguity(width: float) -> str:
 
 def _identity(identity: Identity) -> str:
     best = identity.candidates[:_CANDIDATES]
-    scores = ", ".join(f"{shortened(name, 30)} {score:.2f}" for name, score in best)
+    scores = ", ".join(f"{shortened(name, 30)} {score:z.2f}" for name, score in best)
     if identity.name is None:
         nearest = f" Nearest: {scores}." if best else ""
         return f"Like no single spectrum in {identity.library}.{nearest}"

@@ -12,7 +12,7 @@ from mrsunmix.report.rank import rank_chart
 
 
 def report_charts(run: Run, anatomy: Anatomy | None = None) -> list[Chart]:
-    """In reading order. Each has a `name`, a `title` and a `caption`, which it draws itself."""
+    """In reading order. A chart draws its own key and caption, but not its `title`."""
     result, grid = run.result, run.result.data.grid
     charts = [
         components_chart(run),

@@ -29,7 +29,8 @@ def mixtures_chart(data: Dataset) -> Chart:
 def before_after_chart(before: Dataset, after: Dataset) -> Chart:
     title = "Before and after preparation"
     if before.image_shape is not None and after.image_shape is not None:
-        return Chart("preparation", title, _image_pairs(before, after), columns=2, linked=False)
+        linked = before.image_shape == after.image_shape
+        return Chart("preparation", title, _image_pairs(before, after), columns=2, linked=linked)
     first, _, complex_note = _spectra_panel(before, "As read")
     second, key, caption = _spectra_panel(after, "After preparation")
     if np.iscomplexobj(before.mixtures) and not np.iscomplexobj(after.mixtures):

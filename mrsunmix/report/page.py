@@ -200,8 +200,8 @@ class _Page:
             axes.tick_params(colors=_THEME[MUTED], length=2.5, width=0.6, pad=2, labelsize=7)
         else:
             axes.set_axis_off()
-        axes.set_xlim(x_range(panel)[:: -1 if panel.x.reverse else 1])
-        axes.set_ylim(y_range(panel)[:: -1 if panel.y.reverse else 1])
+        axes.set_xlim(*x_range(panel)[:: -1 if panel.x.reverse else 1])
+        axes.set_ylim(*y_range(panel)[:: -1 if panel.y.reverse else 1])
         self._heading(panel, place)
         centre, middle = plot.left + plot.width / 2, plot.top + plot.height / 2
         x_label, y_label = _elided(place.x_label, plot.width), _elided(place.y_label, plot.height)

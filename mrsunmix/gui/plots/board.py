@@ -87,7 +87,7 @@ class Board(QScrollArea):
         top, began, look = (
             self.verticalScrollBar().value(),
             time.perf_counter(),
-            Look.of(self.palette()),
+            Look.of(self),
         )
         self._waiting.sort(key=lambda index: self.places[index].cell.bottom < top)
         for _ in range(min(_MOST_A_TURN, len(self._waiting))):

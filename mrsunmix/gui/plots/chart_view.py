@@ -150,7 +150,7 @@ class ChartView(ChartSaver):
         self._place_parts()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        look, em = Look.of(self.palette()), self.fontMetrics().height()
+        look, em = Look.of(self), self.fontMetrics().height()
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(look.background))
             if self.chart is None or self._legend is None:

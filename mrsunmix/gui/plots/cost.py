@@ -10,7 +10,7 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Progress
 from mrsunmix.report.cost import CostLine, cost_chart
 
-_MOST_LINES = 24  # the latest
+_MOST_LINES = 32  # the latest
 _MOST_POINTS = 2000  # in a line; beyond it, every other one is dropped
 
 
@@ -48,5 +48,5 @@ class CostPlot(ChartView):
         """A finished run's history, in place of the live lines."""
         self.reset()
         if len(cost):
-            line = CostLine("Cost", 0, np.arange(1.0, len(cost) + 1), np.asarray(cost, float))
+            line = CostLine("", 0, np.arange(1.0, len(cost) + 1), np.asarray(cost, float))
             self.show_chart(cost_chart([line]))

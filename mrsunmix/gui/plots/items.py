@@ -13,8 +13,10 @@ from mrsunmix.report.chart import Band, Curve, Mark, Panel, Picture, Points, Whi
 from mrsunmix.report.colours import pixels
 from mrsunmix.report.traces import in_view, thinned_band, thinned_curve
 
-_MOST_INK = 60.0  # heights of the panel that a line travels, times its width
-_MOST_STROKED = 128  # points
+Size = tuple[int, int]
+_MOST_INK = 8000.0  # pixels covered by one line
+_FEW_POINTS = 128
+_SHORTEST_STEP = 1.25  # pixels
 _FAR = 50.0  # Qt draws slowly, or not at all, far outside the view
 
 
@@ -31,11 +33,12 @@ class UnitSquare:
         return (drawn(values, self.panel.y) - self.up[0]) / (self.up[1] - self.up[0])
 
 
-def make_item(mark: Mark, square: UnitSquare, look: Look, bins: int) -> QGraphicsItem:
+def make_item(mark: Mark, square: UnitSquare, look: Look, size: Size) -> QGraphicsItem:
+    """`size` is about the panel's width and height in pixels."""
     if isinstance(mark, Curve):
-        return _curve(mark, square, look, bins)
+        return _curve(mark, square, look, size)
     if isinstance(mark, Band):
-        return _band(mark, square, look, bins)
+        return _band(mark, square, look, size[0])
     if isinstance(mark, Points):
         return _points(mark, square, look)
     if isinstance(mark, Whiskers):
@@ -44,25 +47,38 @@ def make_item(mark: Mark, square: UnitSquare, look: Look, bins: int) -> QGraphic
 
 
 def _pen(mark: Curve | Whiskers, look: Look) -> QPen:
-    pen = QPen(look.colour(mark.colour, mark.opacity), mark.width)
+    """Plain thin lines stay one screen pixel wide, which is many times quicker to draw."""
+    hairline = isinstance(mark, Curve) and mark.width <= 1 and not mark.dashed
+    pen = QPen(look.colour(mark.colour, mark.opacity), 1 if hairline else mark.width * look.density)
     pen.setCosmetic(True)
     return pen
 
 
-def _curve(curve: Curve, square: UnitSquare, look: Look, bins: int) -> QGraphicsItem:
+def _curve(curve: Curve, square: UnitSquare, look: Look, size: Size) -> QGraphicsItem:
     shown = in_view(curve.x, square.across)
-    x, y = thinned_curve(curve.x[shown], curve.y[shown], bins)
-    x, y = square.x(x), square.y(y)
+    x, y = thinned_curve(curve.x[shown], curve.y[shown], size[0])
+    x, y = square.x(x), np.clip(square.y(y), -_FAR, _FAR)
+    steps = np.hypot(np.diff(x) * size[0], np.diff(y) * size[1])
+    if len(x) > _FEW_POINTS:
+        kept = _spaced(steps)
+        x, y = x[kept], y[kept]
     pen = _pen(curve, look)
-    if np.nansum(np.abs(np.diff(y))) * pen.widthF() > _MOST_INK:
+    if np.nansum(steps) * pen.widthF() > _MOST_INK:
         pen.setWidthF(1)  # a wide line through dense noise is slow to draw, and a blot
     if curve.dashed:
         pen.setDashPattern([4, 4])
-    item = pg.PlotCurveItem(x, np.clip(y, -_FAR, _FAR), pen=pen, connect="finite", antialias=True)
-    if pen.widthF() > 1 and not curve.dashed and len(x) > _MOST_STROKED:
-        # Stroking one wide, jagged path takes Qt a hundred times longer than its pieces do.
+    item = pg.PlotCurveItem(x, y, pen=pen, connect="finite", antialias=True)
+    if pen.widthF() > 1 and not curve.dashed and len(x) > _FEW_POINTS:
+        # Stroking one wide, jagged path takes Qt far longer than its pieces do.
         item.setSegmentedLineMode("on")
     return item
+
+
+def _spaced(steps: Array) -> Array:
+    """Which points to keep so that steps are not tiny, which Qt would draw faint or ragged."""
+    long = ~(steps < _SHORTEST_STEP)  # a step into a gap counts as long
+    travelled = np.cumsum(np.r_[0, np.where(long, 0, steps)]) // (2 * _SHORTEST_STEP)
+    return np.r_[True, long] | np.r_[long, True] | np.r_[True, np.diff(travelled) > 0]
 
 
 class _Area(QGraphicsPathItem):

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPalette, QPixmap
+from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPixmap
+from PySide6.QtWidgets import QWidget
 
 from mrsunmix.report.chart import INK, MUTED
 from mrsunmix.report.layout import Box
@@ -17,10 +18,12 @@ CENTRE = Qt.AlignmentFlag.AlignCenter
 class Look:
     background: str
     ink: str
+    density: float  # screen pixels in one of Qt's
 
     @classmethod
-    def of(cls, palette: QPalette) -> "Look":
-        return cls(palette.base().color().name(), palette.text().color().name())
+    def of(cls, widget: QWidget) -> "Look":
+        colours = widget.palette().base().color(), widget.palette().text().color()
+        return cls(colours[0].name(), colours[1].name(), widget.devicePixelRatioF())
 
     @property
     def dark(self) -> bool:

@@ -11,7 +11,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from mrsunmix.gui.plots.items import UnitSquare, make_item
+from mrsunmix.gui.plots.items import Size, UnitSquare, make_item
 from mrsunmix.gui.plots.look import (
     CENTRE,
     RIGHT,
@@ -59,10 +59,10 @@ class PanelView(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.panel: Panel | None = None
         self._marks = _Marks(self)
-        self._look = Look.of(self.palette())
+        self._look = Look.of(self)
         self._place = Place(Box(0, 0, 1, 1), Box(0, 0, 1, 1))
         self._plot = self._place.plot
-        self._bins = 0
+        self._size = 0, 0
 
     def show_panel(self, panel: Panel, place: Place, look: Look) -> None:
         cell, plot = place.cell, place.plot
@@ -71,10 +71,10 @@ class PanelView(QWidget):
         self._marks.setGeometry(inner)
         self._plot = Box(inner.left(), inner.top(), inner.width(), inner.height())
         # In coarse steps, so that resizing the window seldom rebuilds the marks.
-        bins = 128 * math.ceil(max(plot.width, 1) / 128)
-        if (panel, look, bins) != (self.panel, self._look, self._bins):
-            self._fill(panel, look, bins)
-        self.panel, self._place, self._look, self._bins = panel, place, look, bins
+        size = 128 * math.ceil(plot.width / 128), 64 * math.ceil(plot.height / 64)
+        if (panel, look, size) != (self.panel, self._look, self._size):
+            self._fill(panel, look, size)
+        self.panel, self._place, self._look, self._size = panel, place, look, size
         whole = Box(0, 0, inner.width(), inner.height())
         self._marks.letters = side_letters(panel, whole, self._em)
         self.setAccessibleName(", ".join(filter(None, (panel.title, panel.detail))) or "Plot")
@@ -86,14 +86,14 @@ class PanelView(QWidget):
         self.panel = None
         self._marks.box.clear()
 
-    def _fill(self, panel: Panel, look: Look, bins: int) -> None:
+    def _fill(self, panel: Panel, look: Look, size: Size) -> None:
         box, square = self._marks.box, UnitSquare(panel)
         box.clear()
         box.invertX(panel.x.reverse)
         box.invertY(panel.y.reverse)
         self._marks.setBackground(look.background if panel.aspect is None else look.faded(0.1))
         for order, mark in enumerate(panel.marks):
-            item = make_item(mark, square, look, bins)
+            item = make_item(mark, square, look, size)
             item.setZValue(order)
             box.addItem(item, ignoreBounds=True)
 

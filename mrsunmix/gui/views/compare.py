@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -128,15 +129,19 @@ def _columns(project: Project, scores: list[Scores], agreement: list[float]) -> 
 
     def figures(title: str, values: Sequence[float], text: Callable[[float], str]) -> Column:
         texts = [MISSING if math.isnan(value) else text(value) for value in values]
-        if title == "Similarity":
-            for at, own in enumerate(scores):
-                texts[at] += f" ({own.paired} of {own.references})" * (own.paired < own.references)
         return Column(title, np.array(values, float), texts.__getitem__, _TIPS.get(title, ""))
+
+    similarity = figures("Similarity", [own.similarity for own in scores], "{:.4f}".format)
+
+    def with_coverage(at: int) -> str:
+        """A run of too low a rank is scored on fewer references, which flatters it."""
+        paired, known = scores[at].paired, scores[at].references
+        return similarity.text(at) + (f" ({paired} of {known})" if paired < known else "")
 
     columns = [
         Column("Run", np.arange(len(names)), names.__getitem__, "Tick the runs to draw."),
         figures("Rank", [result.rank for result in results], str),
-        figures("Similarity", [own.similarity for own in scores], "{:.4f}".format),
+        replace(similarity, text=with_coverage),
         figures("Alpha", [own.alpha for own in scores], "{:.5f}".format),
         figures("Gamma", [own.gamma for own in scores], "{:.5f}".format),
         figures("SIR (dB)", [own.sir for own in scores], "{:.1f}".format),

@@ -1,5 +1,7 @@
 """The Concentrations tab, which is the Maps tab for data on a grid."""
 
+import weakref
+from collections.abc import Callable
 from enum import StrEnum
 from functools import partial
 
@@ -67,6 +69,7 @@ class ConcentrationsTab(Tab):
         self.plot.placeholder = "Every component is hidden. Tick one on the Components tab."
         self.plot.clicked.connect(self._click_map)
         self.voxel: int | None = None
+        self._voxel_data: Callable[[], object] = lambda: None
         self.mode = ComboBox("What to show")
         self.mode.setSizeAdjustPolicy(ComboBox.SizeAdjustPolicy.AdjustToContents)
         self.mode.activated.connect(self.redraw)
@@ -105,16 +108,12 @@ class ConcentrationsTab(Tab):
             )
             return
         result, same = run.result, self.still_about(run.result)
-        if count := len(result.cautions):
-            self.warn(
-                scene, f"This result has {counted(count, 'warning')}: see the Components tab."
-            )
-        else:
-            self.warn(scene)
-        if self.voxel is not None and (
-            result.data.grid is None or self.voxel >= len(result.data.labels)
-        ):
-            self.voxel = None
+        warned = (
+            f"This result has {counted(len(result.cautions), 'warning')}: see the Components tab."
+        )
+        self.warn(scene, warned if result.cautions else "")
+        if self._voxel_data() is not result.data:
+            self.voxel, self._voxel_data = None, weakref.ref(result.data)
         mode = self._offer_modes(run)
         with_voxel = mode in (Mode.MAPS, Mode.RATIO)
         self.maps.setVisible(with_voxel or mode is Mode.MAP_TABLE)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
-from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
+from PySide6.QtWidgets import QLabel, QWidget
 
 from mrsunmix.gui.plots.look import Look
 from mrsunmix.gui.widgets.controls import column, label, show_text
@@ -18,7 +18,6 @@ class Paragraphs(QWidget):
     def __init__(self, name: str, role: str = "") -> None:
         super().__init__()
         self.setAccessibleName(name)
-        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Minimum)
         self.text = ""
         self._role = role
         self._labels: list[QLabel] = []
@@ -47,5 +46,5 @@ class Notice(Paragraphs):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), Look.of(self.palette()).faded(0.16, _AMBER))
+            painter.fillRect(self.rect(), Look.of(self).faded(0.16, _AMBER))
             painter.fillRect(0, 0, 3, self.height(), QColor(_AMBER))

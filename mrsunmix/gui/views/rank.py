@@ -61,7 +61,7 @@ class RankTab(Tab):
         self.warnings.say(warnings or [_UNCERTAIN] * (not evidence.certain))
         self.suggestion.setText(f"{counted(evidence.rank, 'component')} suggested")
         self.explanation.setText(evidence.explanation)
-        self.use.setText(f"Set the rank to {evidence.rank}")
+        self.use.setText(f"Use {counted(evidence.rank, 'component')}")
         self.plot.show_chart(rank_chart(evidence, result.rank if result else None))
 
     def _use_suggestion(self) -> None:

@@ -5,7 +5,15 @@ from collections.abc import Callable
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QFrame, QLayout, QScrollArea, QSplitter, QStackedLayout, QWidget
+from PySide6.QtWidgets import (
+    QFrame,
+    QLabel,
+    QLayout,
+    QScrollArea,
+    QSplitter,
+    QStackedLayout,
+    QWidget,
+)
 
 from mrsunmix.gui.plots.chart_view import ChartView
 from mrsunmix.gui.views.notice import Notice
@@ -53,9 +61,9 @@ class Tab(QWidget):
         save = button("Save plot…", self.plot.save_plot, "link", "Save as PNG, SVG or PDF.")
         header = row(*controls, copy, save, spacing=12)
         header.setContentsMargins(12, 7, 12, 5)
-        for at in range(header.count()):
-            if getattr(header.itemAt(at).widget(), "wordWrap", bool)():
-                header.setStretch(at, 1)
+        for control in controls:
+            if isinstance(control, QLabel) and control.wordWrap():
+                header.setStretchFactor(control, 1)
         full = column(header, self.notice, body, spacing=0)
         full.setStretch(2, 1)
         self._pages.addWidget(boxed(empty))
@@ -110,12 +118,10 @@ class Tab(QWidget):
         self._subject = weakref.ref(subject)
         return same
 
-    def warn(self, scene: Scene, *warnings: str) -> None:
-        self.notice.say(
-            [" ".join((_OUTDATED,) * scene.outdated + warnings)]
-            if scene.outdated or warnings
-            else []
-        )
+    def warn(self, scene: Scene, warning: str = "") -> None:
+        """One line over the plot, which also says if the run is outdated."""
+        text = f"{_OUTDATED if scene.outdated else ''} {warning}".strip()
+        self.notice.say([text] if text else [])
 
 
 def split(first: QWidget, second: QWidget, vertical: bool = False) -> QSplitter:

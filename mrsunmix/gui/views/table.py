@@ -113,7 +113,7 @@ class _Heading(QHeaderView):
         return QSize(0, lines * self.fontMetrics().height() + 10)
 
     def paintSection(self, painter: QPainter, area: QRect, at: int) -> None:
-        column, look = self._model.columns[at], Look.of(self.palette())
+        column, look = self._model.columns[at], Look.of(self)
         painter.fillRect(area, QColor(look.background))
         painter.fillRect(area.left(), area.bottom(), area.width(), 1, look.faded(0.25))
         if column.colour:

@@ -15,7 +15,7 @@ from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import UNWATCHED, Progress
 from mrsunmix.model.project import PALETTE
 from mrsunmix.report.axes import x_range, y_range
-from mrsunmix.report.colours import ACCENT, RUN_COLOURS
+from mrsunmix.report.colours import ACCENT
 from mrsunmix.report.components import components_chart
 from tests.gui.views.screen import (
     at_share,
@@ -168,11 +168,12 @@ def test_cost_has_a_line_for_each_start_and_falls_straight_on_the_log_axis(qtbot
     cost.add([Progress("Reading")])
     assert cost.chart is None
     cost.add([Progress("Solving", 0, step, 10.0**-step) for step in range(9)])
-    rows, columns = np.nonzero(coloured(panel_pixels(cost), RUN_COLOURS[0], 60))
+    rows, columns = np.nonzero(coloured(panel_pixels(cost), ACCENT, 60))
     assert np.corrcoef(rows, columns)[0, 1] > 0.99
     cost.add([Progress(stage, 1, step, 1.0) for stage in ("Solving", "Next") for step in range(3)])
-    labels = [mark.label for mark in cost.chart.panels[0].marks]
-    assert labels == ["Solving, start 1", "Solving, start 2", "Next"]
+    solving, following = cost.chart.panels
+    assert [mark.label for mark in solving.marks] == ["Start 1", "Start 2"]
+    assert (solving.detail, following.detail) == ("Solving", "Next")
     cost.reset()
     assert cost.chart is None
 
@@ -183,8 +184,8 @@ def test_cost_has_a_line_for_each_start_and_falls_straight_on_the_log_axis(qtbot
 def test_awkward_costs_are_still_drawn(qtbot, costs):
     cost = shown(qtbot, CostPlot(), 160)
     cost.show_cost(np.array(costs, float))
-    assert coloured(panel_pixels(cost), RUN_COLOURS[0], 90).any()
-    assert ("lowest" in cost.chart.panels[0].y.label) == (min(costs) < 0)
+    assert coloured(panel_pixels(cost), ACCENT, 90).any()
+    assert ("lowest" in cost.chart.panels[0].detail) == (min(costs) < 0)
 
 
 def test_an_endless_run_keeps_a_bounded_cost_history(qtbot):
@@ -193,5 +194,5 @@ def test_an_endless_run_keeps_a_bounded_cost_history(qtbot):
     cost.add([Progress("Solving", 500, step, 1 / (1 + step)) for step in range(30_000)])
     settle(cost)
     marks = cost.chart.panels[0].marks
-    assert len(marks) <= 24 and len(marks[-1].x) <= 2000
+    assert len(marks) <= 32 and len(marks[-1].x) <= 2000
     assert (marks[-1].x[0], marks[-1].x[-1]) == (0, 29_999)
