@@ -61,6 +61,8 @@ def _tiff_pages(source: Source, monitor: Monitor) -> Array | None:
     """(pages, height, width), then colours if any. None if only Pillow has the codec."""
     import tifffile
 
+    # Its complaints quote header text, which can name a person.
+    tifffile.logger().disabled = True
     with tifffile.TiffFile(source.plain_path, is_ome=False, is_micromanager=False) as file:
         first = file.pages.first
         is_plain = first.photometric in (1, 2) and first.bitspersample in (8, 16, 32, 64)

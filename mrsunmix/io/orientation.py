@@ -21,7 +21,7 @@ class Guess(NamedTuple):
 def guess_orientation(matrix: Array, tie: str = "") -> Guess:
     """A spectrum is long and smooth. Sure only if the other direction is short or rough.
 
-    Where both directions are about as smooth, the guess is `tie`, or else the longer one.
+    Where both directions are about as smooth and as long, the guess is `tie`, or else the longer one.
     """
     count, points = matrix.shape
     if min(count, points) == 1:
@@ -31,13 +31,14 @@ def guess_orientation(matrix: Array, tie: str = "") -> Guess:
     along, other = (across, down) if longer == "rows" else (down, across)
     short, long = sorted(matrix.shape)
     if long >= _LOPSIDED * short and long >= _SHORTEST_SPECTRUM:
-        few = short < _SHORTEST_SPECTRUM
+        few = short < _SHORTEST_SPECTRUM * (2 if long >= _LOPSIDED**2 * short else 1)
         if (few and along < 0.7 and along < other) or (along < 0.3 and other > 0.6):
             return Guess(longer, True)
     if short >= _SHORTEST_SPECTRUM and max(across, down) > 3 * min(across, down):
         smoother = "rows" if across < down else "columns"
         return Guess(smoother, min(across, down) < 0.1 and max(across, down) > 0.6)
-    return Guess(tie if tie and short >= _SHORTEST_SPECTRUM else longer, False)
+    is_even_match = short >= _SHORTEST_SPECTRUM and long < 3 * short
+    return Guess(tie if tie and is_even_match else longer, False)
 
 
 def ask_orientation(name: str, choices: dict[str, str], guess: str) -> AmbiguousFileError:

@@ -10,6 +10,7 @@ from mrsunmix.model.dataset import Grid
 
 _LEAST_FILL = 0.02
 _MOST_OF = 0.9
+_SAMPLE = 1000
 
 
 def grid_from_positions(coordinates: Sequence[Array]) -> tuple[Grid | None, list[str]]:
@@ -34,6 +35,8 @@ def grid_from_positions(coordinates: Sequence[Array]) -> tuple[Grid | None, list
 def look_like_positions(first: Array, second: Array) -> bool:
     """Whether two unnamed columns step through a map: each repeats, but no pair does."""
     if len(first) < 4 or not np.isfinite([first, second]).all():
+        return False
+    if len(first) > _SAMPLE and len(np.unique(first[:_SAMPLE] + 1j * second[:_SAMPLE])) < _SAMPLE:
         return False
     distinct = [len(np.unique(values)) for values in (first, second)]
     if min(distinct) < 2 or max(distinct) > len(first) / 2 or math.prod(distinct) > 4 * len(first):

@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import re
 import zlib
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,6 +21,8 @@ _BYTES_PER_LINE = 100
 _MAX_PACKING = 300
 _ALWAYS_UNPACKED_BYTES = 2**26
 
+_AS_WINDOWS = "mrsunmix.windows-1252"
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -77,7 +80,8 @@ class Source:
     def head_text(self) -> str:
         """The head as text, or "" for a binary file."""
         text = _decode(self.head, final=False)
-        return "" if "\0" in text.rstrip("\0") else text
+        start = text.rstrip("\0")[:4096]
+        return "" if len(_CONTROL.findall(start)) > 0.02 * len(start) or not start else text
 
     def content(self, monitor: Monitor = UNWATCHED) -> bytes:
         """Every byte, unpacked, refusing what could not then be parsed in free memory."""
@@ -102,17 +106,18 @@ class Source:
         """The content, decoded, with "\\n" for every kind of line end."""
         return _decode(self.content(monitor), final=True)
 
-    def lines(self, monitor: Monitor = UNWATCHED) -> list[str]:
-        """The decoded lines with their ends, split a block at a time so that other threads run."""
+    def lines(self, monitor: Monitor = UNWATCHED) -> tuple[list[str], list[str]]:
+        """The decoded lines with their ends, and a note if the encoding had to be guessed."""
         content = self.content(monitor)
-        encoding = _encoding_of(content)
         try:
-            return self._split(content, encoding, "strict", monitor)
+            return self._split(content, "strict", monitor), []
         except UnicodeError:
-            return self._split(content, _fallback(encoding), "replace", monitor)
+            note = "Letters that are not UTF-8 were read as Windows-1252."
+            return self._split(content, _AS_WINDOWS, monitor), [note]
 
-    def _split(self, content: bytes, encoding: str, errors: str, monitor: Monitor) -> list[str]:
-        stream = TextIOWrapper(BytesIO(content), encoding, errors)
+    def _split(self, content: bytes, errors: str, monitor: Monitor) -> list[str]:
+        """A block at a time, so that other threads run."""
+        stream = TextIOWrapper(BytesIO(content), _encoding_of(content), errors)
         lines: list[str] = []
         while block := stream.readlines(_BLOCK_BYTES // 4):
             lines += block
@@ -140,17 +145,20 @@ def check_packing(packed: int, unpacked: int, name: str) -> None:
 
 def _decode(content: bytes, final: bool) -> str:
     encoding = _encoding_of(content)
-    try:
-        text = codecs.getincrementaldecoder(encoding)().decode(content, final)
-    except UnicodeError:
-        text = content.decode(_fallback(encoding), "replace")
+    text = codecs.getincrementaldecoder(encoding)(_AS_WINDOWS).decode(content, final)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text
 
 
-def _fallback(encoding: str) -> str:
-    return "cp1252" if encoding == "utf-8-sig" else encoding
+def _as_windows(problem: UnicodeError) -> tuple[str, int]:
+    """Byte by byte, since a file that two programs wrote can mix both encodings."""
+    if not isinstance(problem, UnicodeDecodeError):
+        raise problem
+    return problem.object[problem.start : problem.end].decode("cp1252", "replace"), problem.end
+
+
+codecs.register_error(_AS_WINDOWS, _as_windows)
 
 
 def _encoding_of(content: bytes) -> str:

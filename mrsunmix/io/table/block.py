@@ -8,7 +8,7 @@ import numpy as np
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.axes import is_counter, is_even, is_monotonic, is_nearly_monotonic
 from mrsunmix.io.reader import NotDataError
-from mrsunmix.io.table.headings import headings_above, statements_above
+from mrsunmix.io.table.headings import headings_above, is_flawed_number, statements_above
 from mrsunmix.io.table.sheet import EMPTY, GAP, NUMBER, TEXT, Sheet
 from mrsunmix.io.table.table import Field, Table
 from mrsunmix.io.vocabulary import names_axis, names_person
@@ -115,23 +115,43 @@ def _without_heading_rows(sheet: Sheet, rows: Array, numeric: Array) -> Array:
     """Titles and headings can hold numbers too: "Exposure, 10" or "time, 400, 402"."""
     lead, width = int(numeric.argmax()), _usual_width(sheet, rows, numeric)
     for top, row in enumerate(rows[:-1]):
-        kinds, own = sheet.kinds[row], sheet.values[row, numeric]
-        numbers = own[np.isfinite(own)]
         below = sheet.values[rows[top + 1 : top + 1000], lead]
-        runs_on = own[0] > 1 and is_even(np.array([own[0], *below[:3]]))
-        is_spectrum = len(numbers) >= 8 and not is_monotonic(numbers)
-        is_title = (sheet.widths[row] < width and not is_spectrum) or (
-            len(numbers) <= 2 and 2 * len(numbers) < numeric.sum() and _is_remark(sheet, row)
-        )
-        has_corner = kinds[lead] == EMPTY and (is_monotonic(numbers) or is_nearly_monotonic(below))
-        names_columns = (kinds[numeric] == TEXT).any() and (
-            kinds[lead] == TEXT or (len(numbers) > 3 and is_monotonic(numbers))
-        )
-        if not ((is_title and not runs_on) or names_columns or (top == 0 and has_corner)):
-            return rows[top:]
-        if _is_axis_of_labelled_rows(sheet, row, lead):
-            return rows[top + 1 :]
+        if not _is_title(sheet, row, numeric, width, below):
+            if not _names_columns(sheet, row, numeric, below):
+                return rows[top:]
+            if _is_axis_of_labelled_rows(sheet, row, lead):
+                return rows[top + 1 :]
     return rows[-1:]
+
+
+def _is_title(sheet: Sheet, row: int, numeric: Array, width: int, below: Array) -> bool:
+    """Short or sparse, unless it is plainly a first row of data with cells missing."""
+    own = sheet.values[row, numeric]
+    numbers = own[np.isfinite(own)]
+    if own[0] > 1 and is_even(np.array([own[0], *below[:3]])):
+        return False
+    if sheet.widths[row] < width:
+        return len(numbers) < 8 or is_monotonic(numbers)
+    filled = sheet.kinds[row][sheet.kinds[row] != EMPTY]
+    is_remark = len(filled) == 1 or filled[0] == TEXT
+    return bool(is_remark and len(numbers) <= 2 and 2 * len(numbers) < len(own))
+
+
+def _names_columns(sheet: Sheet, row: int, numeric: Array, below: Array) -> bool:
+    """A row of data whose first cell is flawed must not pass for a heading."""
+    lead, own = int(numeric.argmax()), sheet.values[row, numeric]
+    numbers = own[np.isfinite(own)]
+    is_axis = len(numbers) > 3 and is_monotonic(numbers)
+    if not len(numbers):
+        return "-" in sheet.row(row)  # units, with a dash for none
+    if sheet.kinds[row, lead] == EMPTY:
+        is_headed = row > 0 and (sheet.kinds[row - 1, numeric] == TEXT).all()
+        is_lone_value = len(own) == 2 and numbers[0] % 1
+        could_be = is_monotonic(numbers) or is_nearly_monotonic(below)
+        return is_axis or (could_be and not is_headed and not is_lone_value)
+    if sheet.kinds[row, lead] == TEXT:
+        return is_axis or not is_flawed_number(sheet.cell(row, lead))
+    return is_axis and bool((sheet.kinds[row, numeric] == TEXT).any())
 
 
 def _is_axis_of_labelled_rows(sheet: Sheet, row: int, lead: int) -> bool:
@@ -139,11 +159,6 @@ def _is_axis_of_labelled_rows(sheet: Sheet, row: int, lead: int) -> bool:
     rest = rest[np.isfinite(rest)]
     is_axis = len(rest) >= 8 and is_monotonic(rest) and not is_counter(rest)
     return is_axis and not names_axis(sheet.cell(row, lead))
-
-
-def _is_remark(sheet: Sheet, row: int) -> bool:
-    filled = sheet.kinds[row][sheet.kinds[row] != EMPTY]
-    return len(filled) == 1 or filled[0] == TEXT
 
 
 def _without_label_column(sheet: Sheet, rows: Array, numeric: Array) -> Array:
@@ -166,7 +181,9 @@ def _without_footer_rows(sheet: Sheet, rows: Array, numeric: Array) -> Array:
         is_sparse = count <= 1 and 2 * count < numeric.sum()
         is_sparse |= count <= (sheet.kinds[last, numeric] == TEXT).sum()
         if not is_named or not (
-            first == lead or is_sparse or _SUMMARY.fullmatch(sheet.cell(last, first))
+            (first == lead and not is_flawed_number(sheet.cell(last, first)))
+            or is_sparse
+            or _SUMMARY.fullmatch(sheet.cell(last, first))
         ):
             break
         rows = rows[:-1]

@@ -11,6 +11,7 @@ from mrsunmix.io.reader import NotDataError, ambiguous
 from mrsunmix.io.table.sheet import parse_number
 
 SPACES = " "
+DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 # Earlier ones win ties. A tab comes before spaces because only it can show an empty cell.
 _SEPARATORS = ("\t", ";", ",", "|", SPACES)
@@ -73,7 +74,7 @@ def detect_dialect(lines: Sequence[str], name: str, decimal: str | None) -> Dial
     plain = [line for line, comment in zip(sample, is_comment, strict=True) if not comment]
     has_comments = len(plain) > 1 or not any(is_comment)
     sample = plain if has_comments else sample
-    marks = {"point": ".", "comma": ",", None: ".,"}[decimal]
+    marks = DECIMAL_MARKS.get(decimal or "", ".,")
     present = set("".join(line[:_CHARACTERS_SAMPLED] for line in sample)) | {SPACES, marks[0]}
     # A single column is split at tabs, so that the words of its heading stay together.
     separators = [mark for mark in _SEPARATORS if mark in present or mark == "\t"]
@@ -90,7 +91,7 @@ def detect_dialect(lines: Sequence[str], name: str, decimal: str | None) -> Dial
         if score >= 0.97 * max(scores)
     )
     rows = [Dialect(separator).split(line[:_CHARACTERS_SAMPLED]) for line in sample]
-    mark = marks if decimal else _decimal_mark(rows, separator, name)
+    mark = marks if decimal else decimal_mark(rows, separator, name)
     width = _usual_width(sample, mark) if separator == SPACES else 0
     return Dialect(separator, mark, width, has_comments)
 
@@ -114,7 +115,8 @@ def _score(line: str, dialect: Dialect) -> int:
     return digits * 9 if is_lone_group else digits * 10
 
 
-def _decimal_mark(rows: Sequence[Sequence[str]], separator: str, name: str) -> str:
+def decimal_mark(rows: Sequence[Sequence[str]], separator: str, name: str) -> str:
+    """By the cells that can be read only one way. Asks if there are none, and it matters."""
     votes: Counter[str] = Counter()
     doubtful: dict[str, str] = {}
     has_bare_integers = False
@@ -146,7 +148,7 @@ def _is_number_either_way(cell: str) -> bool:
 def _ask_decimal(name: str, cell: str, guess: str) -> Exception:
     choices = tuple(
         (word, f"A {word}: {cell} is {parse_number(cell, mark):g}")
-        for word, mark in (("point", "."), ("comma", ","))
+        for word, mark in DECIMAL_MARKS.items()
     )
     return ambiguous(
         f"In {name}, {cell} could have a decimal mark or a thousands mark.",

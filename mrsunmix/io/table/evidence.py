@@ -17,7 +17,7 @@ from mrsunmix.model.arrays import Array
 
 # Eight values in order are one chance in 20,000.
 CONVINCING_LENGTH = 8
-_LONG_AXIS = 200
+_USUAL_AXIS, _LONG_AXIS = 50, 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +127,12 @@ def weigh_orientation(table: Table) -> tuple[Guess, bool]:
         return _between_two_axes(table, across)
     if across and not is_counter(across.axis) and len(across.axis) >= CONVINCING_LENGTH:
         is_wide = len(across.axis) >= len(values) or bool(across.unit) or across.columns[0] > 0
-        return (Guess("rows", True), True) if is_wide else _by_shape(table, values)
+        if is_wide:
+            return Guess("rows", True), True
+        guess, _ = _by_shape(table, values)
+        if len(across.axis) >= _USUAL_AXIS:
+            return Guess("rows", guess != Guess("columns", True)), False
+        return guess, False
     if (runs_down and not describes_mixture(heading)) or words.position_named(heading):
         return _beside_a_running_column(table)
     return _by_shape(table, values[:, 1:] if runs_down else values)
@@ -142,10 +147,13 @@ def _between_two_axes(table: Table, across: AxisRow) -> tuple[Guess, bool]:
         return Guess("rows", True), True
     if is_counter(down) != is_counter(top):
         counter, other = (down, top) if is_counter(down) else (top, down)
-        is_sure = len(other) >= CONVINCING_LENGTH and (
-            len(other) >= 50 or len(other) > len(counter)
-        )
-        return Guess("rows" if is_counter(down) else "columns", is_sure), False
+        could_be_times = other[0] == 0 and len(other) < 4 * len(counter)
+        is_long = len(other) >= max(CONVINCING_LENGTH, min(_USUAL_AXIS, len(counter)))
+        if not is_long and len(counter) >= _USUAL_AXIS:
+            return Guess("columns" if is_counter(down) else "rows", len(other) < 16), False
+        return Guess(
+            "rows" if is_counter(down) else "columns", is_long and not could_be_times
+        ), False
     votes = {
         _vote(down[0] == 0, top[0] == 0),
         _vote(top[0] > top[-1], down[0] > down[-1]),
@@ -161,16 +169,16 @@ def _vote(for_rows: bool, for_columns: bool) -> str:
 
 
 def _beside_a_running_column(table: Table) -> tuple[Guess, bool]:
-    """A first column in order is the axis of a tall table, but may be the times of a wide one."""
+    """A first column in order is the axis of a narrow table, but may time the rows of a wide one."""
     count, width = table.values.shape
-    is_apart = stands_apart(table.values.T)
-    is_index = is_counter(table.values[:, 0]) and not stands_apart(table.values.T[1:])
-    if count >= width and not (is_index and width > 50):
+    first, is_apart = table.values[:, 0], stands_apart(table.values.T)
+    could_be_times = first[0] == 0 or is_counter(first)
+    if count >= width and not (could_be_times and width > _USUAL_AXIS):
         return Guess("columns", True), is_apart or bool(table.headers)
     guess, _ = _by_shape(table, table.values[:, 1:])
-    if is_apart and not is_index and (count >= _LONG_AXIS or not guess.sure):
-        is_sure = count >= _LONG_AXIS and guess != Guess("rows", True)
-        return Guess("columns", is_sure), False
+    if is_apart and not could_be_times and guess != Guess("rows", True):
+        is_named = bool(table.headers) or guess.sure
+        return Guess("columns", count >= (CONVINCING_LENGTH if is_named else _LONG_AXIS)), False
     return guess, False
 
 

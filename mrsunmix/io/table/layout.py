@@ -6,7 +6,14 @@ import numpy as np
 
 from mrsunmix.errors import UnmixError
 from mrsunmix.io import vocabulary as words
-from mrsunmix.io.axes import NO_AXIS, is_counter, is_monotonic, is_nearly_monotonic, put_in_order
+from mrsunmix.io.axes import (
+    NO_AXIS,
+    is_counter,
+    is_even,
+    is_monotonic,
+    is_nearly_monotonic,
+    put_in_order,
+)
 from mrsunmix.io.orientation import guessed_note, rows_or_columns
 from mrsunmix.io.reader import Reading
 from mrsunmix.io.table import evidence
@@ -66,7 +73,7 @@ def _with_numeric_header(table: Table, orientation: str | None, has_axis: bool |
 
 
 def _leaps(line: Array) -> bool:
-    return bool(abs(line[1] - line[0]) > 3 * abs(line[2] - line[1]))
+    return not 0 < abs(line[1] - line[0]) <= 3 * abs(line[2] - line[1])
 
 
 def _without_row_numbers(table: Table) -> Table:
@@ -92,7 +99,8 @@ def _in_columns(table: Table, has_axis: bool | None) -> Dataset:
     named = evidence.named_axis_columns(table) if has_axis is not False else []
     axes = named or ([0] if _first_column_is_axis(table, has_axis) else [])
     columns = np.setdiff1d(np.arange(table.values.shape[1]), axes)
-    if not columns.size:
+    is_only_axis = table.values.shape[1] == 1 and has_axis is None and is_even(table.values[:, 0])
+    if is_only_axis or not columns.size:
         raise UnmixError(f"{table.name} holds an axis but no spectrum. Export it again.")
     fields = [
         header.take(columns, header.cells[axes[0]] if axes else header.name)
@@ -163,7 +171,14 @@ def _side_fields(table: Table, columns: Array) -> tuple[Table, list[Field]]:
         for column, name in names.items()
         if not name or (words.names_axis(name) and not describes_mixture(name))
     ]
-    if len(unnamed) in (2, 3):
+    is_leading = unnamed == list(range(len(unnamed))) and len(unnamed) <= 3
+    is_second_label = len(unnamed) == 1 and table.labels and not is_monotonic(table.values[:, 0])
+    if not is_leading or is_second_label:
+        raise UnmixError(
+            f"In {table.name}, column {unnamed[-1] + 1} of the numbers has no axis value above "
+            "it. Fill that in, or remove the column."
+        )
+    if len(unnamed) > 1:
         names |= dict(zip(unnamed, "yxz", strict=False))
         table = table.with_notes(f"The first {len(unnamed)} columns were taken as positions.")
     elif len(unnamed) == 1:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -36,7 +37,7 @@ def parse_number(cell: str, decimal: str) -> float | None:
             return float(cell.replace(decimal, "."))
         except ValueError:
             pass
-    cell = cell.translate(_OTHER_SPELLINGS).removeprefix("'")
+    cell = unicodedata.normalize("NFKC", cell).translate(_OTHER_SPELLINGS).removeprefix("'")
     if _GROUPED[decimal].fullmatch(cell):
         cell = _GROUP_MARKS[decimal].sub("", cell)
     elif "e" in cell and not re.search(r"e[-+]", cell):  # 1D2 is a well, 1.0D+02 a number
@@ -99,13 +100,13 @@ class SheetBuilder:
         for column, cell in enumerate(cells):
             if not isinstance(cell, str):
                 values[column] = cell
-            elif not (text := cell.strip()):
+            elif not (text := cell.strip().strip("\0")):
                 kinds[column] = EMPTY
             elif (number := parse_number(text, self._decimal)) is not None:
                 values[column] = number
             else:
                 kinds[column] = GAP if text.lower() in _GAPS else TEXT
-                self._texts[row, column] = " ".join(text.split())
+                self._texts[row, column] = unicodedata.normalize("NFC", " ".join(text.split()))
         if kinds.count(EMPTY) == len(cells):
             return
         self._values.extend(values)

@@ -67,12 +67,12 @@ def read_long_form(table: Table, monitor: Monitor) -> Dataset | None:
     along = _axis_column(table, others, headings)
     keys = [column for column in others if column != along]
     positions = table.values[:, along]
-    group = _groups([table.values[:, column] for column in keys], table.labels, positions)
-    monitor.check()
+    group = _groups([table.values[:, column] for column in keys], table.labels, positions, monitor)
     if not _holds_spectra(group, positions, table.name, words.names_axis(headings[along])):
         return None
     order = np.argsort(group, kind="stable")
     members = np.split(order, np.flatnonzero(np.diff(group[order])) + 1)
+    monitor.check()
     parts = _parts(table.values[:, value], positions, members)
     data = _on_one_axis(table, parts, headings[along], monitor)
     firsts = [rows[0] for rows in members]
@@ -151,12 +151,16 @@ def _axis_column(table: Table, candidates: list[int], headings: list[str]) -> in
     return max(votes, key=votes.count)
 
 
-def _groups(keys: list[Array], labels: Sequence[Field], positions: Array) -> Array:
+def _groups(
+    keys: list[Array], labels: Sequence[Field], positions: Array, monitor: Monitor
+) -> Array:
     """Each row's spectrum, numbered by first appearance. With no key, the axis starts again."""
     group = np.zeros(len(positions), int)
     for key in [*keys, *(np.array(label.cells) for label in labels)]:
         codes = np.unique(key, return_inverse=True)[1]
+        monitor.check()
         group = np.unique(group * (codes.max() + 1) + codes, return_inverse=True)[1]
+        monitor.check()
     if not group.any():
         steps = np.diff(positions)
         restarts = steps * np.sign(np.median(steps)) < -np.ptp(positions) / 2

@@ -15,12 +15,12 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
 
-_BLOCK_CHARACTERS = 2**17
+_BLOCK_LINES, _BLOCK_CHARACTERS = 2**12, 2**18
 _LINES_IN_A_CELL = 4
 
 
 def read_text_table(source: Source, reading: Reading, monitor: Monitor) -> Table:
-    lines = source.lines(monitor)
+    lines, notes = source.lines(monitor)
     _join_quoted_lines(lines)
     dialect = detect_dialect(lines, source.name, reading["decimal"])
     builder = SheetBuilder(source.name, dialect.decimal)
@@ -35,7 +35,7 @@ def read_text_table(source: Source, reading: Reading, monitor: Monitor) -> Table
         if len(block) < len(lines):
             monitor.fraction(start / len(lines))
     del lines
-    notes = ["Commas were read as decimal marks."] if dialect.decimal == "," else []
+    notes += ["Commas were read as decimal marks."] if dialect.decimal == "," else []
     return find_table(builder.finish(), notes, monitor)
 
 
@@ -52,12 +52,12 @@ def _join_quoted_lines(lines: list[str]) -> None:
 
 
 def _blocks(lines: Sequence[str]) -> Iterator[tuple[int, Sequence[str]]]:
-    start = size = 0
-    for end, line in enumerate(lines, 1):
-        size += len(line) + 8
-        if size > _BLOCK_CHARACTERS or end == len(lines):
-            yield start, lines[start:end]
-            start, size = end, 0
+    start = 0
+    while block := lines[start : start + _BLOCK_LINES]:
+        while len(block) > 1 and sum(map(len, block)) > _BLOCK_CHARACTERS:
+            block = block[: len(block) // 2]
+        yield start, block
+        start += len(block)
 
 
 def _only_numbers(block: Sequence[str], dialect: Dialect) -> Array | None:

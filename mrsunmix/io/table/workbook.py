@@ -8,6 +8,7 @@ from mrsunmix.errors import Question, UnmixError
 from mrsunmix.io.reader import NotDataError, Reader, Reading, ambiguous
 from mrsunmix.io.source import Source, check_packing
 from mrsunmix.io.table.block import find_table
+from mrsunmix.io.table.dialect import DECIMAL_MARKS, decimal_mark
 from mrsunmix.io.table.layout import to_dataset
 from mrsunmix.io.table.sheet import NUMBER, Sheet, SheetBuilder
 from mrsunmix.io.table.table import Table
@@ -22,7 +23,7 @@ _FEWEST_NUMBERS = 4
 
 
 def read_workbook_table(source: Source, reading: Reading, monitor: Monitor) -> Table:
-    sheets = _sheets(source, reading["variable"], monitor)
+    sheets = _sheets(source, reading, monitor)
     sizes = {title: int((sheet.kinds == NUMBER).sum()) for title, sheet in sheets.items()}
     titles = [title for title, size in sizes.items() if size >= _FEWEST_NUMBERS]
     if not titles:
@@ -35,36 +36,38 @@ def read_workbook_table(source: Source, reading: Reading, monitor: Monitor) -> T
     return find_table(sheets[titles[0]], notes, monitor)
 
 
-def _sheets(source: Source, wanted: str | None, monitor: Monitor) -> dict[str, Sheet]:
+def _sheets(source: Source, reading: Reading, monitor: Monitor) -> dict[str, Sheet]:
     from python_calamine import CalamineWorkbook
 
     if not source.head.startswith(_OLD_EXCEL):
         _check_archive(source, monitor)
     with source.path.open("rb") as file:
         book = CalamineWorkbook.from_filelike(file)
+    wanted = reading["variable"]
     if wanted is not None and wanted not in book.sheet_names:
         listed = ", ".join(book.sheet_names)
         raise UnmixError(f"{source.name} has no sheet {wanted}. Choose one of {listed}.")
     return {
-        title: _sheet(source.name, book.get_sheet_by_name(title), monitor)
+        title: _sheet(source.name, book.get_sheet_by_name(title), reading["decimal"], monitor)
         for title in ([wanted] if wanted else book.sheet_names)
     }
 
 
-def _sheet(name: str, cells: Any, monitor: Monitor) -> Sheet:
+def _sheet(name: str, cells: Any, decimal: str | None, monitor: Monitor) -> Sheet:
     check_size((cells.total_height + 1, cells.total_width + 1), name, _BYTES_PER_CELL)
-    builder = SheetBuilder(name, row_word="row")
-    for number, row in enumerate(cells.iter_rows() if cells.height else (), 1):
+    if not cells.height:
+        return SheetBuilder(name).finish()
+    # Numbers that were pasted as text keep the marks of their source.
+    sample = [
+        [cell for cell in row[:30] if isinstance(cell, str) and cell]
+        for row in cells.to_python(nrows=100)
+    ]
+    mark = DECIMAL_MARKS[decimal] if decimal else decimal_mark(sample, "\t", name)
+    builder = SheetBuilder(name, mark, row_word="row")
+    for number, row in enumerate(cells.iter_rows(), 1):
         monitor.check()
-        builder.add_cells([cell if type(cell) is float else _text(cell) for cell in row], number)
+        builder.add_cells([c if type(c) in (float, int) else str(c) for c in row], number)
     return builder.finish()
-
-
-def _text(cell: object) -> str:
-    """Numbers that were pasted as text keep the decimal comma of their source."""
-    text = str(cell)
-    has_decimal_comma = re.fullmatch(r"\s*[-+]?(\d+,(?!\d{3}\s*$)|0,)\d+([eE][-+]?\d+)?\s*", text)
-    return text.replace(",", ".") if has_decimal_comma else text
 
 
 def _check_archive(source: Source, monitor: Monitor) -> None:
