@@ -3,11 +3,14 @@
 import time
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from mrsunmix.diagnostics import convention, refusals
 from mrsunmix.diagnostics.assessment import assess
 from mrsunmix.diagnostics.intervals import bootstrap_intervals
 from mrsunmix.diagnostics.rank import examine
 from mrsunmix.errors import UnmixError
+from mrsunmix.limits import check_size
 from mrsunmix.methods.base import Problem, Solution
 from mrsunmix.methods.registry import get_method
 from mrsunmix.model.dataset import Dataset
@@ -19,6 +22,7 @@ from mrsunmix.numerics.subspace import Subspace, signal_subspace
 from mrsunmix.preprocess.prepare import default_steps, prepare, resolve_steps
 
 _SPARE_TRIPLETS = 2
+_BLOCK_VALUES = 2**20
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +41,25 @@ def inspect(
 ) -> Inspection:
     """Prepare the data and look at its rank. A step that cannot be applied raises."""
     steps = tuple(resolve_steps(default_steps(data) if steps is None else steps))
-    prepared = prepare(data, steps, monitor)
+    prepared = _row_major(prepare(_row_major(data, monitor), steps, monitor), monitor)
     monitor = monitor.at("Finding the rank")
     if refusal := refusals.unusable(prepared, monitor):
         return Inspection(prepared, steps, None, refusal)
     subspace, evidence = examine(prepared.mixtures, monitor)
     return Inspection(prepared, steps, evidence, None, subspace)
+
+
+def _row_major(data: Dataset, monitor: Monitor) -> Dataset:
+    """Sums round differently in another layout, and a saved copy must give the same arrays."""
+    source = data.mixtures
+    if source.flags.c_contiguous:
+        return data
+    check_size(source.shape, "A working copy of the data", source.itemsize)
+    copy, step = np.empty(source.shape, source.dtype), max(1, _BLOCK_VALUES // source.shape[1])
+    for first in range(0, len(source), step):
+        monitor.check()
+        copy[first : first + step] = source[first : first + step]
+    return replace(data, mixtures=copy)
 
 
 def expected_seconds(prepared: Dataset, recipe: Recipe) -> float | None:

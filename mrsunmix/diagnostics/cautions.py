@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mrsunmix.diagnostics.dependence import DEPENDENT_SHARE, dependence
+from mrsunmix.diagnostics.rank import MAJOR_SHARE
 from mrsunmix.diagnostics.wording import listed
 from mrsunmix.methods.base import Problem, Solution
 from mrsunmix.model.progress import StopReason
@@ -12,7 +13,6 @@ from mrsunmix.model.result import Result
 from mrsunmix.model.trust import Caution
 from mrsunmix.numerics.pairing import cosines
 
-_MINOR_SHARE = 0.05  # of the data's norm
 _DUPLICATE_COSINE = 0.998
 _EMPTY_SHARE = 1e-6  # of the data's norm
 _UNSTABLE_COSINE = 0.98
@@ -44,7 +44,7 @@ def _rank(problem: Problem, result: Result) -> Iterator[Caution]:
     values, suggested = evidence.singular_values, evidence.rank
     lowest = highest = suggested
     if not evidence.certain:
-        lowest -= bool(values[suggested - 1] < _MINOR_SHARE * np.sqrt(problem.subspace.energy))
+        lowest -= bool(values[suggested - 1] < MAJOR_SHARE * np.sqrt(problem.subspace.energy))
         highest = max(suggested, int(np.sum(values > evidence.threshold)))
     verb = "is" if evidence.certain else "may be"
     if rank < lowest:

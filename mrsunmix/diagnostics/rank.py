@@ -20,7 +20,7 @@ _CLIFF = 2.0  # a drop between neighbouring singular values that the eye picks o
 _SHEER_CLIFF = 10.0
 _FLAT_SPACING = 0.07
 _CLEAR_GAP_IN_SPACINGS = 10
-_MAJOR_SHARE = 0.05  # of the data's norm
+MAJOR_SHARE, _VISIBLE_SHARE = 0.05, 0.005  # of the data's norm
 _FEW = 10
 
 
@@ -44,7 +44,9 @@ def rank_evidence(subspace: Subspace) -> RankEvidence:
     gaps = _before_resampling(floor, gaps)
     count = max(gaps, default=0)
 
-    noise_follows = count > 1 and above_rounding - count > TAIL and floor.drop(count) > _CLIFF
+    noise_follows = any(
+        1 < rank < above_rounding - TAIL and floor.drop(rank) > _CLIFF for rank in gaps
+    )
     if above_rounding < known and above_rounding <= MAX_RANK and not noise_follows:
         if not _is_noise(floor, count):
             text = f"{_components(above_rounding)} the data exactly, with no noise."
@@ -133,10 +135,11 @@ def _useful_rank(floor: NoiseFloor, count: int, white: bool, level: bool) -> int
         drops = values[1 : _FEW + 1][:-1] / values[2 : _FEW + 1]
         sheer = count == 1 and floor.drop(1) > _SHEER_CLIFF**2
         return int(drops.argmax()) + 2 if drops.size and not sheer else None
-    if count < 2 or (white and count <= _FEW):
+    if count < 2 or (white and count <= _FEW) or floor.drop(count) > _SHEER_CLIFF:
         return None
-    cliffs = [rank for rank in range(2, count + 1) if floor.drop(rank) >= _CLIFF]
-    major = int(np.sum(values[:count] > _MAJOR_SHARE * np.sqrt(floor.subspace.energy)))
+    shares = values[:count] / np.sqrt(floor.subspace.energy)
+    major, visible = (int(np.sum(shares > least)) for least in (MAJOR_SHARE, _VISIBLE_SHARE))
+    cliffs = [rank for rank in range(2, visible + 1) if floor.drop(rank) >= _CLIFF]
     useful = max(*cliffs, major, 2)
     return useful if count - useful > 1 else None
 

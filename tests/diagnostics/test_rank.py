@@ -18,12 +18,12 @@ def clean(rng, count, rank, points=400):
 
 
 def test_the_noise_and_its_edge_match_values_worked_by_hand():
-    matrix = np.zeros((7, 103))
-    matrix[range(7), range(7)] = [90, 60, 30, 10, 10, 10, 10]
-    floor = NoiseFloor(signal_subspace(matrix, 7))
-    # 400 of residual energy over 4 x 100 degrees of freedom; the edge is sqrt(4) + sqrt(100).
+    matrix = np.zeros((12, 103))
+    matrix[range(12), range(12)] = [90, 60, 30, *[10] * 9]
+    floor = NoiseFloor(signal_subspace(matrix, 12))
+    # 900 of residual energy over 9 x 100 degrees of freedom; the edge is sqrt(9) + sqrt(100).
     assert floor.subspace.noise(3) == pytest.approx(1)
-    assert floor.white_edge(3) == pytest.approx(12)
+    assert floor.white_edge(3) == pytest.approx(13)
     assert floor.stands_apart(3) and not floor.stands_apart(4)
 
 

@@ -7,13 +7,15 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 
 _STEPS = 24
+_PRECISION = 1e-3
 _CENTRING = 0.25
 _LEAST_GAP = 1e-9
-_LEAST_SLACK = 1e-14
+_LEAST_SLACK = 1e-11
 _TO_BOUNDARY = 0.95
 _LONGEST_STEP = 0.5  # a row sum of |E| below 1 keeps every rotation invertible
 _FARTHEST = 6.0  # where nothing bounds a spectrum, it has long since lost all likeness
 _DAMPING = 0.05
+_LOW_RANK = 4
 _WORK = 20_000  # aims times P^3
 
 
@@ -42,8 +44,11 @@ def extreme_rotations(
         slopes = slopes_s / slack_s[:, :, None], -slopes_c / slack_c[:, :, None]
         slack = np.concatenate([slack_s, slack_c], axis=2)
         if duals is None:
-            duals = 0.3 / slack[0].size / slack
+            duals, least = 0.3 / slack[0].size / slack, _LEAST_SLACK * slack
         gaps = duals * slack
+        # The sum of the gaps bounds what is still to be gained.
+        if gaps.sum(axis=(1, 2)).max() < _PRECISION * np.abs(rotations - np.eye(rank)).max():
+            break
         target = np.maximum(_CENTRING * gaps.mean(axis=(1, 2), keepdims=True), _LEAST_GAP)
         gains = aims @ rotations.mT
         gains -= np.diagonal(gains, axis1=1, axis2=2)[:, :, None].copy()
@@ -54,23 +59,32 @@ def extreme_rotations(
         )
         reach = np.abs(step).sum(axis=2).max(axis=1)
         length = np.minimum(_room(change), _LONGEST_STEP / np.maximum(reach, _LONGEST_STEP))
-        rotations = _advance(
-            rotations, step * length[:, None, None], spectra, concentrations, slack
-        )
+        step *= length[:, None, None]
+        rotations = _advance(rotations, step, spectra, concentrations, least + 0.02 * slack)
         growth = target / gaps - 1 - change
         duals = duals * (1 + _room(growth)[:, None, None] * growth)
     return rotations
 
 
 def _aims(free: Array) -> Array:
-    """More and less of: all others in all, all others in one, one in all others, one in one."""
+    """More and less of: all others in all, all others in one, one in all others, one in one.
+
+    At low rank, also each of the last three against the rest, which reaches the other corners.
+    """
     rank = len(free)
     single = np.eye(rank)
     movable = (1 - single) * free[:, None]
     rows, columns = single[:, :, None] * movable, single[:, None, :] * movable
     pairs = (rows[:, None] * columns).reshape(-1, rank, rank)
     aims = np.concatenate([movable[None], rows, columns, pairs])
-    aims = aims[np.sort(np.unique(aims, axis=0, return_index=True)[1])]
+    if rank <= _LOW_RANK:
+        against = (2 * pairs - np.repeat(rows, rank, axis=0)) * pairs.any(
+            axis=(1, 2), keepdims=True
+        )
+        aims = np.concatenate([aims, 2 * rows - movable, 2 * columns - movable, against])
+    leading = aims.reshape(len(aims), -1)
+    aims *= leading[np.arange(len(aims)), (leading != 0).argmax(axis=1)][:, None, None]
+    aims = aims[np.sort(np.unique(aims + 0.0, axis=0, return_index=True)[1])]
     aims = aims[aims.any(axis=(1, 2))][: max(_WORK // rank**3 // 2, 1 + rank)]
     return np.concatenate([aims, -aims])
 
@@ -101,16 +115,15 @@ def _room(change: Array) -> Array:
 
 
 def _advance(
-    rotations: Array, steps: Array, spectra: Walls, concentrations: Walls, slack: Array
+    rotations: Array, steps: Array, spectra: Walls, concentrations: Walls, least: Array
 ) -> Array:
-    """Take each step, or a part of it where the walls curve in."""
+    """Take each step, or a part of it where curving walls would leave less than `least`."""
     rotations, todo = rotations.copy(), np.arange(len(rotations))
     for share in (1, 0.5, 0.2, 0.05):
         trial = rotations[todo] + share * steps[todo] @ rotations[todo]
         trial /= trial.sum(axis=2, keepdims=True)
         left = [spectra.slack(trial), concentrations.slack(np.linalg.inv(trial).mT)]
-        least = 0.02 * slack[todo] + _LEAST_SLACK * slack[todo].max(axis=2, keepdims=True)
-        inside = (np.concatenate(left, axis=2) > least).all(axis=(1, 2))
+        inside = (np.concatenate(left, axis=2) > least[todo]).all(axis=(1, 2))
         inside &= np.abs(trial).max(axis=(1, 2)) < _FARTHEST
         rotations[todo[inside]] = trial[inside]
         if not (todo := todo[~inside]).size:

@@ -14,6 +14,7 @@ _CHANCE_OUTSIDE = 0.02  # that noise alone takes the true profiles through any w
 _BIN_WIDTHS = (4, 16)
 _FEWEST_NEGATIVES = 10
 _HALF_NORMAL_MEDIAN = 0.6745
+_ROUNDING = 1e-6  # standard deviations; an empty channel is zero only to within this
 _BLOCK = 4096
 
 
@@ -95,7 +96,7 @@ def _binned(rows: Array, width: int) -> Array:
 
 def _excess_noise(values: Array, noise: Array) -> float:
     """How much deeper the typical negative value is than the noise explains, as in real data."""
-    negatives = (row[row < 0] / deviation for row, deviation in zip(values, noise, strict=True))
+    negatives = (row[row < -_ROUNDING] for row in values / noise[:, None])
     depths = [-np.median(part) for part in negatives if len(part) >= _FEWEST_NEGATIVES]
     return max([1.0, *(depth / _HALF_NORMAL_MEDIAN for depth in depths)])
 
