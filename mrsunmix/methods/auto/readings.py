@@ -1,6 +1,6 @@
 """The two sides from which the data can be read: by its spectra, or by its mixtures."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from mrsunmix.methods.auto import support
@@ -95,9 +95,14 @@ class Readings:
     def by_spectra(self, starts: int) -> Reading:
         """Independent detail where that holds, as tails and baselines do not bias it."""
         has_detail = self._detail.features >= _FEATURES_PER_COMPONENT * self.searches.frame.rank
-        if has_detail and self._credibility(self._ica.run(starts)) >= 0.5:
-            return self.independent(starts)
-        return self.own_peaks(starts)
+        if not has_detail or self._credibility(self._ica.run(starts)) < 0.5:
+            return self.own_peaks(starts)
+        reading, cone = self.independent(starts), self.own_peaks(1)
+        if mean_distance(reading.search.unmixing, cone.search.unmixing) > _TOLERATED_DISAGREEMENT:
+            return reading
+        # They are one answer, so the evidence for either counts.
+        found = max(reading.support, cone.support)
+        return replace(reading, support=found, partial=reading.partial and cone.partial)
 
     def _credibility(self, search: Search) -> float:
         """From 0 to 1: ICA must be confirmed, under another filter or by the cone."""

@@ -16,38 +16,42 @@ from mrsunmix.numerics.iteration import Trace
 _WANTED_POWER_RATIO = 30.0
 _LEAST_WIDTH = 0.1
 _NOISE_ROWS = 8
+_AMPLE_FEATURES = 30
 
 
 @dataclass(frozen=True, eq=False)
 class Detail:
     """The points' first and second differences, each smoothed just enough to clear the noise.
 
+    Slopes at a coarser scale add the multiplets and bands that fine differences barely see.
     `features` is about how many independent values the slopes hold: few, for broad bands.
     """
 
     slopes: Cloud
     curvatures: Cloud
+    coarse_slopes: Cloud
     features: float
 
     @classmethod
     def of(cls, frame: Frame) -> "Detail":
-        slopes, curvatures = _differences(frame, 1), _differences(frame, 2)
-        return cls(
-            slopes.above_noise().thinned(2),
-            curvatures.above_noise().thinned(2),
-            independent_points(slopes.vectors),
-        )
+        parts = _differences(frame, 1), _differences(frame, 2), _differences(frame, 1, coarser=2)
+        slopes, curvatures, coarse = (part.above_noise().thinned() for part in parts)
+        return cls(slopes, curvatures, coarse, independent_points(parts[0].vectors))
 
     @property
-    def both(self) -> Cloud:
-        parts = (self.slopes, self.curvatures)
+    def pooled(self) -> Cloud:
+        parts = (self.slopes, self.curvatures, self.coarse_slopes)
+        # Sources overlap more at a coarse scale, so it only makes up for a lack of features.
+        votes = (1, 1, min(1, _AMPLE_FEATURES * self.slopes.rank / self.features) ** 2)
         sizes = [np.sqrt(part.mean((part.vectors**2).sum(axis=0))) for part in parts]
         return Cloud(
             np.hstack([part.vectors / size for part, size in zip(parts, sizes, strict=True)]),
             np.concatenate([part.strength for part in parts]),
             np.concatenate([part.noise / size for part, size in zip(parts, sizes, strict=True)]),
             self.slopes.axis_noise,
-            np.concatenate([part.weights / part.weights.sum() for part in parts]),
+            np.concatenate(
+                [v * p.weights / p.weights.sum() for p, v in zip(parts, votes, strict=True)]
+            ),
         )
 
 
@@ -89,7 +93,7 @@ def cauchy(width: Array) -> Loss:
     return loss
 
 
-def _differences(frame: Frame, order: int) -> Cloud:
+def _differences(frame: Frame, order: int, coarser: int = 0) -> Cloud:
     shape = frame.problem.data.image_shape or (frame.right.shape[1],)
     signal = frame.right.reshape(-1, *shape)
     residual = frame.residual[:_NOISE_ROWS].reshape(-1, *shape)
@@ -112,7 +116,9 @@ def _differences(frame: Frame, order: int) -> Cloud:
         scaled = vectors * frame.values[:, None]
         weakest = np.linalg.eigvalsh(scaled @ scaled.T)[0] / vectors.shape[1]
         if weakest > _WANTED_POWER_RATIO * noise**2:
-            break
+            if not coarser:
+                break
+            coarser -= 1
     ones = np.ones(vectors.shape[1])
     return Cloud(vectors, ones, noise * ones, 1 / frame.values, ones)
 

@@ -109,7 +109,7 @@ class Searches:
 
     def independent(self, detail: Detail, guesses: Sequence[Array] = ()) -> Search:
         """Starts from each of `guesses`, then from cumulant ICA, then at random."""
-        cloud = detail.both
+        cloud = detail.pooled
 
         def start(number: int, rng: np.random.Generator, monitor: Monitor) -> Trace[Array]:
             if number < len(guesses):
