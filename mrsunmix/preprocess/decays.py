@@ -72,14 +72,11 @@ class TimeDomain:
     def shifted(self, spectra: Array, shifts: Array, phases: Array | float = 0.0) -> Array:
         return self.spectra(self.decays(spectra) * self.turns(shifts, phases))
 
-    def sharpening(self, width: float, order: int) -> Array:
-        """A window that favours lines of about this `width` over both baseline and noise."""
-        age = np.pi * width * np.abs(self.time)
-        return age**order * np.exp(-age)
-
     def sharpened(self, spectra: Array, width: float, order: int) -> Array:
-        """Complex spectra, on the data's own axis, after that window."""
-        return fft.fft(self.decays(spectra) * self.sharpening(width, order))[:, self.order]
+        """Complex spectra that favour lines of about this `width` over baseline and noise."""
+        age = np.pi * width * np.abs(self.time)
+        fade = np.cos(np.linspace(0, np.pi / 2, len(age))) ** 2  # or a cut-off decay rings
+        return fft.fft(self.decays(spectra) * age**order * np.exp(-age) * fade)[:, self.order]
 
 
 def hertz_per_unit(data: Dataset) -> float | None:

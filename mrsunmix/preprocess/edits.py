@@ -102,6 +102,12 @@ def segments(axis: Array) -> list[slice]:
     return [slice(*ends) for ends in pairwise([0, *holes, len(axis)])]
 
 
+def polynomials(axis: Array, degree: int) -> Array:
+    """Orthonormal rows that span the polynomials on this axis."""
+    position = 2 * (axis - axis.min()) / (np.ptp(axis) or 1.0) - 1
+    return np.linalg.qr(np.polynomial.legendre.legvander(position, degree))[0].T
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

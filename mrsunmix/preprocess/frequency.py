@@ -137,7 +137,7 @@ def _misfit(spectra: Array, profile: Array) -> float:
 COMPARE_OVER = Option(
     "ranges",
     "Judge by",
-    "Ranges of the axis to look at. With none: 0.2 to 4.2 ppm for 1H, otherwise everything.",
+    "Ranges of the axis to look at. With none: 0.2 to 4 ppm for 1H, otherwise everything.",
     "rows",
     (),
     columns=("from", "to"),

@@ -9,13 +9,14 @@ from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Option
 from mrsunmix.model.progress import Monitor
 from mrsunmix.numerics.subspace import signal_subspace
-from mrsunmix.preprocess.edits import build_rows, map_rows
+from mrsunmix.preprocess.edits import build_rows, map_rows, polynomials
 from mrsunmix.preprocess.step_type import StepType, is_real_spectra
 
 FEWEST_MIXTURES = 20
 
 _VALUES = 16
 _ABOVE_NOISE = 1.4
+_PEAK_SHARE = 0.3
 
 
 def level(data: Dataset, monitor: Monitor, *, degree: int) -> Dataset:
@@ -29,15 +30,16 @@ def level(data: Dataset, monitor: Monitor, *, degree: int) -> Dataset:
     mixtures, axis = data.mixtures, data.axis
     if len(mixtures) < FEWEST_MIXTURES or len(axis) <= degree + 2 * _VALUES:
         return data.with_notes("There are too few mixtures or points to even out the baselines.")
-    position = 2 * (axis - axis.min()) / (np.ptp(axis) or 1.0) - 1
-    smooth = np.linalg.qr(np.polynomial.legendre.legvander(position, degree))[0].T
+    smooth = polynomials(axis, degree)
     amounts = map_rows(mixtures, lambda rows: rows @ smooth.T, monitor)
 
     def without(removed: Array) -> Array:
         return build_rows(mixtures, lambda rows: mixtures[rows] - removed[rows] @ smooth, monitor)
 
     peaks = signal_subspace(without(amounts), _VALUES, monitor)
-    left = peaks.left[:, peaks.values > _ABOVE_NOISE * peaks.values[-1]]
+    # A direction that is nearly all smooth is a tail that the polynomials did not quite fit.
+    peaked = peaks.values > _PEAK_SHARE * np.linalg.norm(peaks.left.T @ amounts, axis=1)
+    left = peaks.left[:, peaked & (peaks.values > _ABOVE_NOISE * peaks.values[-1])]
     if not left.size:
         return data.with_notes("No peaks stand above the noise, so the baselines were left alone.")
     return replace(data, mixtures=without(amounts - left @ (left.T @ amounts)))
@@ -47,7 +49,7 @@ LEVEL = StepType(
     "level",
     "Even out baselines",
     "Remove smooth differences between mixtures that their peaks do not explain.",
-    (Option("degree", "Degree", "Of the polynomial that counts as smooth.", "int", 5, 0, 20),),
+    (Option("degree", "Degree", "Of the polynomial that counts as smooth.", "int", 8, 0, 20),),
     is_real_spectra,
     level,
     "real spectra",

@@ -14,6 +14,7 @@ from mrsunmix.preprocess.step_type import is_proton
 METABOLITE_PPM = (0.2, 4.2)
 REACH_PPM = 0.35
 
+_CLEAR_OF_WATER_PPM = (0.2, 4.0)
 _NAA, _CREATINE, _CHOLINE = 2.008, 3.027, 3.2
 _TOLERANCE_PPM = 0.03  # choline compounds span 3.185 to 3.21 ppm
 _WIDEST_PPM = 0.06
@@ -29,7 +30,7 @@ class Landmarks:
 
 def signal_band(data: Dataset, ranges: Ranges) -> Array:
     """The points in `ranges`; with none, the metabolites of 1H spectra, or else everything."""
-    band = within(data.axis, ranges or ([METABOLITE_PPM] if is_proton(data) else []))
+    band = within(data.axis, ranges or ([_CLEAR_OF_WATER_PPM] if is_proton(data) else []))
     return band if ranges or band.sum() >= 8 else np.ones(len(band), dtype=bool)
 
 

@@ -10,6 +10,7 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Option
 from mrsunmix.model.progress import Monitor
+from mrsunmix.preprocess.absorption import lift_dips, symmetric_phase
 from mrsunmix.preprocess.decays import TimeDomain
 from mrsunmix.preprocess.edits import build_rows, map_rows, with_spectra
 from mrsunmix.preprocess.frequency import COMPARE_OVER
@@ -20,62 +21,38 @@ from mrsunmix.preprocess.step_type import StepType, coil_count, is_complex, is_p
 
 COMPLEX = "complex spectra, so it must come before Real part or magnitude"
 
-_SINGLETS_PPM = (1.8, 3.4)
-_MOST_TURNS = 2
+_SINGLETS_PPM = (1.8, 4.0)
 
 
 def auto_phase(
     data: Dataset, monitor: Monitor, *, scope: str, first_order: bool, ranges: Ranges
 ) -> Dataset:
-    """Phase by the symmetry of the peaks, which a baseline does not disturb.
-
-    Once the baseline is filtered out, a line y with phase p is symmetric about its centre, so
-    the sum of |y|^3 y has exactly that phase. The power lets tall singlets outvote multiplets.
-    """
     band, spectra = signal_band(data, ranges), data.mixtures
     width, domain = line_width(data, band), TimeDomain.of(spectra, data.axis)
-    phases = np.zeros(len(spectra))
-    if scope == "matched" and len(spectra) > 1:
-        phases = register(spectra, data.axis, band, width, 0.0, monitor)[1]
 
-    def votes(rows: Array) -> Array:
-        sharp = domain.sharpened(rows, width, 2) * band
-        sharp /= np.maximum(np.abs(sharp).max(axis=1, keepdims=True), np.finfo(float).tiny)
+    def correction(spectrum: Array) -> Array:
+        spectrum = spectrum.astype(complex) / (float(np.abs(spectrum).max()) or 1.0)
+        sharp = domain.sharpened(spectrum[None], width, 3)[0] * band
         if is_proton(data) and not ranges:
             sharp = _singlets_if_any(sharp, data.axis)
-        return sharp * np.abs(sharp) ** 3
+        factors = symmetric_phase(sharp, first_order)
+        return factors * lift_dips(spectrum * factors, sharp, width / abs(domain.step))
 
-    def turn(rows: slice) -> Array:
-        if scope == "each":
-            return spectra[rows] * _correction(votes(spectra[rows]), first_order)
-        return spectra[rows] * np.exp(1j * phases[rows, None]) * common
-
-    mean = np.exp(1j * phases).astype(spectra.dtype)[None] @ spectra
-    common = _correction(votes(mean), first_order)
-    return replace(data, mixtures=build_rows(spectra, turn, monitor.quiet()))
+    if scope == "each":
+        phased = map_rows(spectra, lambda rows: rows * [correction(r) for r in rows], monitor, 8)
+        return replace(data, mixtures=phased)
+    turns = np.ones(len(spectra), spectra.dtype)
+    if scope == "matched" and len(spectra) > 1:
+        turns[:] = np.exp(1j * register(spectra, data.axis, band, width, 0.0, monitor)[1])
+    common = correction(turns @ spectra)
+    phased = build_rows(spectra, lambda rows: spectra[rows] * turns[rows, None] * common, monitor)
+    return replace(data, mixtures=phased)
 
 
 def _singlets_if_any(sharp: Array, ppm: Array) -> Array:
     """Lactate is inverted at some echo times, so it decides only when nothing else is there."""
     singlets = sharp * within(ppm, [_SINGLETS_PPM])
-    return np.where(np.abs(singlets).max(axis=1, keepdims=True) > 0.15, singlets, sharp)
-
-
-def _correction(votes: Array, first_order: bool) -> Array:
-    """Unit factors, one a row or one a point, that make the sum of each row's votes real."""
-    slope: Array = np.ones(1)
-    if first_order:
-        points, weights = np.arange(votes.shape[1]), np.abs(votes).sum(axis=0) ** 0.5
-        votes = np.exp(1j * np.angle(votes)) * np.abs(votes) ** 0.5  # small peaks count here
-        ends = np.searchsorted(np.cumsum(weights), np.array([0.02, 0.98]) * weights.sum())
-        turns = np.linspace(-_MOST_TURNS, _MOST_TURNS, 721)
-        slopes = 2 * np.pi * turns / max(ends[1] - ends[0], 1)
-        used = weights > 0.01 * weights.max()
-        sums = np.abs(votes[:, used] @ np.exp(1j * np.outer(points[used], slopes)))
-        # With few peaks several slopes fit; the gentlest is the likeliest.
-        best = np.argmax(sums * (1 - 0.01 * turns**2), axis=1)
-        slope = np.exp(1j * np.outer(slopes[best], points))
-    return slope * np.exp(-1j * np.angle(np.sum(votes * slope, axis=1, keepdims=True)))
+    return singlets if np.abs(singlets).max() > 0.15 * np.abs(sharp).max() else sharp
 
 
 def manual_phase(

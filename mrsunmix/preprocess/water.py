@@ -18,7 +18,6 @@ _MODELLED_POINTS = 1024
 _SPARE_VECTORS = 4
 _ROWS_AT_ONCE = 8
 _ABOVE_NOISE = 4.0
-_WIDEST_PPM = 1.0  # anything wider is not water, but helps to describe the metabolites
 
 
 def remove_water(data: Dataset, monitor: Monitor, *, ranges: Ranges, lines: int) -> Dataset:
@@ -29,8 +28,9 @@ def remove_water(data: Dataset, monitor: Monitor, *, ranges: Ranges, lines: int)
         # The first point was halved for the FFT, so the model starts at the second.
         rates, amplitudes = hsvd(decay[1 : 1 + _MODELLED_POINTS], lines)
         ppm = domain.axis[0] + (rates.imag / (2 * np.pi) % 1) * points * domain.step
-        widths = -rates.real / np.pi * points * abs(domain.step)
-        chosen = within(ppm, ranges) & (widths < _WIDEST_PPM)
+        half = -rates.real / (2 * np.pi) * points * abs(domain.step)
+        # A broad line that spills over the edge helps to describe the metabolites beyond it.
+        chosen = within(ppm - half, ranges) & within(ppm + half, ranges) & within(ppm, ranges)
         water = amplitudes[chosen] @ _powers(rates[chosen], points - 1)
         return np.r_[amplitudes[chosen] @ np.exp(-rates[chosen]) / 2, water]
 
@@ -98,9 +98,9 @@ REMOVE_WATER = StepType(
         Option(
             "ranges",
             "Remove lines in (ppm)",
-            "Add a range such as 0:1.8 to remove lipids too.",
+            "Add a range such as -1:1.9 to remove lipids too.",
             "rows",
-            ((4.2, 5.2),),
+            ((4.2, 5.4),),
             columns=("from", "to"),
         ),
         Option(
