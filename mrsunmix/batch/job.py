@@ -1,6 +1,7 @@
 """The work on one file. It is the same in this process, in a local worker and on a cluster."""
 
 import threading
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -111,6 +112,13 @@ def failure(job: Job, message: str) -> Outcome:
     return Outcome(job.source, job.folder, Status.FAILED, message)
 
 
+def discard_drafts(job: Job) -> None:
+    """Remove the hidden, half-written files that a killed worker leaves."""
+    for draft in job.folder.glob(".????????.part.*"):
+        with suppress(OSError):
+            draft.unlink()
+
+
 def _unmix_unless_done(job: Job, monitor: Monitor) -> tuple[Status, Result]:
     references = job.references or None
     data = load(job.source, references=references, monitor=monitor, **job.recipe.reading)
@@ -121,6 +129,7 @@ def _unmix_unless_done(job: Job, monitor: Monitor) -> tuple[Status, Result]:
     project = Project(
         data, job.recipe, sources=(str(job.source),), reference_sources=job.references
     )
+    discard_drafts(job)
     written = write_bundle(project, Run.of(result), job.folder, monitor, job.also)
     stamp.record(job.folder, fingerprint, written, monitor)
     return Status.DONE, result

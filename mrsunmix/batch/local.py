@@ -7,7 +7,7 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager
 from typing import Any
 
-from mrsunmix.batch.job import Job, Outcome, failure, run_job
+from mrsunmix.batch.job import Job, Outcome, discard_drafts, failure, run_job
 from mrsunmix.model.progress import Monitor
 
 POLL_S = 0.1
@@ -49,6 +49,8 @@ def _run_in_workers(waiting: deque[Job], count: int, monitor: Monitor) -> Iterat
     finally:
         for pool in pools:
             pool.shutdown(kill_workers=bool(running))
+        for _, job in running.values():
+            discard_drafts(job)
 
 
 def _submit(job: Job, pools: list[Any], slot: int) -> Future[Outcome]:

@@ -80,10 +80,10 @@ def _data_type(data: Dataset) -> str:
 
 
 def _x_units(data: Dataset) -> str:
-    units = _ascii(data.axis_units).upper()
+    units = _ascii(data.axis_units)
     if data.axis_runs_high_to_low:
-        return "PPM" if "PPM" in units else "1/CM"
-    return {"NM": "NANOMETERS", "": "ARBITRARY UNITS"}.get(units, units)
+        return "PPM" if "ppm" in units.lower() else "1/CM"
+    return {"nm": "NANOMETERS", "Hz": "HZ", "": "ARBITRARY UNITS"}.get(units, units)
 
 
 def _plain(number: float) -> str:

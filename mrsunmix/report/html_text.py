@@ -25,7 +25,8 @@ COLUMN_MEANINGS = {
     "Units": "relative means signal area, which compares mixtures but not components.",
     "Reference (similarity)": "1 is the same shape.",
     "Similarity across starts": "1 means that every start that fitted as well found this shape.",
-    "Ambiguity": "the area of the band of other answers that fit as well, over the component's.",
+    "Ambiguity": "the area of the band of answers that fit as well, over the component's own. "
+    "Within the band, the answer rests on what the method assumes.",
 }
 _WORST_SHOWN = 5
 

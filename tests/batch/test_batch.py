@@ -6,6 +6,7 @@ import pytest
 
 from mrsunmix.batch import Status, run_batch
 from mrsunmix.errors import Cancelled, UnmixError
+from mrsunmix.io.atomic import atomic_path
 from mrsunmix.model.progress import Monitor
 from tests.batch.cohort import AXIS, RECIPE, peaks, rows_of, write_references, write_scan
 
@@ -86,6 +87,15 @@ def test_a_cancelled_batch_resumes_to_the_same_summary(batch, scans, tmp_path):
     assert [report.fraction for report in reports[1:]] == [0, 0.5, 1]
     fresh = run_batch(scans, RECIPE, tmp_path / "fresh", jobs=1)
     assert resumed.table.read_text().replace("already ", "") == fresh.table.read_text()
+
+
+def test_a_rerun_clears_what_a_killed_worker_left(batch, scans):
+    folder = batch(scans[:1]).outcomes[0].folder
+    (folder / "report.html").unlink()
+    unfinished = atomic_path(folder / "report.html")
+    draft = unfinished.__enter__()
+    assert statuses(batch(scans[:1])) == [DONE]
+    assert not draft.exists()
 
 
 def test_a_rerun_notices_every_change(batch, scans, tmp_path):

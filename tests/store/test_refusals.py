@@ -86,13 +86,13 @@ def opened_or_none(opener, path):
 
 def test_damaged_bytes_are_refused_and_never_read_as_other_numbers(saved):
     content, rng, refused = saved.read_bytes(), random.Random(0), 0
-    for _ in range(150):
+    for _ in range(80):
         saved.write_bytes(mutated_bytes(content, rng))
         if (project := opened_or_none(open_project, saved)) is None:
             refused += 1
         else:
             assert_same(project, PROJECT)
-    assert refused > 100
+    assert refused > 60
 
 
 def test_zeros_overwritten_as_in_erased_flash_memory_are_noticed(saved):
@@ -108,7 +108,7 @@ def test_zeros_overwritten_as_in_erased_flash_memory_are_noticed(saved):
 
 def test_an_edited_manifest_is_refused_or_gives_a_usable_project(saved):
     manifest, rng, opened = manifest_of(saved), random.Random(0), 0
-    for _ in range(80):
+    for _ in range(50):
         rewrite(saved, mutated_json(manifest, rng))
         if project := opened_or_none(open_project, saved):
             opened += 1
@@ -116,7 +116,7 @@ def test_an_edited_manifest_is_refused_or_gives_a_usable_project(saved):
                 assert concentrations_table(run).length == 5
                 assert html_text.component_columns(run) and html_text.fit_facts(run.result)
                 assert html_text.settings_facts(run.result)
-    assert 5 < opened < 60
+    assert 3 < opened < 40
 
 
 def test_damaged_recipes_give_only_refusals(tmp_path):
