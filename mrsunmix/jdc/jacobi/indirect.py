@@ -69,5 +69,5 @@ def ffdiag_sweep(state: Congruence, monitor: Monitor) -> None:
     determinant = (1 + 1e-12) * np.outer(squares, squares) - overlap**2 + 1e-100
     update = (overlap * pull.T - squares[:, None] * pull) / determinant
     np.fill_diagonal(update, 0)
-    update *= _LARGEST_UPDATE / max(np.linalg.norm(update), _LARGEST_UPDATE)
+    update *= _LARGEST_UPDATE / max(float(np.linalg.norm(update)), _LARGEST_UPDATE)
     state.reset(state.columns + state.columns @ update.T)

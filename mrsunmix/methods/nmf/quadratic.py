@@ -43,7 +43,7 @@ _SMALL_GAP = 1e-4
 
 # Lambda as a share of the smallest eigenvalue of S S'.
 _LEAST_SHARE, _SHARE_PER_NOISE, _MOST_SHARE = 0.002, 0.2, 0.1
-_PILOT_STEPS = 10
+_PILOT_STEPS = 2  # longer runs with no penalty drift until a component collapses
 _EASING = 0.98
 
 # A component this far below lambda never recovers.
