@@ -16,6 +16,7 @@ from mrsunmix.numerics.pairing import cosines
 _DUPLICATE_COSINE = 0.998
 _EMPTY_SHARE = 1e-6  # of the data's norm
 _UNSTABLE_COSINE = 0.98
+_NOISY_SHARE = 0.1  # of a spectrum's energy
 _NEGATIVE_SHARE = 0.01
 _POOR_FIT_RATIO = 1.5
 _NEGLIGIBLE_MISFIT = 0.01  # of the data's norm
@@ -25,6 +26,7 @@ _SETTLED = 0.01  # change in the cost over the last tenth of the iterations
 def cautions_for(problem: Problem, solution: Solution, result: Result) -> Iterator[Caution]:
     if solution.is_blind:
         yield from _rank(problem, result)
+        yield from _noisy(result)
     yield from _redundancy(problem, result, solution.is_blind)
     yield from _convergence(result)
     yield from _poor_fit(problem, result, solution.is_blind)
@@ -61,6 +63,22 @@ def _rank(problem: Problem, result: Result) -> Iterator[Caution]:
         yield Caution("rank-high", text)
     elif rank == suggested and not evidence.certain:
         yield Caution("rank-uncertain", f"The rank is uncertain. {evidence.explanation}")
+
+
+def _noisy(result: Result) -> Iterator[Caution]:
+    amounts, spectra = result.concentrations, result.spectra
+    if result.rank > result.rank_evidence.rank:
+        return  # the rank is the likelier fault
+    sizes = np.linalg.norm(amounts, axis=0) * np.linalg.norm(spectra, axis=1)
+    # Components whose amounts rise and fall together amplify each other's noise.
+    gains = np.diag(np.linalg.pinv(cosines(amounts.T, amounts.T), hermitian=True))
+    noise = result.rank_evidence.noise**2 * spectra.shape[1] * gains
+    if (noisy := (noise > _NOISY_SHARE * sizes**2) & (sizes > 0)).any():
+        text = (
+            f"Much of the spectrum of {listed(result.names, noisy)} is noise, and the separation "
+            "may follow it. Smooth or bin the data, crop empty ranges, or lower the rank."
+        )
+        yield Caution("noisy", text)
 
 
 def _redundancy(problem: Problem, result: Result, is_blind: bool) -> Iterator[Caution]:

@@ -1,5 +1,7 @@
 """How many components the data holds, and how sure that is."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mrsunmix.diagnostics.noise_floor import (
@@ -22,6 +24,8 @@ _FLAT_SPACING = 0.07
 _CLEAR_GAP_IN_SPACINGS = 10
 MAJOR_SHARE, _VISIBLE_SHARE = 0.05, 0.005  # of the data's norm
 _FEW = 10
+_NARROW = 30  # the axis over the width of a peak
+_DRIFT_SHARE = 0.85
 
 
 def examine(mixtures: Array, monitor: Monitor) -> tuple[Subspace, RankEvidence]:
@@ -32,7 +36,7 @@ def examine(mixtures: Array, monitor: Monitor) -> tuple[Subspace, RankEvidence]:
         inner = known - TAIL - 1
         if floor.values[inner] > 1.5 * floor.white_edge(inner):
             subspace = signal_subspace(mixtures, MAX_RANK + TAIL + 1, monitor)
-    return subspace, rank_evidence(subspace)
+    return subspace, _without_drift(subspace, rank_evidence(subspace))
 
 
 def rank_evidence(subspace: Subspace) -> RankEvidence:
@@ -58,6 +62,35 @@ def rank_evidence(subspace: Subspace) -> RankEvidence:
         )
         return _evidence(floor, above_rounding, floor.rounding, 0.0, text, certain=False)
     return _against_noise(floor, count)
+
+
+def _without_drift(subspace: Subspace, evidence: RankEvidence) -> RankEvidence:
+    """Where the rank is in doubt, minor components that only move or widen peaks do not count."""
+    rank, minor = evidence.rank, MAJOR_SHARE * np.sqrt(subspace.energy)
+    if evidence.certain or rank > len(subspace.values):
+        return evidence
+    while rank > 1 and subspace.values[rank - 1] < minor and _is_drift(subspace.right[:rank]):
+        rank -= 1
+    if rank == evidence.rank:
+        return evidence
+    text = (
+        f"{_components(rank)} {_explained(subspace, rank)} of the data. What follows looks like "
+        "peaks that shift or change width between mixtures; aligning them may help."
+    )
+    return replace(evidence, rank=rank, explanation=text)
+
+
+def _is_drift(spectra: Array) -> bool:
+    """Whether the last row is made of the others' slopes and curvatures.
+
+    Among broad bands a real component can be too, so this is asked only of narrow peaks.
+    """
+    if spectra.shape[1] < SHORTEST_SPECTRUM * len(spectra):
+        return False
+    slopes = np.gradient(spectra[:-1], axis=1)
+    narrow = np.linalg.norm(slopes, axis=1).min() * spectra.shape[1] > _NARROW
+    basis = np.linalg.qr(np.vstack([spectra[:-1], slopes, np.gradient(slopes, axis=1)]).T)[0]
+    return bool(narrow and np.sum((spectra[-1] @ basis) ** 2) > _DRIFT_SHARE)
 
 
 def _before_resampling(floor: NoiseFloor, gaps: list[int]) -> list[int]:
@@ -100,7 +133,7 @@ def _against_noise(floor: NoiseFloor, count: int) -> RankEvidence:
     if (useful := _useful_rank(floor, count - artefacts, white, level)) is not None:
         text = (
             "The singular values trail off with no clear floor, as they do when spectra shift or "
-            f"vary in shape. {_components(useful)} {_explained(floor, useful)} of the data; "
+            f"vary in shape. {_components(useful)} {_explained(floor.subspace, useful)} of the data; "
             "try the neighbouring ranks too."
         )
         return _evidence(floor, useful, threshold, noise, text, certain=False)
@@ -173,6 +206,6 @@ def _components(count: int) -> str:
     return "One component explains" if count == 1 else f"{count} components explain"
 
 
-def _explained(floor: NoiseFloor, rank: int) -> str:
-    share = 1 - floor.subspace.residual_energy(rank) / floor.subspace.energy
+def _explained(subspace: Subspace, rank: int) -> str:
+    share = 1 - subspace.residual_energy(rank) / subspace.energy
     return f"{share:.1%}" if share < 0.999 else "over 99.9%"

@@ -54,11 +54,10 @@ def uniqueness_cautions(
     if opinion is None or _is_doubtful(opinion, problem):
         if stated:
             return []  # the user knows what the data cannot show
-        text = (
-            f"The answer is not unique: other spectra for {listed(names, loose)} fit as well, as "
-            f"the bands show. {_MORE_KNOWLEDGE}"
-        )
-        return [Caution("not-unique", text)]
+        which = "" if loose.all() else f" for {listed(names, loose)}"
+        text = f"The answer is not unique: other spectra{which} fit as well, as the bands show."
+        advised = any(caution.kind in _DOUBTS for caution in solution.cautions)
+        return [Caution("not-unique", text if advised else f"{text} {_MORE_KNOWLEDGE}")]
     differing = loose & (1 - pair_rows(solution.spectra, opinion.spectra)[2] ** 2 > DIFFERENT)
     if not differing.any():
         return []

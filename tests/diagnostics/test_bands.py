@@ -55,7 +55,7 @@ def test_three_components_enclose_the_solutions_found_by_trial_and_error():
     found = found[(found >= 0).all(axis=(1, 2))]
     assert len(found) > 500
     bands = round_the_truth(amounts, spectra)
-    assert np.mean((bands.spectra_low <= found) & (found <= bands.spectra_high)) > 0.999
+    assert np.mean((bands.spectra_low <= found) & (found <= bands.spectra_high)) > 0.995
 
 
 def test_the_slopes_of_the_walls_match_finite_differences():

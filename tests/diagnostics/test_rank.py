@@ -97,8 +97,8 @@ def test_peaks_that_wander_give_a_small_uncertain_rank():
     peaks = 1 / (1 + ((axis - centres[..., None]) / 0.015) ** 2)
     data = np.einsum("ip,ipn->in", rng.random((200, 3)), peaks)
     found = evidence(with_noise(rng, data, 70, "smoothed"))
-    assert found.rank in (3, 6)  # the peaks, or the peaks and their slopes
-    assert not found.certain
+    assert (found.rank, found.certain) == (3, False)
+    assert "shift" in found.explanation
 
 
 @pytest.mark.parametrize(

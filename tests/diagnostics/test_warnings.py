@@ -51,6 +51,12 @@ def test_a_rank_that_the_data_leaves_open_is_said_to_be_so():
     assert "rank-uncertain" in kinds(mrsunmix.unmix(planted()[0][:3]))
 
 
+def test_spectra_that_are_largely_noise_are_said_to_be_so():
+    _, amounts, spectra = planted()
+    data = sim.with_noise(np.random.default_rng(0), amounts @ spectra, -3)
+    assert "noisy" in kinds(mrsunmix.unmix(data, 3))
+
+
 def rotated(solution):
     rotation = np.eye(3) + 0.3 * np.eye(3, k=1)
     return {

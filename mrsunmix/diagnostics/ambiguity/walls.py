@@ -15,6 +15,8 @@ _BIN_WIDTHS = (4, 16)
 _FEWEST_NEGATIVES = 10
 _HALF_NORMAL_MEDIAN = 0.6745
 _ROUNDING = 1e-6  # standard deviations; an empty channel is zero only to within this
+_FEW_WALLS = 128
+_TYPICAL_TOLERANCE = 4.0
 _BLOCK = 4096
 
 
@@ -58,7 +60,7 @@ def walls_of(profiles: Profiles, factor: Factor, noise_rows: Array, monitor: Mon
     shared = np.zeros((rank, 1))
     if factor.nonnegative:
         shared = _nonnegativity(profiles, noise_rows)
-    directions = _directions(rank)
+    directions, outline = _directions(rank), _outline(shared, profiles.noise)
     normals, tolerances = [], []
     for row, noise in enumerate(profiles.noise):
         monitor.check()
@@ -67,7 +69,7 @@ def walls_of(profiles: Profiles, factor: Factor, noise_rows: Array, monitor: Mon
         deviations = -ndtri(_CHANCE_OUTSIDE / rank / candidates.shape[1])
         allowed = np.maximum(deviations, 1 - candidates[row] / noise)
         polar = candidates / (candidates[row] + allowed * noise)
-        nearest = _first_met(np.roll(directions, row, axis=1), polar)
+        nearest = np.union1d(outline, _first_met(np.roll(directions, row, axis=1), polar))
         normals.append(candidates[:, nearest])
         tolerances.append(allowed[nearest])
     # Every component needs as many walls as the one with most; the spare ones are never met.
@@ -119,6 +121,19 @@ def _knowledge(values: Array, factor: Factor, row: int) -> list[Array]:
             rises = (part[:, lag:] - part[:, :-lag]) / np.sqrt(2)
             walls += [rises[:, : max(peak - lag, 0)], -rises[:, peak + 1 :]]
     return walls
+
+
+def _outline(normals: Array, noise: Array) -> Array:
+    """Walls from all round the convex hull, for when a profile has moved far from its start."""
+    rank, offset = len(normals), _TYPICAL_TOLERANCE * noise[:, None]
+    if normals.shape[1] <= _FEW_WALLS:
+        return np.arange(normals.shape[1])
+    cloud = (normals + offset) / (np.abs(normals) + offset).sum(axis=0)
+    cloud -= cloud.mean(axis=1, keepdims=True)
+    variances, axes = np.linalg.eigh(cloud @ cloud.T)
+    rounding = axes / np.sqrt(np.maximum(variances, 1e-4 * variances[-1]) + np.finfo(float).tiny)
+    directions = np.random.default_rng(0).standard_normal((min(4 * rank**2, 100), rank))
+    return _first_met(directions @ rounding.T, cloud)
 
 
 def _directions(rank: int) -> Array:
