@@ -21,7 +21,7 @@ class Guess(NamedTuple):
 def guess_orientation(matrix: Array, tie: str = "") -> Guess:
     """A spectrum is long and smooth. Sure only if the other direction is short or rough.
 
-    Where both directions are about as smooth and as long, the guess is `tie`, or else the longer one.
+    Where both are about as smooth and as long, the guess is `tie`, or else the longer one.
     """
     count, points = matrix.shape
     if min(count, points) == 1:

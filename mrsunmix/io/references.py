@@ -147,38 +147,54 @@ def _side_by_side(amounts: Sequence[References]) -> References | None:
 def _merged(
     spectra: References | None, amounts: References | None, earlier: References | None
 ) -> tuple[References | None, list[str]]:
-    """Earlier concentrations stay only while the new spectra have their names."""
-    is_new = amounts is not None
-    if spectra is None and earlier is not None and earlier.spectra is not None:
+    if earlier is not None and spectra is None and earlier.spectra is not None:
         spectra = References(earlier.names, earlier.spectra)
-    amounts = amounts or earlier
-    if amounts is None or amounts.concentrations is None:
+    if amounts is None and earlier is not None and earlier.concentrations is not None:
+        # Those that came with other spectra stay only while the new ones have their names.
+        pair = _by_name if earlier.spectra is not None else _paired
+        if spectra is not None:
+            dropped = ["Left out the earlier concentrations: they name other components."]
+            return pair(spectra, earlier) or (spectra, dropped)
+        amounts = earlier
+    if amounts is None:
         return spectra, []
     if spectra is None:
-        names = [name or f"Reference {n}" for n, name in enumerate(amounts.names, 1)]
-        return References(_distinct(names), concentrations=amounts.concentrations), []
-    keys = [_key(name) for name in amounts.names]
-    wanted = [_key(name) for name in spectra.names]
-    if set(wanted) <= set(keys) and len(set(wanted)) == len(wanted):
-        columns = [keys.index(key) for key in wanted]
-        unused = ", ".join(n for at, n in enumerate(amounts.names) if at not in columns)
-        notes = [f"Left out the concentrations of {unused}: no reference spectrum."] * bool(unused)
-        return replace(spectra, concentrations=amounts.concentrations[:, columns]), notes
-    if len(keys) == len(wanted) and (_are_numbered(amounts.names) or _are_numbered(spectra.names)):
-        note = "No names pair the concentrations with the references, so their order was used."
-        return replace(spectra, concentrations=amounts.concentrations), [note]
-    if not is_new:
-        return spectra, ["Left out the earlier concentrations: they name other components."]
-    missing = next((n for n in spectra.names if _key(n) not in keys), spectra.names[0])
+        names = [name or f"Reference {number}" for number, name in enumerate(amounts.names, 1)]
+        return replace(amounts, names=_distinct(names)), []
+    if found := _paired(spectra, amounts):
+        return found
+    keys = set(map(_key, amounts.names))
+    missing = next((name for name in spectra.names if _key(name) not in keys), spectra.names[0])
     raise UnmixError(
         f"The concentrations have no column of their own for the reference {missing}. Head the "
         f"columns as the references are named: {', '.join(spectra.names[:8])}."
     )
 
 
+def _paired(spectra: References, amounts: References) -> tuple[References, list[str]] | None:
+    """By name, or in order where one side has no real names."""
+    is_nameless = _are_numbered(amounts.names) or _are_numbered(spectra.names)
+    found = _by_name(spectra, amounts)
+    if found is None and is_nameless and len(amounts.names) == len(spectra.names):
+        note = "No names pair the concentrations with the references, so their order was used."
+        return replace(spectra, concentrations=amounts.concentrations), [note]
+    return found
+
+
+def _by_name(spectra: References, amounts: References) -> tuple[References, list[str]] | None:
+    keys, wanted = list(map(_key, amounts.names)), list(map(_key, spectra.names))
+    is_one_each = len(set(wanted)) == len(wanted) and all(keys.count(key) == 1 for key in wanted)
+    if amounts.concentrations is None or not is_one_each:
+        return None
+    columns = [keys.index(key) for key in wanted]
+    unused = ", ".join(name for at, name in enumerate(amounts.names) if at not in columns)
+    notes = [f"Left out the concentrations of {unused}: no reference spectrum."] if unused else []
+    return replace(spectra, concentrations=amounts.concentrations[:, columns]), notes
+
+
 def _key(name: str) -> str:
-    """Blind to case, punctuation and a unit in brackets."""
-    return re.sub(r"\s[(\[].*[)\]]$|[\W_]", "", name.casefold())
+    """Blind to case, spacing and a unit in brackets."""
+    return re.sub(r"\s[(\[]\D.*[)\]]$|[\s_-]", "", name.casefold())
 
 
 def _are_numbered(names: Sequence[str]) -> bool:

@@ -167,3 +167,11 @@ def test_an_mrs_basis_serves_as_references(public_data):
     known = attach_references(data, public_data / "formats/lcmodel/3t.basis").references
     assert known.spectra.dtype.kind == "f"
     assert axis[known.spectra[known.names.index("NAA")].argmax()] == pytest.approx(2.01, abs=0.02)
+
+
+def test_earlier_concentrations_do_not_pass_to_nameless_spectra(tmp_path, data_file, pure_file):
+    data = load(data_file, references=[pure_file, write(tmp_path / "c.csv", AMOUNT_ROWS)])
+    np.save(tmp_path / "other.npy", PURE[::-1])
+    data = attach_references(data, tmp_path / "other.npy")
+    assert data.references.concentrations is None
+    assert "Left out the earlier concentrations" in notes(data)

@@ -243,3 +243,43 @@ def test_a_workbook_asks_which_sheet_only_if_it_must(tmp_path):
     assert list(dict(question(path).choices)) == ["First", "Second"]
     equal(load(path, "Second").mixtures, 2 * MIXTURES)
     assert "no sheet Third" in refusal(path, variable="Third")
+
+
+@pytest.mark.parametrize("flaw", ["", "about 400"])
+def test_a_first_row_with_a_flawed_axis_value_is_not_taken_for_a_heading(path, flaw):
+    rows = in_columns()
+    rows[1][0] = flaw
+    assert any(place in refusal(write(path, rows)) for place in ("point 1", "line 2, column 1"))
+
+
+def test_a_column_with_no_axis_value_is_refused(path):
+    rows = in_rows()
+    rows[0][9] = ""
+    assert "no axis value" in refusal(write(path, rows))
+
+
+def test_dashes_for_units_and_letters_in_two_encodings(path):
+    rows = in_columns(names=["café", "thé", *NAMES[2:]])
+    rows.insert(1, ["-"] * 6)
+    path.write_bytes(as_text(rows).encode().replace("é".encode(), b"\xe9", 1))
+    data = load(path)
+    equal(data.mixtures, MIXTURES)
+    assert data.labels[:2] == ("café", "thé")
+
+
+def test_commas_with_two_meanings_are_refused(path):
+    path.write_text(as_text(in_columns(mixtures=MIXTURES[:1])[1:]).replace(".", ","))
+    assert "semicolons" in refusal(path)
+
+
+def test_long_form_leaves_out_a_column_of_errors(path):
+    points = zip(np.repeat(NAMES, 60), np.tile(AXIS, 5), MIXTURES.flat, strict=True)
+    rows = [["sample", "nm", "mean", "sd"], *([*point, point[2] / 9] for point in points)]
+    data = load(write(path, rows))
+    equal(data.mixtures, MIXTURES)
+    assert "left out sd" in notes(data)
+
+
+def test_a_corner_that_could_name_either_axis_asks(path):
+    rows = in_rows(names=[0, 2, 4, 6, 8], corner="Wavelength")
+    assert question(write(path, rows)).guess == "rows"

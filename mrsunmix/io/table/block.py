@@ -8,10 +8,10 @@ import numpy as np
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.axes import is_counter, is_even, is_monotonic, is_nearly_monotonic
 from mrsunmix.io.reader import NotDataError
-from mrsunmix.io.table.headings import headings_above, is_flawed_number, statements_above
+from mrsunmix.io.table.headings import headings_above, statements_above
 from mrsunmix.io.table.sheet import EMPTY, GAP, NUMBER, TEXT, Sheet
 from mrsunmix.io.table.table import Field, Table
-from mrsunmix.io.vocabulary import names_axis, names_person
+from mrsunmix.io.vocabulary import names_axis, names_identifier, names_person
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 
@@ -150,8 +150,14 @@ def _names_columns(sheet: Sheet, row: int, numeric: Array, below: Array) -> bool
         could_be = is_monotonic(numbers) or is_nearly_monotonic(below)
         return is_axis or (could_be and not is_headed and not is_lone_value)
     if sheet.kinds[row, lead] == TEXT:
-        return is_axis or not is_flawed_number(sheet.cell(row, lead))
+        return is_axis or not _is_flawed_number(sheet.cell(row, lead))
     return is_axis and bool((sheet.kinds[row, numeric] == TEXT).any())
+
+
+def _is_flawed_number(cell: str) -> bool:
+    """Text such as "about 400", which stands where a number does and so names nothing."""
+    is_name = names_axis(cell) or names_identifier(cell) or ":" in cell
+    return not is_name and re.search(r"\d\d|\d[.,]\d", cell) is not None
 
 
 def _is_axis_of_labelled_rows(sheet: Sheet, row: int, lead: int) -> bool:
@@ -181,7 +187,7 @@ def _without_footer_rows(sheet: Sheet, rows: Array, numeric: Array) -> Array:
         is_sparse = count <= 1 and 2 * count < numeric.sum()
         is_sparse |= count <= (sheet.kinds[last, numeric] == TEXT).sum()
         if not is_named or not (
-            (first == lead and not is_flawed_number(sheet.cell(last, first)))
+            (first == lead and not _is_flawed_number(sheet.cell(last, first)))
             or is_sparse
             or _SUMMARY.fullmatch(sheet.cell(last, first))
         ):

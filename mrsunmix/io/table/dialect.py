@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from mrsunmix.errors import Question
+from mrsunmix.errors import Question, UnmixError
 from mrsunmix.io.reader import NotDataError, ambiguous
 from mrsunmix.io.table.sheet import parse_number
 
@@ -91,6 +91,11 @@ def detect_dialect(lines: Sequence[str], name: str, decimal: str | None) -> Dial
         if score >= 0.97 * max(scores)
     )
     rows = [Dialect(separator).split(line[:_CHARACTERS_SAMPLED]) for line in sample]
+    if separator == "," and _are_halves(rows):
+        raise UnmixError(
+            f"{name} seems to use commas both between numbers and as their decimal mark. Export "
+            "it again with semicolons, or with decimal points."
+        )
     mark = marks if decimal else decimal_mark(rows, separator, name)
     width = _usual_width(sample, mark) if separator == SPACES else 0
     return Dialect(separator, mark, width, has_comments)
@@ -113,6 +118,13 @@ def _score(line: str, dialect: Dialect) -> int:
     digits = sum(map(str.isdigit, "".join(numbers)))
     is_lone_group = len(cells) == 1 and re.search(r"\d[ ,]\d", line)
     return digits * 9 if is_lone_group else digits * 10
+
+
+def _are_halves(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether cells such as 0168 are the decimals of the cell before them."""
+    numeric = [cells for cells in rows if re.fullmatch(r"[-\d]+", "".join(cells))]
+    padded = [sum(bool(re.fullmatch(r"0\d+", cell)) for cell in cells[1:]) for cells in numeric]
+    return sum(padded) > 2 and len({len(cell) for cells in numeric for cell in cells}) > 2
 
 
 def decimal_mark(rows: Sequence[Sequence[str]], separator: str, name: str) -> str:

@@ -116,8 +116,8 @@ def weigh_orientation(table: Table) -> tuple[Guess, bool]:
         named, runs_down = [], False
     else:
         runs_down = is_nearly_monotonic(first) and values.shape[1] > 1
-    if named and not (across and len(across.axis) > len(first) and _is_no_axis(first, across)):
-        return Guess("columns", True), True
+    if named and (guess := _under_a_named_corner(first, across, heading)):
+        return guess, guess.sure
     has_labels = any(label.distinct > 1 or len(values) == 1 for label in table.labels)
     if has_labels and not across and len(values) > values.shape[1] and stands_apart(values.T):
         return Guess("columns", False), False
@@ -169,7 +169,7 @@ def _vote(for_rows: bool, for_columns: bool) -> str:
 
 
 def _beside_a_running_column(table: Table) -> tuple[Guess, bool]:
-    """A first column in order is the axis of a narrow table, but may time the rows of a wide one."""
+    """A first column in order is the axis of a narrow table, but may time a wide one."""
     count, width = table.values.shape
     first, is_apart = table.values[:, 0], stands_apart(table.values.T)
     could_be_times = first[0] == 0 or is_counter(first)
@@ -190,9 +190,17 @@ def _by_shape(table: Table, values: Array) -> tuple[Guess, bool]:
     return guess, min(values.shape) == 1
 
 
-def _is_no_axis(first: Array, across: AxisRow) -> bool:
-    """Whether a corner such as "wavenumber" names the row beside it, not the column below."""
-    return (is_counter(first) or not is_nearly_monotonic(first)) and not is_counter(across.axis)
+def _under_a_named_corner(first: Array, across: AxisRow | None, corner: str) -> Guess | None:
+    """A corner such as "wavenumber" names the column below it, or (None) the row beside it."""
+    if across is None or is_counter(across.axis):
+        return Guess("columns", True)
+    is_wide = len(across.axis) > len(first)
+    if is_wide and (is_counter(first) or not is_nearly_monotonic(first)):
+        return None
+    could_be_times = first[0] == 0 != across.axis[0] and len(across.axis) >= CONVINCING_LENGTH
+    if could_be_times and (is_wide or words.names_time(corner)):
+        return Guess("rows", False)
+    return Guess("columns", not is_wide or len(first) >= _USUAL_AXIS)
 
 
 def _alike(first: Array, second: Array) -> bool:

@@ -54,12 +54,6 @@ def statements_above(sheet: Sheet, top: int) -> tuple[str, tuple[int, int] | Non
     return unit, shape
 
 
-def is_flawed_number(cell: str) -> bool:
-    """Text such as "about 400", which stands where a number does and so names nothing."""
-    is_name = names_axis(cell) or names_identifier(cell) or ":" in cell
-    return not is_name and re.search(r"\d\d|\d[.,]\d", cell) is not None
-
-
 def _aligned(sheet: Sheet, row: int, top: int, used: Array, labels: Array) -> Field | None:
     filled = np.flatnonzero(sheet.kinds[row] != EMPTY)
     missing = len(used) - len(filled)
@@ -118,5 +112,4 @@ def _is_heading(sheet: Sheet, row: int, header: Field, used: Array, has_lower: b
     is_alone |= (sheet.kinds[row - 1] != EMPTY).sum() < len(used)
     if len(used) > 2:
         return is_alone or names_identifier(first)
-    is_value = is_flawed_number(first) and np.isfinite(numbers[-1])
-    return is_alone and not (has_lower or names_identifier(first) or is_value)
+    return is_alone and not (has_lower or names_identifier(first) or np.isfinite(numbers[-1]))

@@ -25,6 +25,8 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
 
+_FIRST_ROW = "The first row of numbers was taken as headings, not as a mixture."
+
 
 def to_dataset(table: Table, reading: Reading, monitor: Monitor) -> Dataset:
     orientation, has_axis = reading["orientation"], reading["has_axis"]
@@ -53,7 +55,7 @@ def _with_numeric_header(table: Table, orientation: str | None, has_axis: bool |
     if len(values) < 2 or evidence.axis_row(table) or evidence.named_axis_columns(table):
         return table
     if is_counter(values[0]) and values.shape[1] > 2 and (values[1:4] % 1 != 0).any():
-        return table.with_first_row_as_header()
+        return table.with_first_row_as_header().with_notes(_FIRST_ROW)
     if orientation == "columns" or has_axis is False:
         return table
     corner = table.labels[0].cells[0] if table.labels else None
@@ -66,9 +68,9 @@ def _with_numeric_header(table: Table, orientation: str | None, has_axis: bool |
     # Zeros that fill the corner stand out from the axis; one that starts it does not.
     for blank in sorted({0, max(zeros - 1, 0), zeros}):
         line = values[:, blank:]
-        is_long = line.shape[1] >= min(evidence.CONVINCING_LENGTH, len(values))
+        is_long = line.shape[1] >= min(evidence.CONVINCING_LENGTH, max(len(values), 4))
         if is_long and evidence.stands_apart(line) and not (blank < zeros and _leaps(line[0])):
-            return table.with_first_row_as_header(blank)
+            return table.with_first_row_as_header(blank).with_notes(_FIRST_ROW)
     return table
 
 
@@ -80,19 +82,18 @@ def _without_row_numbers(table: Table) -> Table:
     """pandas and R write a counter before the real first column."""
     if table.values.shape[1] < 3 or not is_counter(table.values[:, 0]):
         return table
-    rest = table.without_first_column()
-    has_own_start = (
-        any(map(words.names_axis, rest.headings(0)))
-        or (table.headers and not table.heading(0) and words.position_named(rest.heading(0)))
-        or (
-            (not evidence.axis_row(table) and evidence.stands_apart(rest.values.T))
-            and len(rest.values) > rest.values.shape[1]
-        )
-    )
-    is_axis = words.spectral_unit(table.heading(0))
-    if has_own_start and not is_axis:
-        return rest.with_notes("Left out the first column, which only counts the rows.")
-    return table
+    rest, heading = table.without_first_column(), table.heading(0)
+    count, width = rest.values.shape
+    if any(map(words.names_axis, rest.headings(0))):
+        is_followed = not words.spectral_unit(heading)
+    elif heading and not words.names_identifier(heading):
+        is_followed = False
+    else:
+        is_axis = count > width and evidence.stands_apart(rest.values.T)
+        is_followed = is_axis and not evidence.axis_row(table)
+    if not is_followed:
+        return table
+    return rest.with_notes("Left out the first column, which only counts the rows.")
 
 
 def _in_columns(table: Table, has_axis: bool | None) -> Dataset:
@@ -110,6 +111,8 @@ def _in_columns(table: Table, has_axis: bool | None) -> Dataset:
         # A lone corner names the axis below it, not the headings beside it.
         fields = [field.take(range(len(columns)), _if_personal(field.name)) for field in fields]
     mixtures = np.ascontiguousarray(table.values.T[columns])
+    if table.labels:
+        table = table.with_notes(f"Left out {len(table.labels)} of the columns, which hold text.")
     if not axes:
         return _assembled(table, mixtures, None, "", fields)
     heading = table.heading(axes[0])
@@ -146,7 +149,7 @@ def _in_rows(table: Table, has_axis: bool | None) -> Dataset:
         if not table.headers or has_axis:
             lines = table.values[:, columns]
             if evidence.starts_with_axis(table.name, lines, "row", has_axis):
-                table, axis = table.with_first_row_as_header(), lines[0]
+                table, axis = table.with_first_row_as_header().with_notes(_FIRST_ROW), lines[0]
     if not columns.size:
         raise UnmixError(f"{table.name} holds positions or times but no spectra. Export it again.")
     table, fields = _side_fields(table, np.setdiff1d(np.arange(table.values.shape[1]), columns))

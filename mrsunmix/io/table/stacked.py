@@ -24,6 +24,7 @@ from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
 
 _MOST_LONG_COLUMNS = 6
+_ROWS_SAMPLED = 200_000
 
 
 def read_pairs(table: Table, covering: float | None, monitor: Monitor) -> Dataset | None:
@@ -59,9 +60,8 @@ def read_long_form(table: Table, monitor: Monitor) -> Dataset | None:
     if not 2 <= width <= _MOST_LONG_COLUMNS or count < 4 or is_monotonic(table.values[:, 0]):
         return None
     headings = [table.heading(column) for column in range(width)]
-    named = [column for column, name in enumerate(headings) if _names_value(name)]
-    value = named[-1] if named else width - 1
-    others = [column for column in range(width) if column != value]
+    value, *extras = _value_columns(table, headings)
+    others = [column for column in range(width) if column not in (value, *extras)]
     if not np.isfinite(table.values[:, others]).all():
         return None
     along = _axis_column(table, others, headings)
@@ -74,6 +74,9 @@ def read_long_form(table: Table, monitor: Monitor) -> Dataset | None:
     members = np.split(order, np.flatnonzero(np.diff(group[order])) + 1)
     monitor.check()
     parts = _parts(table.values[:, value], positions, members)
+    if extras:
+        unused = ", ".join(headings[column] for column in extras)
+        table = table.with_notes(f"The values are {headings[value]}; left out {unused}.")
     data = _on_one_axis(table, parts, headings[along], monitor)
     firsts = [rows[0] for rows in members]
     fields = _key_fields([(headings[key], table.values[firsts, key]) for key in keys])
@@ -132,8 +135,22 @@ def _names_of_pairs(header: Field) -> Field:
     return over_x if over_x.distinct > over_y.distinct else over_y
 
 
-def _names_value(heading: str) -> bool:
-    return words.names_intensity(heading) and len(heading.split("(")[0].strip()) > 1
+def _value_columns(table: Table, headings: list[str]) -> list[int]:
+    """The column of values, then any others that change from point to point, such as errors."""
+    columns = range(len(headings))
+    named = [
+        column
+        for column, name in enumerate(headings)
+        if words.names_intensity(name) and len(name) > 1 and not words.position_named(name)
+    ]
+    if not any(map(words.names_axis, headings)):
+        return named[-1:] or [columns[-1]]
+    free = [column for column in columns if not words.names_axis(headings[column])]
+    head = table.values[:_ROWS_SAMPLED]
+    varying = [column for column in free if len(np.unique(head[:, column])) > 0.6 * len(head)]
+    has_key = bool(table.labels) or len(varying) < len(free)
+    value = (named or varying or free[::-1] or [columns[-1]])[0]
+    return [value, *(column for column in varying if column != value and has_key)]
 
 
 def _axis_column(table: Table, candidates: list[int], headings: list[str]) -> int:
@@ -142,7 +159,7 @@ def _axis_column(table: Table, candidates: list[int], headings: list[str]) -> in
     free = [c for c in free if not words.names_identifier(headings[c])] or free
     if named := [column for column in free if words.names_axis(headings[column])]:
         return named[0]
-    head = table.values[:200_000]
+    head = table.values[:_ROWS_SAMPLED]
     votes = [
         max(free, key=lambda column: len(np.unique(head[:, column]))),
         max(free, key=lambda column: np.count_nonzero(np.diff(head[:, column]))),

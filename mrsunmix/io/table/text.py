@@ -89,6 +89,11 @@ def _cells(line: str, dialect: Dialect) -> Sequence[str | float]:
         return cells
 
 
+def _sniff(source: Source) -> bool:
+    start = source.head_text.lstrip()[:9].lower()
+    return bool(start) and not start.startswith(("{", "<?xml", "<!doctype", "<html"))
+
+
 def _read(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
     return to_dataset(read_text_table(source, reading, monitor), reading, monitor)
 
@@ -96,6 +101,6 @@ def _read(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
 TEXT_TABLE = Reader(
     "Table",
     ("*.csv", "*.tsv", "*.txt", "*.tab", "*.dat", "*.asc", "*.dpt", "*.xy", "*.prn", "*.gz"),
-    lambda source: bool(source.head_text),
+    _sniff,
     _read,
 )
