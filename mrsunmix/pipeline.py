@@ -101,7 +101,13 @@ def run(
     recipe = replace(recipe, rank=rank, steps=inspection.steps)
 
     def solve(problem: Problem) -> Solution:
-        return convention.standardised(method.solve(problem, **recipe.options))
+        try:
+            return convention.standardised(method.solve(problem, **recipe.options))
+        except np.linalg.LinAlgError as failure:
+            raise UnmixError(
+                f"The method {method.name} broke down: the data does not hold {rank} components "
+                "that it can tell apart. Lower the rank or try another method."
+            ) from failure
 
     problem = Problem(prepared, rank, subspace, recipe.seed, monitor.at(method.label))
     solution, result = assess(problem, solve(problem), recipe, evidence)

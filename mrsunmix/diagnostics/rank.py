@@ -126,15 +126,16 @@ def _against_noise(floor: NoiseFloor, count: int) -> RankEvidence:
         artefacts += 1
     noise = floor.subspace.noise(max(count, 1))
     white, level = floor.is_white(count), floor.spacing(count) < _FLAT_SPACING
-    if count == 0 and (white or level):
+    useful = _useful_rank(floor, count - artefacts, white, level)
+    if count == 0 and useful is None:
         text = "No singular value stands out from the noise: the data may hold no signal."
         return _evidence(floor, 1, floor.threshold(1), noise, text, certain=False)
     threshold = floor.threshold(max(count, 1))
-    if (useful := _useful_rank(floor, count - artefacts, white, level)) is not None:
+    if useful is not None:
         text = (
             "The singular values trail off with no clear floor, as they do when spectra shift or "
-            f"vary in shape. {_components(useful)} {_explained(floor.subspace, useful)} of the data; "
-            "try the neighbouring ranks too."
+            f"vary in shape. {_components(useful)} {_explained(floor.subspace, useful)} of the "
+            "data; try the neighbouring ranks too."
         )
         return _evidence(floor, useful, threshold, noise, text, certain=False)
 

@@ -100,6 +100,6 @@ def _second_opinion(problem: Problem) -> Solution | None:
         opinion = AUTO.solve(replace(problem, monitor=problem.monitor.quiet()), **_DEFAULTS)
     except Cancelled:
         raise
-    except UnmixError:
+    except (UnmixError, np.linalg.LinAlgError):
         return None
     return opinion if np.isfinite(opinion.spectra).all() else None
