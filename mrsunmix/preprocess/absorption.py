@@ -21,7 +21,7 @@ def symmetric_phase(sharp: Array, first_order: bool) -> Array:
     if first_order:
         used = np.flatnonzero(np.abs(votes) >= 0.02 * np.abs(votes).max())
         turns = np.linspace(-_MOST_TURNS, _MOST_TURNS, 721)
-        slopes = 2 * np.pi * turns / max(np.ptp(used), 1)
+        slopes = 2 * np.pi * turns / max(int(np.ptp(used)), 1)
         sums = np.abs(votes[used] @ np.exp(1j * np.outer(used, slopes)))
         # With few peaks several slopes fit; the gentlest is the likeliest.
         slope = slopes[np.argmax(sums * (1 - 0.002 * turns**2))]

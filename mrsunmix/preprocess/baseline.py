@@ -9,7 +9,8 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Option
 from mrsunmix.model.progress import Monitor
-from mrsunmix.preprocess.edits import segments, transform
+from mrsunmix.preprocess.edits import transform
+from mrsunmix.preprocess.sketches import segments
 from mrsunmix.preprocess.step_type import StepType, is_real_spectra
 
 _SHORTEST_CURVE = 16

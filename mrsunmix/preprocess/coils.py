@@ -12,25 +12,28 @@ from mrsunmix.preprocess.edits import blocks, take_mixtures
 from mrsunmix.preprocess.step_type import StepType, coil_count, is_complex
 
 _SHRINKAGE = 0.01
+_SECOND_PATTERN = 0.1  # of sensitivities; any stronger, and the mixtures come from several places
 
 
 def combine_coils(data: Dataset, monitor: Monitor) -> Dataset:
     """Whitened SVD (Rodgers and Robson, Magn Reson Med 2010;63:881-891).
 
     The noise between coils is measured on the last quarter of the decays and the sensitivities
-    on the first. Each voxel has its own weights; repeats of one voxel share theirs.
+    on the first. Each voxel has its own weights. Repeats of one voxel share theirs, which
+    holds up where a single repeat is mostly noise.
     """
     coils, points = coil_count(data), len(data.axis)
     joined = data.mixtures.reshape(-1, coils * points)
     signal, noise = _covariances(joined, coils, monitor)
-    if data.grid is None:
-        signal = signal.sum(axis=0, keepdims=True)
-    level = np.trace(noise).real / coils
-    noise = noise / (level or 1.0) + _SHRINKAGE * np.eye(coils)
+    pooled, level = signal.sum(axis=0, keepdims=True), np.trace(noise).real / coils
+    strengths = np.linalg.eigvalsh(pooled[0] - noise)
+    shared = data.grid is None and strengths[-2] < _SECOND_PATTERN * strengths[-1]
+    noise = noise / (level or 1.0)
+    noise += np.diag(_SHRINKAGE * noise.diagonal() + 1e-6)
     whitening = np.linalg.inv(np.linalg.cholesky(noise))
     combined = np.empty((len(joined), points), joined.dtype)
     for rows in blocks(joined, monitor):
-        own = signal if data.grid is None else signal[rows]
+        own = pooled if shared else signal[rows]
         leading = np.linalg.eigh(whitening @ own @ whitening.conj().T)[1][:, :, -1]
         weights = leading.conj() @ whitening
         weights = weights * np.exp(-1j * np.angle(weights[:, :1]))  # the first coil's phase

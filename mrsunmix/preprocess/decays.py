@@ -8,7 +8,7 @@ from scipy import fft
 from mrsunmix.errors import UnmixError
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
-from mrsunmix.preprocess.edits import sample_rows
+from mrsunmix.preprocess.sketches import sample_rows
 from mrsunmix.preprocess.step_type import is_in_ppm
 
 

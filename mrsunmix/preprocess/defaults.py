@@ -7,11 +7,11 @@ import numpy as np
 from mrsunmix.errors import UnmixError
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.recipe import Step
-from mrsunmix.preprocess.edits import sample_rows
 from mrsunmix.preprocess.levelling import FEWEST_MIXTURES
 from mrsunmix.preprocess.masking import needs_mask
 from mrsunmix.preprocess.peaks import METABOLITE_PPM, find_landmarks, peak_profile
 from mrsunmix.preprocess.selection import within
+from mrsunmix.preprocess.sketches import sample_rows
 from mrsunmix.preprocess.step_type import coil_count, is_complex, is_in_ppm, is_proton, is_spectra
 
 _NOTICEABLE_PPM = 0.04
@@ -39,6 +39,7 @@ def suggested_steps(data: Dataset) -> list[Step]:
         *([Step("align")] if count > 1 else []),
         Step("reference"),
         Step("auto-phase", {"scope": "together"}),
+        *([] if data.reference_spectra is None else [Step("broaden-references")]),
         Step("apodise"),
         Step("zero-fill"),
         *absorption,

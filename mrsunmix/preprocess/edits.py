@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -83,50 +82,3 @@ def take_mixtures(data: Dataset, rows: Array, mixtures: Array | None = None) -> 
         grid=None if data.grid is None else replace(data.grid, cells=data.grid.cells[rows]),
         times=None if data.times is None else data.times[rows],
     )
-
-
-def sample_rows(matrix: Array, most: int = 256) -> Array:
-    """Evenly spread rows without gaps: enough to judge the data by, at a bounded cost."""
-    rows = matrix[:: -(-len(matrix) // most)]
-    rows = rows[np.isfinite(rows).all(axis=1)]
-    largest = float(np.abs(rows).max(initial=0))
-    return rows.astype(np.result_type(rows, float)) / (largest or 1.0)
-
-
-def segments(axis: Array) -> list[slice]:
-    """The runs of points between the holes that excluded ranges leave."""
-    from scipy.ndimage import median_filter
-
-    steps = np.abs(np.diff(axis))
-    holes = np.flatnonzero(steps > 2.5 * median_filter(steps, 9, mode="mirror")) + 1
-    return [slice(*ends) for ends in pairwise([0, *holes, len(axis)])]
-
-
-def polynomials(axis: Array, degree: int) -> Array:
-    """Orthonormal rows that span the polynomials on this axis."""
-    position = 2 * (axis - axis.min()) / (np.ptp(axis) or 1.0) - 1
-    return np.linalg.qr(np.polynomial.legendre.legvander(position, degree))[0].T
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def name_mixtures(data: Dataset, rows: Array) -> str:
-    """The first few of these mixtures, by label or by position on the grid, from 1."""
-    if data.grid is None:
-        return _first_few([data.labels[row] for row in rows[:6]], len(rows))
-    places = np.transpose(np.unravel_index(data.grid.cells[rows[:6]], data.grid.shape)) + 1
-    return _first_few([f"({', '.join(map(str, place))})" for place in places], len(rows))
-
-
-def name_points(data: Dataset, points: Array) -> str:
-    if data.image_shape is not None:
-        places = np.transpose(np.unravel_index(points[:6], data.image_shape)) + 1
-        return _first_few([f"({row}, {column})" for row, column in places], len(points))
-    names = [f"{data.axis[point]:.6g} {data.axis_units}".strip() for point in points[:6]]
-    return _first_few(names, len(points))
-
-
-def _first_few(names: list[str], total: int) -> str:
-    return ", ".join(names) + (f" and {total - len(names):,} more" if total > len(names) else "")

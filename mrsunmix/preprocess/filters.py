@@ -10,14 +10,10 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Option
 from mrsunmix.model.progress import Monitor
-from mrsunmix.preprocess.edits import (
-    build_rows,
-    counted,
-    name_mixtures,
-    segments,
-    transform,
-)
+from mrsunmix.preprocess.edits import build_rows, transform
+from mrsunmix.preprocess.sketches import segments
 from mrsunmix.preprocess.step_type import StepType, is_anything, is_real_spectra
+from mrsunmix.preprocess.wording import counted, name_mixtures
 
 
 def smooth(

@@ -9,8 +9,9 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Option
 from mrsunmix.model.progress import Monitor
+from mrsunmix.numerics.pairing import unit_rows
 from mrsunmix.preprocess.decays import TimeDomain
-from mrsunmix.preprocess.edits import build_rows, map_rows, sample_rows, with_spectra
+from mrsunmix.preprocess.edits import build_rows, map_rows, with_spectra
 from mrsunmix.preprocess.peaks import (
     REACH_PPM,
     find_landmarks,
@@ -21,6 +22,7 @@ from mrsunmix.preprocess.peaks import (
 )
 from mrsunmix.preprocess.registration import register
 from mrsunmix.preprocess.selection import Ranges
+from mrsunmix.preprocess.sketches import misfit, sample_rows
 from mrsunmix.preprocess.step_type import (
     StepType,
     is_complex,
@@ -28,27 +30,38 @@ from mrsunmix.preprocess.step_type import (
     is_proton,
     is_spectra,
 )
+from mrsunmix.preprocess.wording import name_mixtures
 
 _PROTON_REACH_PPM = 0.2
 _REACH_IN_WIDTHS = 3
+_FEW, _ALIKE = 16, 0.5
 
 
 def align(data: Dataset, monitor: Monitor, *, largest: float | None, ranges: Ranges) -> Dataset:
     if len(data.mixtures) == 1:
         return data
-    band = signal_band(data, ranges)
+    band, domain = signal_band(data, ranges), TimeDomain.of(data.mixtures, data.axis)
     width = line_width(data, band)
     if largest is None:
         largest = _PROTON_REACH_PPM if is_proton(data) else _REACH_IN_WIDTHS * width
     shifts, phases = register(data.mixtures, data.axis, band, width, largest, monitor)
-    domain = TimeDomain.of(data.mixtures, data.axis)
 
     def correct(rows: slice) -> Array:
         return domain.shifted(data.mixtures[rows], shifts[rows], phases[rows])
 
     usual = f"{np.quantile(np.abs(shifts), 0.9):.2g} {data.axis_units}".strip()
     aligned = replace(data, mixtures=build_rows(data.mixtures, correct, monitor.quiet()))
-    return aligned.with_notes(f"Aligned the mixtures; nine in ten moved by {usual} or less.")
+    notes = [f"Aligned the mixtures; nine in ten moved by {usual} or less."]
+    if len(shifts) <= _FEW:
+        sharp = unit_rows(domain.sharpened(aligned.mixtures, width, 1)[:, band])
+        likeness = np.abs(sharp @ sharp.conj().T) - np.eye(len(sharp))
+        if (lonely := np.flatnonzero(likeness.max(axis=1) < _ALIKE)).size:
+            notes.append(
+                f"Some mixtures share few peaks with the rest, so their shift and phase may be "
+                f"wrong: {name_mixtures(data, lonely)}. Switch off Align frequencies and phase "
+                "each on its own if they look so."
+            )
+    return aligned.with_notes(*notes)
 
 
 def reference(
@@ -115,7 +128,7 @@ def _with_references(data: Dataset, mixtures: Array, axis: Array, moved: Array |
         if moved is None or not np.isfinite(spectra).all():
             return stayed
         profile = np.abs(sample_rows(mixtures)).sum(axis=0)
-        return min(stayed, moved, key=lambda rows: _misfit(np.abs(rows), profile))
+        return min(stayed, moved, key=lambda rows: misfit(np.abs(rows), profile, 0))
 
     return with_spectra(data, mixtures, follow, axis=axis)
 
@@ -127,11 +140,6 @@ def _resampled(spectra: Array, axis: Array, wanted: Array) -> Array:
         return spectra
     rising, first = np.unique(axis, return_index=True)
     return CubicSpline(rising, spectra[:, first], axis=1)(np.clip(wanted, rising[0], rising[-1]))
-
-
-def _misfit(spectra: Array, profile: Array) -> float:
-    terms = np.vstack([spectra / (spectra.max() or 1.0), np.ones(len(profile))]).T
-    return float(np.linalg.norm(profile - terms @ np.linalg.lstsq(terms, profile)[0]))
 
 
 COMPARE_OVER = Option(

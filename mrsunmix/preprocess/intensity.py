@@ -9,17 +9,10 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Option
 from mrsunmix.model.progress import Monitor
-from mrsunmix.preprocess.edits import (
-    blocks,
-    build_rows,
-    counted,
-    map_rows,
-    name_mixtures,
-    name_points,
-    with_spectra,
-)
+from mrsunmix.preprocess.edits import blocks, build_rows, map_rows, with_spectra
 from mrsunmix.preprocess.selection import Ranges, within
 from mrsunmix.preprocess.step_type import StepType, is_real
+from mrsunmix.preprocess.wording import counted, name_mixtures, name_points
 
 _NORMS = {"area": 1, "length": 2, "peak": np.inf}
 

@@ -9,18 +9,46 @@ from mrsunmix.model.options import Option
 from mrsunmix.model.progress import Monitor
 from mrsunmix.preprocess.decays import TimeDomain, hertz_per_unit
 from mrsunmix.preprocess.edits import map_rows, with_spectra
+from mrsunmix.preprocess.peaks import line_width, signal_band
 from mrsunmix.preprocess.phase import COMPLEX
+from mrsunmix.preprocess.sketches import misfit, sample_rows
 from mrsunmix.preprocess.step_type import StepType, is_complex
+
+_TRIAL_WIDTHS = np.r_[0, np.geomspace(0.05, 2, 30)]  # as shares of the mixtures' line width
 
 
 def apodise(data: Dataset, monitor: Monitor, *, width_hz: float, shape: str) -> Dataset:
     def broaden(spectra: Array) -> Array:
-        domain = TimeDomain.of(spectra, data.axis)
-        age = np.pi * width_hz * np.abs(domain.time) / (hertz_per_unit(data) or 1.0)
-        window = np.exp(-age if shape == "lorentzian" else -(age**2) / (4 * np.log(2)))
-        return map_rows(spectra, lambda rows: domain.spectra(domain.decays(rows) * window), monitor)
+        return _broadened(spectra, data.axis, width, shape, monitor)
 
+    width = width_hz / (hertz_per_unit(data) or 1.0)
     return with_spectra(data, broaden(data.mixtures), broaden)
+
+
+def _broadened(spectra: Array, axis: Array, width: float, shape: str, monitor: Monitor) -> Array:
+    domain = TimeDomain.of(spectra, axis)
+    age = np.pi * width * np.abs(domain.time)
+    window = np.exp(-age if shape == "lorentzian" else -(age**2) / (4 * np.log(2)))
+    return map_rows(spectra, lambda rows: domain.spectra(domain.decays(rows) * window), monitor)
+
+
+def broaden_references(data: Dataset, monitor: Monitor, *, width_hz: float | None) -> Dataset:
+    """Automatically, by as much as lets them and a smooth baseline fit the mean mixture best."""
+    known, hertz = data.reference_spectra, hertz_per_unit(data) or 1.0
+    if known is None:
+        return data
+
+    def broadened(width: float) -> Array:
+        return _broadened(known, data.axis, width, "lorentzian", monitor.quiet())
+
+    if width_hz is None:
+        band = signal_band(data, ())
+        mean = sample_rows(data.mixtures).real.mean(axis=0)[band]
+        trials = _TRIAL_WIDTHS * line_width(data, band)
+        misfits = [misfit(broadened(width).real[:, band], mean, 4) for width in trials]
+        width_hz = hertz * float(trials[np.argmin(misfits)])
+    wider = with_spectra(data, data.mixtures, lambda _: broadened(width_hz / hertz))
+    return wider.with_notes(f"Broadened the references by {width_hz:.2g} Hz.")
 
 
 def zero_fill(data: Dataset, monitor: Monitor, *, factor: int) -> Dataset:
@@ -40,6 +68,12 @@ def zero_fill(data: Dataset, monitor: Monitor, *, factor: int) -> Dataset:
     return with_spectra(data, fill(data.mixtures), fill, axis=axis)
 
 
+def _has_hertz(data: Dataset) -> bool:
+    return hertz_per_unit(data) is not None
+
+
+_HERTZ = "an axis in Hz, or in ppm with a known spectrometer frequency"
+
 APODISE = StepType(
     "apodise",
     "Apodise",
@@ -56,9 +90,19 @@ APODISE = StepType(
             choice_labels=("Lorentzian (exponential)", "Gaussian"),
         ),
     ),
-    lambda data: hertz_per_unit(data) is not None,
+    _has_hertz,
     apodise,
-    "an axis in Hz, or in ppm with a known spectrometer frequency",
+    _HERTZ,
+    spreads_gaps=True,
+)
+BROADEN_REFERENCES = StepType(
+    "broaden-references",
+    "Broaden references",
+    "Give the narrow lines of a simulated basis the width that they have in the mixtures.",
+    (Option("width_hz", "Broadening (Hz)", "Automatic fits the mean mixture.", "float", None, 0),),
+    _has_hertz,
+    broaden_references,
+    _HERTZ,
     spreads_gaps=True,
 )
 ZERO_FILL = StepType(

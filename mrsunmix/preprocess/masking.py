@@ -7,16 +7,9 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Option
 from mrsunmix.model.progress import UNWATCHED, Monitor
-from mrsunmix.preprocess.edits import (
-    blocks,
-    counted,
-    name_mixtures,
-    name_points,
-    take_mixtures,
-    take_points,
-    transform,
-)
+from mrsunmix.preprocess.edits import blocks, take_mixtures, take_points, transform
 from mrsunmix.preprocess.step_type import StepType, coil_count, is_anything, is_complex
+from mrsunmix.preprocess.wording import counted, name_mixtures, name_points
 
 
 def needs_mask(data: Dataset) -> bool:
@@ -84,7 +77,7 @@ def _remove_gaps(data: Dataset, remove: str, monitor: Monitor) -> Dataset:
         by_row = _survey(data.mixtures, monitor)[0]
         data = _drop_mixtures(data, by_row > len(data.axis) / 2, reason)
         by_row, by_column, _ = _survey(data.mixtures, monitor)
-        affordable = max(np.mean(by_column > 0), 0.0 if data.grid is None else 0.25)
+        affordable = max(float(np.mean(by_column > 0)), 0.0 if data.grid is None else 0.25)
         remove = "points" if np.mean(by_row > 0) > affordable else "mixtures"
     if remove == "points":
         return _drop_points(data, by_column > 0, monitor)

@@ -7,8 +7,8 @@ import numpy as np
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.preprocess.decays import TimeDomain
-from mrsunmix.preprocess.edits import sample_rows
 from mrsunmix.preprocess.selection import Ranges, within
+from mrsunmix.preprocess.sketches import sample_rows
 from mrsunmix.preprocess.step_type import is_proton
 
 METABOLITE_PPM = (0.2, 4.2)

@@ -28,7 +28,7 @@ def auto_phase(
     data: Dataset, monitor: Monitor, *, scope: str, first_order: bool, ranges: Ranges
 ) -> Dataset:
     band, spectra = signal_band(data, ranges), data.mixtures
-    width, domain = line_width(data, band), TimeDomain.of(spectra, data.axis)
+    domain, width = TimeDomain.of(spectra, data.axis), line_width(data, band)
 
     def correction(spectrum: Array) -> Array:
         spectrum = spectrum.astype(complex) / (float(np.abs(spectrum).max()) or 1.0)

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from mrsunmix.errors import UnmixError
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import resolve_options
@@ -43,5 +45,6 @@ def prepare(data: Dataset, steps: Iterable[Step], monitor: Monitor = UNWATCHED) 
             )
         if kind.spreads_gaps:
             refuse_gaps(data, monitor, kind.label)
-        data = kind.run(data, monitor.at(kind.label), **step.options)
+        with np.errstate(invalid="ignore"):  # the other steps pass gaps on
+            data = kind.run(data, monitor.at(kind.label), **step.options)
     return data

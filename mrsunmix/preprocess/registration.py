@@ -15,8 +15,9 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 from mrsunmix.numerics.subspace import Subspace, signal_subspace
 from mrsunmix.preprocess.decays import TimeDomain
-from mrsunmix.preprocess.edits import blocks, build_rows, polynomials
+from mrsunmix.preprocess.edits import blocks, build_rows
 from mrsunmix.preprocess.registration_steps import as_complex, as_real, gauss_newton, upside_down
+from mrsunmix.preprocess.sketches import polynomials
 
 _TEMPLATE_PASSES = 4
 _STEPS_A_RANK = 3

@@ -28,6 +28,7 @@ STEPS: dict[str, StepType] = {
         frequency.REFERENCE,
         phase.AUTO_PHASE,
         phase.PHASE,
+        line_shape.BROADEN_REFERENCES,
         line_shape.APODISE,
         line_shape.ZERO_FILL,
         phase.REAL,

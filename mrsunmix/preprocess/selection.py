@@ -9,8 +9,9 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Option
 from mrsunmix.model.progress import Monitor
-from mrsunmix.preprocess.edits import counted, take_mixtures, take_points
+from mrsunmix.preprocess.edits import take_mixtures, take_points
 from mrsunmix.preprocess.step_type import StepType, coil_count, is_anything, is_spectra
+from mrsunmix.preprocess.wording import counted
 
 Ranges = Sequence[Sequence[float]]
 

@@ -15,7 +15,14 @@ COIL, DYNAMIC = "DIM_COIL", "DIM_DYN"
 
 _DEFAULT_TAGS = (COIL, DYNAMIC, "DIM_INDIRECT_0")
 _CONDITION_TAGS = ("DIM_EDIT", "DIM_METCYCLE", "DIM_ISIS")
-_NOUNS = {DYNAMIC: "repeat", "DIM_PHASE_CYCLE": "cycle", "DIM_MEAS": "measurement"}
+_NOUNS = {
+    DYNAMIC: "repeat",
+    "DIM_EDIT": "condition",
+    "DIM_PHASE_CYCLE": "cycle",
+    "DIM_MEAS": "measurement",
+    "DIM_USER_1": "group",
+    "DIM_USER_2": "block",
+}
 # The only header entries that reach a label: any other could be about the patient.
 _SETTINGS = ("Bval", "EchoTime", "RepetitionTime", "InversionTime", "MixingTime")
 _CONDITION_NAME = re.compile(r"ON|OFF|[A-H]")

@@ -52,6 +52,6 @@ def _line(line: str, line_number: int, name: str, width: int) -> Array:
         if None not in values:
             return np.array(values, dtype=float)
     raise UnmixError(
-        f"Line {line_number} of {name} holds something that is not a finite number. Correct it "
-        "or export the file again."
+        f"Line {line_number} of {name} holds something that is not a finite number, so the "
+        "file is cut short or damaged. Correct that line or export it again."
     )
