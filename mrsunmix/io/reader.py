@@ -127,5 +127,9 @@ def ambiguous(cause: str, *questions: Question) -> AmbiguousFileError:
     for question in questions:
         values = [value for value, _ in question.choices]
         listed = ", ".join(values[:8]) + (", ..." if len(values) > 8 else "")
-        remedies.append(flag_of(question.option) + (f" (one of {listed})" if values else ""))
+        flag = flag_of(question.option)
+        if values == ["yes", "no"]:
+            remedies.append(f"{flag} or --no-{flag[2:]}")
+        else:
+            remedies.append(f"{flag} (one of {listed})" if values else flag)
     return AmbiguousFileError(f"{cause} Give {' and '.join(remedies)}.", questions)

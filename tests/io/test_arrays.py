@@ -193,3 +193,17 @@ def test_envi(tmp_path, interleave, byte_order):
         assert data.axis_units == "nm"
     (tmp_path / "a.img").write_bytes(bytes(100))
     assert "cut short" in refusal(tmp_path / "a.hdr")
+
+
+def test_an_envi_library_with_bad_bands(tmp_path):
+    MIXTURES.astype("<f8").tofile(tmp_path / "a.sli")
+    lists = {"spectra names": NAMES, "wavelength": AXIS, "bbl": [0, 0, *[1] * 58]}
+    (tmp_path / "a.hdr").write_text(
+        "ENVI\nsamples = 60\nlines = 5\nbands = 1\ndata type = 5\n"
+        "file type = ENVI Spectral Library\n"
+        + "".join(f"{key} = {{{', '.join(map(str, cells))}}}\n" for key, cells in lists.items())
+    )
+    data = load(tmp_path / "a.sli")
+    equal(data.mixtures, MIXTURES[:, 2:])
+    equal(data.axis, AXIS[2:])
+    assert data.labels == NAMES

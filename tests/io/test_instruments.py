@@ -180,3 +180,14 @@ def test_the_first_file_filter_covers_the_others():
     (_, every), *each, _ = file_filters()
     assert {"*.csv", "*.CSV", "*.nii.gz"} <= set(every)
     assert all(set(patterns) <= set(every) for _, patterns in each)
+
+
+def test_the_rows_of_a_bruker_series_are_put_together_from_tiles(tmp_path):
+    rows = np.arange(4 * 32).reshape(4, 32) * [[1], [1], [1], [0]]
+    write_bruker(tmp_path, rows[0], 0, "<")
+    home = tmp_path / "pdata" / "1"
+    (home / "1r").unlink()
+    (home / "procs").write_text((home / "procs").read_text() + "##$XDIM= 8\n")
+    (home / "proc2s").write_text("##$SI= 4\n##$XDIM= 2\n")
+    rows.reshape(2, 2, 4, 8).swapaxes(1, 2).astype("<i4").tofile(home / "2rr")
+    equal(load(tmp_path).mixtures, rows[:3])

@@ -1,4 +1,4 @@
-"""Tables in Excel and OpenDocument workbooks."""
+"""Tables in Excel workbooks."""
 
 import re
 import zipfile
@@ -73,9 +73,12 @@ def _sheet(name: str, cells: Any, decimal: str | None, monitor: Monitor) -> Shee
 def _check_archive(source: Source, monitor: Monitor) -> None:
     """The library fills the rectangle round all cells, and aborts if that does not fit."""
     with zipfile.ZipFile(source.path) as archive:
+        is_excel = "xl/workbook.xml" in archive.namelist()
         unpacked = sum(member.file_size for member in archive.infolist())
         check_packing(source.path.stat().st_size, unpacked, source.name)
         check_size((unpacked,), source.name, 4)
+        if not is_excel:
+            raise UnmixError(f"{source.name} is another kind of workbook. Save it as .xlsx or CSV.")
         for member in archive.namelist():
             if member.startswith("xl/worksheets/"):
                 check_size(_extent(archive, member, monitor), source.name, _BYTES_PER_CELL)
@@ -109,4 +112,4 @@ def _read(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
     return to_dataset(read_workbook_table(source, reading, monitor), reading, monitor)
 
 
-WORKBOOK = Reader("Workbook", ("*.xlsx", "*.xlsm", "*.xls", "*.ods"), _sniff, _read)
+WORKBOOK = Reader("Excel", ("*.xlsx", "*.xlsm", "*.xls"), _sniff, _read)
