@@ -44,20 +44,22 @@ with application() as window:
 """
 
 
-def measure_start(repeats=5):
-    walls, cpus = [], []
-    for _ in range(repeats):
+def measure_start(folder, repeats=5):
+    """After one start that is not counted, which compiles the modules as installing does."""
+    compiled = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder / "compiled")}
+    command, walls, cpus = [sys.executable, "-c", FIRST_PAINT], [], []
+    for _ in range(repeats + 1):
         began = time.perf_counter()
-        with subprocess.Popen([sys.executable, "-c", FIRST_PAINT], stdout=subprocess.PIPE) as child:
+        with subprocess.Popen(command, stdout=subprocess.PIPE, env=os.environ | compiled) as child:
             cpus.append(float(child.stdout.readline()))
             walls.append(time.perf_counter() - began)
-    wall, cpu = statistics.median(walls), statistics.median(cpus)
+    wall, cpu = statistics.median(walls[1:]), statistics.median(cpus[1:])
     print(f"Start to first paint, median of {repeats}: {wall:.2f} s ({cpu:.2f} s of CPU)")
 
 
 def wait(seconds):
     loop = QEventLoop()
-    QTimer.singleShot(round(1000 * seconds), Qt.TimerType.PreciseTimer, loop.quit)
+    QTimer.singleShot(round(1000 * seconds), loop.quit)
     loop.exec()
 
 
@@ -67,7 +69,10 @@ def settle(window):
 
 
 class StallWatch:
-    """A timer that should tick every 5 ms; the longest gap between ticks is the stall."""
+    """A timer that should tick every 5 ms; the longest gap between ticks is the stall.
+
+    The window's own CPU time in a gap is given too, which other programs do not inflate.
+    """
 
     def __init__(self, window):
         self._window = window
@@ -75,19 +80,23 @@ class StallWatch:
         self._timer.timeout.connect(self._tick)
 
     def _tick(self):
-        now = time.perf_counter()
-        self._longest, self._last = max(self._longest, now - self._last), now
+        now = _clocks()
+        self._longest, self._last = np.maximum(self._longest, now - self._last), now
 
     def report(self, title, action):
-        self._longest = 0.0
-        began = self._last = time.perf_counter()
+        self._longest, self._last, began = np.zeros(2), _clocks(), time.perf_counter()
         self._timer.start()
         action()
         settle(self._window)
         seconds = time.perf_counter() - began
         wait(0.5)  # drawing goes on after the work is done
         self._timer.stop()
-        print(f"{title:<24}{seconds:8.2f} s   longest stall {1000 * self._longest:5.0f} ms")
+        wall, cpu = 1000 * self._longest
+        print(f"{title:<24}{seconds:6.2f} s   longest stall {wall:4.0f} ms ({cpu:.0f} ms of CPU)")
+
+
+def _clocks():
+    return np.array([time.perf_counter(), time.thread_time()])
 
 
 def write_cube(path):
@@ -171,7 +180,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         os.environ[HOME_VARIABLE] = folder
         if "start" in parts:
-            measure_start()
+            measure_start(Path(folder))
         with application() as window:
             window.resize(1366, 700)
             wait(2)  # a person takes this long to choose a file

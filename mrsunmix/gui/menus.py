@@ -100,6 +100,10 @@ class Menus:
         self._tab_actions = menu.actions()
         menu.aboutToShow.connect(self._name_tabs)
         menu.addSeparator()
+        cost = menu.addAction("&Cost plot after a run")
+        cost.setCheckable(True)
+        cost.setChecked(True)
+        cost.toggled.connect(self._window.results.keep_cost_plot)
         themes, group = menu.addMenu("&Theme"), QActionGroup(menu)
         for choice, title in THEMES.items():
             action = self._add(themes, title, partial(self._window.choose_theme, choice))

@@ -75,7 +75,9 @@ class Theme(QObject):
         sizes = {"large": f"{size * 1.15:.1f}pt", "huge": f"{size * 2.4:.1f}pt"}
         self._app.setStyleSheet("")  # styled widgets would otherwise keep the old palette
         self._app.setPalette(_palette(colours))
-        self._app.setStyleSheet(sheet.substitute(asdict(colours), **sizes))
+        self._app.setStyleSheet(
+            sheet.substitute(asdict(colours), resources=RESOURCES.as_posix(), **sizes)
+        )
 
 
 def _palette(colours: Colours) -> QPalette:

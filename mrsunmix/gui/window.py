@@ -3,7 +3,7 @@
 from functools import cached_property, partial
 from pathlib import Path
 
-from PySide6.QtCore import QMimeData, QSize
+from PySide6.QtCore import QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget
 
@@ -14,6 +14,7 @@ from mrsunmix.gui.controllers.opening import Opening
 from mrsunmix.gui.controllers.solving import Solving
 from mrsunmix.gui.dialogs.batch import BatchDialog
 from mrsunmix.gui.dialogs.manual import ManualDialog
+from mrsunmix.gui.dialogs.prompts import dropped_files
 from mrsunmix.gui.menus import Menus
 from mrsunmix.gui.panels.activity import ActivityBar
 from mrsunmix.gui.panels.results import ResultsArea
@@ -25,6 +26,7 @@ from mrsunmix.gui.worker import Job
 
 _FIRST_SIZE = QSize(1440, 900)
 _FRAME = QSize(16, 48)  # room for the title bar and borders, which the screen's size includes
+_WARM_UP_MS = 300
 
 
 class MainWindow(QMainWindow):
@@ -49,6 +51,8 @@ class MainWindow(QMainWindow):
         workspace.observe(self._refresh)
         self._refresh()
         self.opening.offer_recovery()
+        # Styling and laying out the hidden page now, while the user reads, spares a pause later.
+        QTimer.singleShot(_WARM_UP_MS, self._bench, self._bench.grab)
 
     @cached_property
     def batch(self) -> BatchDialog:
@@ -87,11 +91,11 @@ class MainWindow(QMainWindow):
         self.keeping.write_copy()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if _local_files(event.mimeData()):
+        if dropped_files(event):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.opening.open(_local_files(event.mimeData()))
+        self.opening.open(dropped_files(event))
         event.acceptProposedAction()
 
     def closeEvent(self, event: QCloseEvent) -> None:
@@ -154,7 +158,10 @@ class MainWindow(QMainWindow):
 
     def _refresh(self) -> None:
         workspace = self.workspace
-        self._pages.setCurrentWidget(self._bench if workspace.is_open else self.start)
+        page = self._bench if workspace.is_open else self.start
+        if page is not self._pages.currentWidget():
+            self._pages.setCurrentWidget(page)
+            (self.sidebar.unmix if workspace.is_open else self.start.browse).setFocus()
         if workspace.is_open:
             name = workspace.path.stem if workspace.path else workspace.project.data.name
             self.setWindowTitle(f"{name.replace('[*]', '')}[*] – mrsunmix")
@@ -162,7 +169,3 @@ class MainWindow(QMainWindow):
             self.setWindowTitle("mrsunmix[*]")
             self.start.show_recent(self.context.preferences.recent)
         self.setWindowModified(workspace.unsaved)
-
-
-def _local_files(dropped: QMimeData) -> list[Path]:
-    return [Path(url.toLocalFile()) for url in dropped.urls() if url.isLocalFile()]

@@ -25,7 +25,7 @@ class Plan:
         return self._title(result.rank)
 
     def _title(self, rank: int | None) -> str:
-        parts = (self.recipe.method, f"rank {rank}" if rank else "", self.detail)
+        parts = (get_method(self.recipe.method).label, f"rank {rank}" if rank else "", self.detail)
         return ", ".join(part for part in parts if part)
 
 

@@ -33,4 +33,4 @@ class AboutDialog(QDialog):
             spacing=10,
         )
         self.setLayout(row(column(logo(72), STRETCH), words, spacing=18, margin=20))
-        self.setMinimumWidth(500)
+        self.resize(520, self.heightForWidth(520))

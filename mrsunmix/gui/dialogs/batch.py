@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QDialog,
@@ -20,7 +21,7 @@ from PySide6.QtWidgets import (
 from mrsunmix.batch import BatchSummary, Outcome, run_batch
 from mrsunmix.errors import UnmixError
 from mrsunmix.gui.context import Context, reveal
-from mrsunmix.gui.dialogs.prompts import RECIPE_FILES
+from mrsunmix.gui.dialogs.prompts import RECIPE_FILES, dropped_files
 from mrsunmix.gui.widgets.controls import (
     STRETCH,
     SpinBox,
@@ -36,10 +37,11 @@ from mrsunmix.io.loading import file_filters
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.recipe import Recipe
 from mrsunmix.store.recipe import load_recipe
+from mrsunmix.workspace.plans import Plan
 
 _ABOUT = (
-    "Each file is unmixed on its own and gets a folder; one table sums them up. A file that "
-    "fails is skipped, and starting again carries on where it stopped."
+    "Add files, or drop them here. Each is unmixed on its own and gets a folder; one table sums "
+    "them up. A file that fails is skipped, and starting again carries on where it stopped."
 )
 
 
@@ -81,6 +83,7 @@ class BatchDialog(QDialog):
         )
         self.setLayout(column(*parts, spacing=10, margin=16))
         self.resize(680, 540)
+        self.setAcceptDrops(True)
         self.out.textChanged.connect(self._refresh)
         self._worker.progressed.connect(self._show_outcomes)
         self._worker.became_idle.connect(self._end)
@@ -89,6 +92,12 @@ class BatchDialog(QDialog):
 
     def add(self, paths: Sequence[Path]) -> None:
         self._list(list(dict.fromkeys([*self._paths, *(path.absolute() for path in paths)])))
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(bool(dropped_files(event)) and not self._worker.busy)
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.add(dropped_files(event))
 
     def _form(self) -> QLayout:
         prompts = self._prompts
@@ -107,6 +116,7 @@ class BatchDialog(QDialog):
             browse = button("Choose…", partial(_fill, line, choose))
             browse.setAccessibleName(f"Choose the {title.lower()}")
             form.addRow(title, row(line, browse))
+        self.out.setPlaceholderText("Where the results go (needed)")
         self.references.setPlaceholderText("None, apart from those in each file")
         form.addRow("Files at once", row(self.jobs, STRETCH))
         return column(row(self.add_files, remove, STRETCH), form, spacing=12)
@@ -182,9 +192,9 @@ class BatchDialog(QDialog):
         self.start.setEnabled(bool(self._paths) and has_folder)
         self.show_folder.setVisible(has_folder and self._finished > 0)
         recipe = self._window_recipe()
-        rank = f"rank {recipe.rank}" if recipe.rank else "rank found for each file"
+        rank = "" if recipe.rank else ", with the rank found for each file"
         whose = "As in the window" if self._context.workspace.is_open else "The defaults"
-        self.recipe.setPlaceholderText(f"{whose}: {recipe.method}, {rank}")
+        self.recipe.setPlaceholderText(f"{whose}: {Plan(recipe).title}{rank}")
 
 
 def _fill(line: QLineEdit, choose: Callable[[], Path | None]) -> None:

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem, QTabWidget, QWidget
 
 from mrsunmix.gui.dialogs.frame import ActionDialog
 from mrsunmix.gui.widgets.controls import boxed, column, counted, label, tooltip
+from mrsunmix.methods.base import Family
 from mrsunmix.methods.registry import METHODS
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.recipe import Recipe
@@ -101,7 +102,8 @@ class CompareDialog(ActionDialog):
         usable = [m for m in METHODS.values() if has_references or not m.needs_references]
         with QSignalBlocker(ticks):
             for family, methods in groupby(usable, key=lambda method: method.family):
-                ticks.add_heading(family)
+                if family is not Family.AUTOMATIC:
+                    ticks.add_heading(family)
                 for method in methods:
                     is_current = method.name == self._recipe.method
                     ticks.add_entry(method.name, method.label, is_current, method.summary)

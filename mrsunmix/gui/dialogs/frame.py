@@ -15,8 +15,8 @@ class ActionDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._buttons = QDialogButtonBox()
         self.go = self._buttons.addButton(action, QDialogButtonBox.ButtonRole.AcceptRole)
-        self._buttons.addButton("Cancel", QDialogButtonBox.ButtonRole.RejectRole)
-        self.go.setDefault(True)
+        cancel = self._buttons.addButton("Cancel", QDialogButtonBox.ButtonRole.RejectRole)
+        cancel.setAutoDefault(False)
         self._buttons.accepted.connect(self.accept)
         self._buttons.rejected.connect(self.reject)
 
@@ -24,3 +24,4 @@ class ActionDialog(QDialog):
         layout = column(*items, self._buttons, spacing=10, margin=16)
         layout.setStretchFactor(growing, 1)
         self.setLayout(layout)
+        self.go.setDefault(True)

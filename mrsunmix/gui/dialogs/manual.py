@@ -1,6 +1,7 @@
 """The manual, shown from its Markdown files."""
 
 import re
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from PySide6.QtGui import (
     QTextCursor,
     QTextDocument,
     QTextFormat,
+    QTextFrameFormat,
     QTextTable,
 )
 from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget
@@ -75,10 +77,17 @@ class _Pages(QTextBrowser):
         style = table.format()
         style.setCellPadding(5)
         style.setBorderCollapse(True)
-        style.setBorderBrush(self.palette().mid())
+        style.setBorder(0)
         style.setTopMargin(6)
         style.setBottomMargin(10)
         table.setFormat(style)
+        for place in product(range(table.rows()), range(table.columns())):
+            cell = table.cellAt(*place)
+            ruled = cell.format().toTableCellFormat()
+            ruled.setBottomBorder(1)
+            ruled.setBottomBorderBrush(self.palette().mid())
+            ruled.setBottomBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
+            cell.setFormat(ruled)
 
 
 def _dress_block(block: QTextBlock) -> None:

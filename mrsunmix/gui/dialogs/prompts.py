@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from mrsunmix.gui.preferences import Preferences
@@ -70,6 +71,10 @@ class Prompts:
         if name:
             self._preferences.folder = Path(name).parent
         return Path(name) if name else None
+
+
+def dropped_files(event: QDropEvent) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
 
 
 def file_name(text: str) -> str:

@@ -43,7 +43,7 @@ class ActivityBar(QWidget):
             worker.became_idle.connect(self._refresh)
             worker.progressed.connect(partial(self._advance, worker))
         workspace.observe(self._follow_workspace)
-        self._refresh()
+        self.hide()
 
     def cancel_work(self) -> None:
         if (worker := self._shown) is not None:
@@ -66,6 +66,7 @@ class ActivityBar(QWidget):
 
     def _refresh(self) -> None:
         job = self._shown.job if self._shown else None
+        self.setVisible(job is not None or self._workspace.is_open)
         self.progress.setVisible(job is not None)
         self.cancel.setVisible(job is not None)
         if job is None:

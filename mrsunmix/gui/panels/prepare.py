@@ -1,11 +1,11 @@
-"""The ordered preparation steps, and the options of the one that is selected."""
+"""The ordered preparation steps. While the panel is open, the plot shows before and after."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QLayout, QListWidgetItem, QMenu, QPushButton, QWidget
+from PySide6.QtWidgets import QLayout, QListWidgetItem, QMenu, QPushButton, QWidget
 
 from mrsunmix.gui.widgets.controls import (
     STRETCH,
@@ -44,10 +44,7 @@ class PreparePanel(QWidget):
         self._about = label(role="muted")
         self.pick = QPushButton("Drag a range on the plot", checkable=True)
         self.pick.toggled.connect(self.picking_toggled)
-        self.preview = QCheckBox("Show before and after")
-        self.preview.setChecked(True)
-        self.preview.toggled.connect(self._announce_preview)
-        body = column(self.list, self._buttons(), self._about, self.form, self.pick, self.preview)
+        body = column(self.list, self._buttons(), self._about, self.form, self.pick)
         self.fold = Fold("Prepare", body, "heading")
         self.fold.heading.toggled.connect(self._announce_preview)
         self.setLayout(column(self.fold))
@@ -120,9 +117,8 @@ class PreparePanel(QWidget):
         self.pick.setChecked(False)
         self._show_selected()
 
-    def _announce_preview(self) -> None:
-        is_open = self.fold.heading.isChecked()
-        self.preview_toggled.emit(is_open and self.preview.isChecked())
+    def _announce_preview(self, is_open: bool) -> None:
+        self.preview_toggled.emit(is_open)
         if not is_open:
             self.pick.setChecked(False)
 
@@ -141,7 +137,6 @@ class PreparePanel(QWidget):
                 )
         active = sum(step.enabled for step in steps)
         self.fold.summary.setText(counted(active, "step") if active else "No steps")
-        self.preview.setVisible(bool(steps))
         self._show_selected()
 
     def _show_selected(self) -> None:

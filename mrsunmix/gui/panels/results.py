@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSplitter
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QSplitter, QWidget
 
 from mrsunmix.gui.plots.cost import CostPlot
 from mrsunmix.gui.views.scene import Scene
@@ -22,6 +22,7 @@ class ResultsArea(QSplitter):
         self._workspace, self._solver = workspace, solver
         self._drawn: tuple[object, ...] = ()
         self._cost_of: Result | None = None
+        self._turn_to: QWidget | None = None
         self._is_live = False
         self._epoch = workspace.epoch
         self.tabs, self.cost = ResultTabs(), CostPlot()
@@ -34,10 +35,14 @@ class ResultsArea(QSplitter):
         self.setCollapsible(0, False)
         self.setSizes([4 * _COST_HEIGHT, _COST_HEIGHT])
         self.cost.hide()
+        self._keeps_cost = True
         solver.started.connect(self._begin)
         solver.progressed.connect(self._advance)
         solver.became_idle.connect(self._end)
-        workspace.observe(self._refresh)
+        # Drawing gets a turn of the event loop to itself, and several changes draw once.
+        self._redraw = QTimer(self, singleShot=True, interval=0)
+        self._redraw.timeout.connect(self._draw)
+        workspace.observe(self._follow_workspace)
 
     def _begin(self, job: Job) -> None:
         self._is_live = job.plots_cost
@@ -58,23 +63,32 @@ class ResultsArea(QSplitter):
         """The lines of every start belong to this result, and stay until another is selected."""
         self._cost_of = result
 
-    def show_outcome(self, runs_asked: int) -> None:
-        if runs_asked > 1:
-            self.tabs.show_compare()
-        else:
-            self.tabs.show_components()
+    def keep_cost_plot(self, on: bool) -> None:
+        """Whether the plot stays up between runs. It is always shown during one."""
+        self._keeps_cost = on
+        self._show_cost()
 
-    def _refresh(self) -> None:
+    def show_outcome(self, runs_asked: int) -> None:
+        self._turn_to = self.tabs.compare if runs_asked > 1 else self.tabs.components
+        self._redraw.start()
+
+    def _follow_workspace(self) -> None:
+        workspace = self._workspace
+        if self._epoch != workspace.epoch:
+            self._epoch, self._is_live, self._drawn = workspace.epoch, False, ()
+            self.tabs.show_scene(None)
+            self._turn_to = self.tabs.components if workspace.selected_run else self.tabs.mixtures
+        self._redraw.start()
+
+    def _draw(self) -> None:
+        if self._turn_to is not None and self._turn_to is not self.tabs.currentWidget():
+            self.tabs.show_scene(None)  # so that only the tab that will be seen is drawn
+            self._drawn = ()
+            self.tabs.setCurrentWidget(self._turn_to)
+        self._turn_to = None
+        self._show_cost()
         if not self._workspace.is_open:
-            self._drawn, self._cost_of = (), None
-            self.tabs.show_scene(None)
             return
-        if self._epoch != self._workspace.epoch:
-            self._epoch, self._is_live = self._workspace.epoch, False
-            self.tabs.show_scene(None)
-            self.tabs.setCurrentIndex(0)
-            if self._workspace.project.runs:
-                self.tabs.show_components()
         project, inspection = self._workspace.project, self._workspace.inspection
         # Settings for the next run change nothing that is drawn.
         shown = (
@@ -83,17 +97,14 @@ class ResultsArea(QSplitter):
         )  # fmt: skip
         if shown != self._drawn:
             self._drawn = shown
-            prepared = inspection.prepared if inspection else None
-            self.tabs.show_scene(
-                Scene(project, prepared, inspection.evidence if inspection else None)
-            )
-        self._show_cost()
+            known = (inspection.prepared, inspection.evidence) if inspection else (None, None)
+            self.tabs.show_scene(Scene(project, *known))
 
     def _show_cost(self) -> None:
         if self._is_live:
             return
         run = self._workspace.selected_run
-        self.cost.setVisible(run is not None)
+        self.cost.setVisible(run is not None and self._keeps_cost)
         if run is not None and run.result is not self._cost_of:
             self.cost.show_cost(run.result.cost)
         self._cost_of = run.result if run else None

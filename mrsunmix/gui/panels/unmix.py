@@ -23,7 +23,7 @@ from mrsunmix.gui.widgets.controls import (
 from mrsunmix.gui.widgets.fold import Fold
 from mrsunmix.gui.widgets.option_form import OptionForm
 from mrsunmix.limits import MAX_RANK
-from mrsunmix.methods.base import Method
+from mrsunmix.methods.base import Family, Method
 from mrsunmix.methods.registry import METHODS
 from mrsunmix.model.options import Option
 from mrsunmix.model.recipe import Recipe
@@ -169,17 +169,22 @@ def _method_box() -> ComboBox:
     box = ComboBox("Method")
     model = QStandardItemModel(box)
     for family, methods in groupby(METHODS.values(), key=lambda method: method.family):
-        heading = QStandardItem(family)
-        heading.setFlags(Qt.ItemFlag.NoItemFlags)
-        font = heading.font()
-        font.setBold(True)
-        heading.setFont(font)
-        model.appendRow(heading)
+        if family is not Family.AUTOMATIC:
+            model.appendRow(_heading(family))
         for method in methods:
             item = QStandardItem(method.label)
             item.setData(method.name, Qt.ItemDataRole.UserRole)
             item.setToolTip(tooltip(method.summary))
             model.appendRow(item)
     box.setModel(model)
-    box.setMaxVisibleItems(24)
+    box.setMaxVisibleItems(18)
     return box
+
+
+def _heading(text: str) -> QStandardItem:
+    heading = QStandardItem(text)
+    heading.setFlags(Qt.ItemFlag.NoItemFlags)
+    font = heading.font()
+    font.setBold(True)
+    heading.setFont(font)
+    return heading

@@ -56,10 +56,8 @@ class TextField(Field):
         try:
             return self.option.parse(text)
         except UnmixError:
-            example = f", such as {self._placeholder()}" if self.is_wide else ""
             raise UnmixError(
-                f"“{self.option.label}” cannot be {text.strip()[:40]}. "
-                f"Give {self.option.accepts}{example}."
+                f"“{self.option.label}” cannot be {text.strip()[:40]}. Give {self.option.accepts}."
             ) from None
 
     def set_value(self, value: Any) -> None:
@@ -73,7 +71,7 @@ class TextField(Field):
         if self.option.kind == "rows":
             return f"{':'.join(self.option.columns)}, …"
         if self.option.kind == "ints":
-            return "1, 4, 7-9"
+            return "None (or numbers, as in 1, 4, 7-9)"
         default = self.option.default
         return self._blank if default is None else self.option.format(default)
 
@@ -138,7 +136,7 @@ class SubsetField(Field):
         for choice, box in self.boxes.items():
             box.setAccessibleName(f"{option.label}: {choice}")
             box.clicked.connect(self.edited)
-        self.setLayout(row(*self.boxes.values(), STRETCH))
+        self.setLayout(row(*self.boxes.values(), STRETCH, spacing=14))
 
     def value(self) -> tuple[int, ...] | None:
         ticked = tuple(choice for choice, box in self.boxes.items() if box.isChecked())

@@ -186,6 +186,7 @@ def test_the_other_reading_is_one_click_away(user):
     first = user.unmix()
     offer = Alternative("Assume independence", {"assume": "independent"})
     user.workspace.add_run(replace(first, alternative=offer), "in doubt", 0)
+    user.settle()
     user.click("Try the other reading")
     user.settle()
     assert user.workspace.selected_run.name.endswith("other reading")

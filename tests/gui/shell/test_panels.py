@@ -33,7 +33,7 @@ def test_every_method_shows_its_own_options_and_fits_the_column(user):
     user.click(panel.fold.heading)
     for method in METHODS.values():
         user.choose_method(method.name)
-        pause(0)
+        pause(20)
         assert panel.summary.text() == method.summary
         shown = panel.options.values() | panel.advanced.values()
         assert shown == {option.name: option.default for option in method.options}
