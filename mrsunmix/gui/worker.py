@@ -26,7 +26,7 @@ class Job:
 
     title: str
     work: Callable[[Monitor], Any]
-    done: Callable[[Any], None]
+    done: Callable[[Any], object]
     failed: Callable[[UnmixError], None] | None = None
     writes: bool = False
     plots_cost: bool = False

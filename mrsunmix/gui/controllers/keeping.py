@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from threading import Event
 
 from PySide6.QtCore import QObject, QTimer
 
@@ -24,6 +25,7 @@ class Keeping(QObject):
         self._context, self._workspace = context, context.workspace
         self.copy = RecoveryCopy.new(context.preferences.recovery_folder)
         self._copied: int | None = None
+        self._cancel = Event()
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self.write_copy)
         self._workspace.observe(self._follow_workspace)
@@ -55,9 +57,9 @@ class Keeping(QObject):
         if not workspace.unsaved or workspace.version.number == self._copied:
             return
         self._copied = workspace.version.number
-        background.cancel()
+        self._cancel_copying()
         work = partial(self.copy.write, workspace.project, workspace.path)
-        background.submit(Job("Keeping a recovery copy", work, lambda _: None))
+        background.submit(Job("Keeping a recovery copy", work, lambda _: None, cancel=self._cancel))
 
     def adopt(self, copy: RecoveryCopy) -> None:
         """Carry on with a recovered copy, so that there is no moment without one."""
@@ -69,6 +71,10 @@ class Keeping(QObject):
         """For an orderly exit, after the workers have stopped."""
         self._timer.stop()
         self.copy.discard()
+
+    def _cancel_copying(self) -> None:
+        self._cancel.set()
+        self._cancel = Event()
 
     def _write(self, path: Path, then: Callable[[], object] | None) -> None:
         version = self._workspace.version
@@ -90,7 +96,7 @@ class Keeping(QObject):
                 self._timer.start(AUTOSAVE_DELAY_MS + size // _BYTES_PER_MS)
         elif self._copied is not None:
             self._copied = None
-            self._context.background.cancel()
+            self._cancel_copying()
             self._context.background.submit(_discarding(self.copy))
 
 

@@ -14,6 +14,7 @@ from mrsunmix.gui.widgets.controls import counted
 from mrsunmix.gui.worker import Job
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.project import Project
+from mrsunmix.model.recipe import Recipe
 from mrsunmix.model.result import Result
 from mrsunmix.pipeline import Inspection
 from mrsunmix.workspace.plans import Plan, other_reading
@@ -33,12 +34,18 @@ class Solving(QObject):
         self._inspected: Project | None = None
         self._inspecting: Job | None = None
         self._when_inspected: Callable[[Inspection], None] | None = None
+        self._unmixing: Job | None = None
+        self._asked: tuple[int, Recipe] | None = None
         self._complaint = ""
         self._epoch = self._workspace.epoch
         self._workspace.observe(self._follow_workspace)
 
     def unmix(self) -> None:
-        self.run([Plan(self._workspace.project.recipe)])
+        """A second click, while the same run is still under way, does not repeat it."""
+        project, job = self._workspace.project, self._unmixing
+        is_repeat = job is not None and self._context.solver.is_pending(job)
+        if not (is_repeat and self._asked == (project.data_revision, project.recipe)):
+            self.run([Plan(project.recipe)])
 
     def compare(self) -> None:
         self._after_inspection(self._ask_what_to_compare)
@@ -62,8 +69,9 @@ class Solving(QObject):
     def _follow_workspace(self) -> None:
         workspace = self._workspace
         if self._epoch != workspace.epoch:
-            self._epoch, self._inspected = workspace.epoch, None
+            self._epoch = workspace.epoch
             self._context.solver.cancel()
+            self._inspected = self._inspecting = self._when_inspected = self._unmixing = None
         if not workspace.is_open:
             return
         if self._inspected is None or not workspace.is_prepared_like(self._inspected):
@@ -143,6 +151,7 @@ class Solving(QObject):
                 plots_cost=True,
             )
             self._context.solver.submit(job)
+            self._unmixing, self._asked = job, (project.data_revision, plan.recipe)
 
     def _take_result(self, plan: Plan, data_revision: int, asked: int, result: Result) -> None:
         self.solved.emit(result)
@@ -175,4 +184,4 @@ def _with_intervals(result: Result, monitor: Monitor) -> Result:
     """Works from the run's own prepared data, so it suits an outdated run too."""
     recipe = replace(result.recipe, bootstrap=RESAMPLES)
     again = pipeline.run(result.data, replace(recipe, steps=()), monitor)
-    return replace(again, data=result.data, recipe=recipe, seconds=result.seconds)
+    return replace(result, intervals=again.intervals, recipe=recipe)

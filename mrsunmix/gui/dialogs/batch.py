@@ -55,7 +55,8 @@ class BatchDialog(QDialog):
         self._paths: list[Path] = []
         self._arrived: deque[Outcome] = deque()
         self._finished = 0
-        self.files = QListWidget(wordWrap=True)
+        self.files = QListWidget()
+        self.files.setWordWrap(True)
         self.files.setAccessibleName("Files")
         self.files.setProperty("role", "list")
         self.files.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

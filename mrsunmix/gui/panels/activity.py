@@ -36,6 +36,7 @@ class ActivityBar(QWidget):
         self.cancel = button("Cancel", self.cancel_work, tip="Stop what is running (Esc)")
         self.status.setMinimumHeight(self.cancel.sizeHint().height())
         line = row(self.status, self.progress, self.cancel, spacing=12)
+        line.setStretch(0, 1)
         line.setContentsMargins(14, 3, 10, 3)
         self.setLayout(column(rule(), line, spacing=0))
         for worker in workers:
@@ -81,7 +82,7 @@ class ActivityBar(QWidget):
         if worker is not self._shown or job is None or job.cancel.is_set():
             return
         self.status.setText(_progress_in_words(job, latest))
-        self.progress.setRange(0, 0 if latest.fraction is None else _STEPS)
+        self.progress.setRange(0, _STEPS if latest.fraction else 0)
         self.progress.setValue(round((latest.fraction or 0) * _STEPS))
 
     def _resting_text(self) -> str:

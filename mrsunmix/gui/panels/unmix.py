@@ -93,6 +93,8 @@ class UnmixPanel(QWidget):
     def commit(self) -> None:
         """Take what is in the forms, even with the cursor still in one. Refuses bad entries."""
         self.rank.interpretText()
+        if METHODS[self._recipe.method].needs_references:
+            self.choose_rank(None)
         self._take_options(self.options)
         self._take_options(self.advanced)
         self._take_general()

@@ -42,6 +42,7 @@ class TextField(Field):
     def __init__(self, option: Option, blank: str) -> None:
         super().__init__(option)
         self._blank = blank
+        self._given: tuple[str | None, Any] = None, None
         self.is_wide = option.kind in ("rows", "ints")
         self.line = QLineEdit()
         self.line.setPlaceholderText(self._placeholder())
@@ -51,6 +52,8 @@ class TextField(Field):
 
     def value(self) -> Any:
         text = self.line.text()
+        if text == self._given[0]:
+            return self._given[1]  # the text may show fewer digits than the value has
         if not text.strip() and not self.is_wide:
             return self.option.default
         try:
@@ -64,7 +67,8 @@ class TextField(Field):
         with suppress(UnmixError):
             if self.line.hasFocus() and self.line.text() and self.value() == value:
                 return  # tidying the text would move the cursor under the user's hands
-        self.line.setText("" if value is None else self.option.format(value))
+        self._given = "" if value is None else self.option.format(value), value
+        self.line.setText(self._given[0])
         self.line.setCursorPosition(0)
 
     def _placeholder(self) -> str:

@@ -89,6 +89,29 @@ def test_references_from_a_second_file_name_the_components_and_are_drawn(user):
     assert not np.array_equal(pixels(user.tabs.currentWidget()), without)
 
 
+def test_copied_python_has_references_that_were_added_in_turn(user):
+    user.open(SAMPLE_DATA / "metabolites.csv")
+    for name in ("references", "concentrations", "references"):
+        user.will_pick(SAMPLE_DATA / f"metabolites-{name}.csv")
+        user.menu("Add references")
+        user.settle()
+    result = user.unmix("pure-mixtures")
+    user.menu("Copy as Python")
+    script = {}
+    exec(QApplication.clipboard().text(), script)
+    assert script["result"].units == result.units
+    assert np.array_equal(script["result"].concentrations, result.concentrations)
+
+
+def test_a_plot_is_saved_and_copied_off_the_windows_thread(user, tmp_path):
+    user.open_sample("metabolites")
+    assert "<svg" in user.export("Save this plot", tmp_path / "plot.svg").read_text("utf-8")
+    user.menu("Copy this plot")
+    assert user.window.context.files.busy
+    user.settle()
+    assert QApplication.clipboard().image().width() > 1000
+
+
 def test_four_methods_are_compared(user):
     methods = ["auto", "lm-sym", "fastica", "nmf-anls"]
     user.open_sample("metabolites")

@@ -128,6 +128,10 @@ def test_work_is_recovered_after_a_crash(home, request):
     assert subprocess.run([sys.executable, "-c", CRASH], timeout=180).returncode == 9
     user = request.getfixturevalue("user")
     assert "metabolites" in user.window.opening.recovery_offer.text
+    user.open_sample("images")
+    user.add_step("Leave out mixtures")
+    user.window.keeping.write_copy()
+    user.will_answer(QMessageBox.Discard)
     user.click("Recover")
     user.settle()
     assert (user.result.rank, user.workspace.unsaved) == (4, True)

@@ -62,6 +62,13 @@ def test_unmix_pressed_during_preparation_waits_for_it(user):
     assert len(user.unmix("pure-mixtures").concentrations) == 12
 
 
+def test_a_double_click_on_unmix_runs_once(user):
+    user.open_sample("metabolites")
+    user.click(user.sidebar.unmix)
+    user.unmix()
+    assert len(user.runs) == 1
+
+
 def test_unmix_works_after_preparation_was_cancelled(user):
     user.open_sample("metabolites")
     user.add_step("Leave out mixtures")
