@@ -69,6 +69,7 @@ LAYOUTS = {
     "named positions": placed(["x", "y"]),
     "unnamed positions": placed(["", ""]),
     "long": [["sample", "ppm", "value"], *LONG],
+    "long under two headers": [["Details", "Values", ""], ["sample", "ppm", "value"], *LONG],
     "long with no header": [[LABELS.index(name), *rest] for name, *rest in LONG],
     "long by axis": [["id", "ppm", "value"], *sorted(LONG, key=lambda row: -float(row[1]))],
     "pairs": [[cell for value in row[1:] for cell in (row[0], value)] for row in COLUMNS],

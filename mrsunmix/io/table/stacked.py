@@ -62,7 +62,7 @@ def read_long_form(table: Table, monitor: Monitor) -> Dataset | None:
     headings = [table.heading(column) for column in range(width)]
     value, *extras = _value_columns(table, headings)
     others = [column for column in range(width) if column not in (value, *extras)]
-    if not np.isfinite(table.values[:, others]).all():
+    if not others or not np.isfinite(table.values[:, others]).all():
         return None
     along = _axis_column(table, others, headings)
     keys = [column for column in others if column != along]
@@ -141,7 +141,8 @@ def _value_columns(table: Table, headings: list[str]) -> list[int]:
     named = [
         column
         for column, name in enumerate(headings)
-        if words.names_intensity(name) and len(name) > 1 and not words.position_named(name)
+        if words.names_intensity(name) and len(name) > 1
+        if not words.position_named(name) and not words.names_axis(name)
     ]
     if not any(map(words.names_axis, headings)):
         return named[-1:] or [columns[-1]]
