@@ -11,10 +11,11 @@ from mrsunmix.diagnostics.matching import pair_with_references
 from mrsunmix.diagnostics.shift import shift_cautions
 from mrsunmix.diagnostics.stability import stability_of
 from mrsunmix.diagnostics.uniqueness import uniqueness_cautions
+from mrsunmix.methods.auto.method import AUTO
 from mrsunmix.methods.base import Problem, Solution
 from mrsunmix.model.recipe import Recipe
 from mrsunmix.model.result import Result
-from mrsunmix.model.trust import RankEvidence
+from mrsunmix.model.trust import Caution, RankEvidence
 from mrsunmix.version import __version__
 
 
@@ -54,5 +55,12 @@ def assess(
         *solution.cautions,
     ]
     if recipe.bands and all(caution.kind != "not-unique" for caution in cautions):
-        cautions += uniqueness_cautions(problem, solution, recipe, ambiguity, result.names)
+        doubts = uniqueness_cautions(problem, solution, recipe, ambiguity, result.names)
+        if ambiguity is not None and not doubts and recipe.method != AUTO.name:
+            # The bands or a second opinion bear the answer out, so dependence did no harm.
+            cautions = [caution for caution in cautions if caution.kind != "dependent"]
+        cautions += doubts
+    if recipe.bootstrap and any(caution.kind == "not-unique" for caution in cautions):
+        text = "The intervals cover noise only, not the other answers that fit. Go by the bands."
+        cautions.append(Caution("intervals", text))
     return solution, replace(result, cautions=tuple(cautions))

@@ -40,3 +40,9 @@ def test_a_blind_method_is_run_again_and_its_constraints_hold():
     np.testing.assert_array_equal(first.intervals.low, again.intervals.low)
     pinned = mrsunmix.unmix(data, 3, "mcr-als", bootstrap=20, max_iter=5, pinned=[(1, 1, 2.0)])
     assert pinned.intervals.low[0, 0] == pinned.intervals.high[0, 0] == 2
+
+
+def test_intervals_round_an_answer_that_is_not_unique_say_what_they_leave_out():
+    rng = np.random.default_rng(1)
+    data = sim.with_noise(rng, sim.blended_amounts(rng, 20, 2) @ sim.broad_spectra(rng, 2), 40)
+    assert "cover noise only" in mrsunmix.unmix(data, 2, "mcr-als", bootstrap=20).warnings[-1]
