@@ -143,9 +143,10 @@ class Underlay:
 
 def underlay(view: MapView, anatomy: Anatomy, slice_index: int) -> Underlay | None:
     """The anatomy through the middle of a slice; None if the two do not meet or are not placed."""
-    if not (_is_placed(view.grid.affine) and _is_placed(anatomy.affine)):
+    affine = view.grid.affine
+    if affine is None or not (_is_placed(affine) and _is_placed(anatomy.affine)):
         return None
-    to_anatomy = np.linalg.inv(anatomy.affine) @ view.grid.affine @ view.to_index()
+    to_anatomy = np.linalg.inv(anatomy.affine) @ affine @ view.to_index()
     size = np.array(anatomy.volume.shape[:3])
     corners = np.array([(*c, 1) for c in itertools.product(*((-0.5, n - 0.5) for n in size))])
     reach = np.linalg.solve(to_anatomy, corners.T)[:2]

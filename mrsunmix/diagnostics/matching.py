@@ -11,6 +11,7 @@ from mrsunmix.numerics.pairing import cosines, pair_rows
 
 NAMING_SCORE = 0.85
 _SCALING_COSINE = 0.95
+_SCALING_BINS = 200
 _FEWEST_CONCENTRATIONS = 6  # fewer known amounts than this agree with a profile by chance
 
 
@@ -60,11 +61,29 @@ def pair_with_references(
         alike = telling and score >= max(NAMING_SCORE, scores[row].max() - 0.02)
         scale = None
         if alike and cosine >= _SCALING_COSINE:
-            scale = float(np.linalg.norm(known[partner]) / np.linalg.norm(found[row]))
-            scale = scale if by_spectra else 1 / scale
+            amount = _amount_in(found[row], known[partner], with_offset=by_spectra)
+            scale = 1 / amount if by_spectra else amount
         match = Match(int(row), int(partner), float(cosine))
         pairings.append(Pairing(match, references.names[partner] if alike else None, scale))
     return tuple(pairings)
+
+
+def _amount_in(found: Array, known: Array, with_offset: bool) -> float:
+    """How many times `known` is in `found`.
+
+    A spectrum is regressed in bins with an intercept, so that neither noise, a baseline nor a
+    slightly different line width counts as signal.
+    """
+    whole = float(found @ known / (known @ known))
+    if not with_offset:
+        return whole
+    edges = np.arange(0, len(known), max(1, len(known) // _SCALING_BINS))
+    binned, model = (np.add.reduceat(row - row.mean(), edges) for row in (found, known))
+    # Fine structure can cancel within the bins, and then they say nothing.
+    if model @ model < 0.1 * len(known) * known.var():
+        return whole
+    amount = float(binned @ model / (model @ model))
+    return amount if amount > 0 else whole
 
 
 def where_known(found: Array, known: Array) -> tuple[Array, Array]:

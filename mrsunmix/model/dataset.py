@@ -84,7 +84,7 @@ class Dataset:
 
     def _check_shapes(self) -> None:
         count, points = self.mixtures.shape
-        expected = [
+        expected: list[tuple[str, tuple[int, ...], tuple[int, ...]]] = [
             ("axis", self.axis.shape, (points,)),
             ("labels", (len(self.labels),), (count,)),
         ]

@@ -34,6 +34,7 @@ def _stage_panel(lines: list[CostLine]) -> Panel:
     base = float(costs.min(initial=0.0))
     above = costs[costs > base] - base
     floor = above.min() / 10 if above.size else 1e-16  # where a cost of zero is drawn
+    best = min(lines, key=lambda line: line.costs[-1])
     marks: list[Mark] = []
     for line in lines:
         label = f"Start {line.start + 1}" if len(lines) > 1 else "Cost"
@@ -41,7 +42,7 @@ def _stage_panel(lines: list[CostLine]) -> Panel:
         if len(heights) == 1:
             marks.append(Points(line.iterations, heights, ACCENT, label, 5))
         else:
-            width, opacity = (1.6, 1.0) if line is lines[-1] else (1.0, 0.75)
+            width, opacity = (1.6, 1.0) if line is best else (1.0, 0.75)
             marks.append(Curve(line.iterations, heights, ACCENT, label, width, False, opacity))
     detail = "above its lowest value" if base < 0 else ""
     axes = Axis("Iteration", whole=True), Axis("Cost", log=True)

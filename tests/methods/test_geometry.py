@@ -73,3 +73,18 @@ def test_each_strategy_works_exactly_where_its_assumption_holds(method, options,
         return mean_distance(truth, result.spectra)
 
     assert error(suits) < 0.005 < 0.03 < error(defeats)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("method", ["auto", "min-volume", "pure-mixtures", "sparse-ica"])
+def test_mixtures_with_nothing_in_common_are_solved(method):
+    assert np.isfinite(mrsunmix.unmix(np.eye(6, 200), 4, method).spectra).all()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("points", [2, 3, 5])
+def test_an_axis_too_short_for_detail_is_solved_without_it(points):
+    rng = np.random.default_rng(0)
+    spectra = np.eye(2, points) + 0.3
+    result = mrsunmix.unmix(rng.dirichlet([0.2] * 2, 200) @ spectra, 2)
+    assert mean_distance(spectra, result.spectra) < 0.01

@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mrsunmix
+from benchmarks import scenarios
 from mrsunmix import Cancelled, Dataset, Recipe, References, Step, UnmixError, pipeline
 from tests.diagnostics import simulations as sim
 
@@ -216,3 +217,15 @@ def test_the_expected_time_grows_with_the_starts(data):
         pipeline.expected_seconds(data, Recipe("mcr-als", options={"starts": n})) for n in (1, 5)
     )
     assert five == pytest.approx(5 * one)
+
+
+@pytest.mark.parametrize("offset", [0.0, 0.02])
+def test_a_baseline_does_not_inflate_concentrations_in_reference_units(offset):
+    rng = np.random.default_rng(0)
+    spectra = scenarios.peaks(rng, 3, count=20)
+    fractions = np.vstack([np.eye(3), rng.dirichlet([0.4] * 3, 60)])
+    mixtures = scenarios.with_noise(fractions @ spectra + offset, 30, rng)
+    known = mrsunmix.References(("a", "b", "c"), spectra)
+    result = mrsunmix.unmix(mrsunmix.Dataset(mixtures, references=known), 3)
+    found = result.concentrations[:, np.argsort(result.names)]
+    np.testing.assert_allclose(found, fractions, atol=0.02)

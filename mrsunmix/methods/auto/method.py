@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mrsunmix.jdc.registry import get_solver
 from mrsunmix.methods.auto.readings import (
     INDEPENDENT,
     OWN_PEAKS,
@@ -12,7 +13,12 @@ from mrsunmix.methods.auto.readings import (
     Readings,
 )
 from mrsunmix.methods.base import Family, Method, Problem, Solution
-from mrsunmix.methods.geometry.entries import NEGATIVE_INPUT, SEARCH_OPTIONS, search_seconds
+from mrsunmix.methods.geometry.entries import (
+    GEOMETRIC_METHODS,
+    NEGATIVE_INPUT,
+    SEARCH_OPTIONS,
+    search_seconds,
+)
 from mrsunmix.methods.geometry.frame import Frame
 from mrsunmix.methods.geometry.search import Searches
 from mrsunmix.model.options import Option
@@ -133,8 +139,7 @@ AUTO = Method(
     "Automatic",
     Family.AUTOMATIC,
     "Start here: it tries the strategies that suit the data and says which it chose.",
-    "Minimum volume (Craig 1994), purest mixtures (Araújo et al. 2001), cumulant ICA (Coloigner "
-    "et al. 2014) and sparse ICA (Zibulevsky and Pearlmutter 2001)",
+    "; ".join(part.citation for part in (*GEOMETRIC_METHODS, get_solver("lm-sym"))),
     solve,
     (_ASSUME, *SEARCH_OPTIONS),
     NEGATIVE_INPUT,

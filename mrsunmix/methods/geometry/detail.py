@@ -139,7 +139,8 @@ def _difference(rows: Array, order: int, step: int) -> Array:
     parts = []
     for axis in range(1, rows.ndim):
         along = np.moveaxis(rows, axis, -1)
-        for _ in range(order):
+        # An axis too short to difference is left as it is.
+        for _ in range(min(order, (along.shape[-1] - 1) // step)):
             along = along[..., step:] - along[..., :-step]
         parts.append(along.reshape(len(rows), -1))
     return np.hstack(parts)

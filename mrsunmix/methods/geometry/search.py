@@ -5,12 +5,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from mrsunmix.jdc.multistart import diagonalise
-from mrsunmix.jdc.registry import get_solver
 from mrsunmix.methods.base import Solution
-from mrsunmix.methods.cumulant.slices import problem_slices
 from mrsunmix.methods.geometry.cloud import Cloud
 from mrsunmix.methods.geometry.cone import tightest_cone
+from mrsunmix.methods.geometry.cumulant_start import cumulant_unmixing
 from mrsunmix.methods.geometry.detail import Detail, sparsest_detail
 from mrsunmix.methods.geometry.frame import Frame
 from mrsunmix.methods.geometry.vertices import purest_members
@@ -24,8 +22,6 @@ Start = Callable[[int, np.random.Generator, Monitor], Trace[Array]]
 _SWEEPS = 10
 _WORTH_SWEEPING = 0.01
 _CONTRADICTION = 0.2
-_CUMULANT_RANK = 12
-_CUMULANT_ITERATIONS = 15
 
 
 @dataclass(eq=False)
@@ -115,7 +111,7 @@ class Searches:
             if number < len(guesses):
                 first = guesses[number]
             elif number == len(guesses):
-                first = self._by_cumulants(monitor.quiet())
+                first = cumulant_unmixing(self.frame, monitor.quiet())
             else:
                 first = cloud.corner_unmixing(rng)
             trace = sparsest_detail(cloud, first, monitor, max_iter=self.max_iter, tol=self.tol)
@@ -138,21 +134,3 @@ class Searches:
 
     def _dual(self, trace: Trace[Array]) -> Trace[Array]:
         return replace(trace, state=self.frame.from_mixtures(trace.state))
-
-    def _by_cumulants(self, monitor: Monitor) -> Array:
-        frame = self.frame
-        if frame.rank <= _CUMULANT_RANK:
-            mixing = diagonalise(
-                get_solver("lm-sym"),
-                problem_slices(replace(frame.problem, monitor=monitor)),
-                frame.rank,
-                monitor,
-                seed=frame.problem.seed,
-                starts=1,
-                max_iter=_CUMULANT_ITERATIONS,
-                tol=1e-3,
-            )[0].state
-            inside = frame.left.T @ mixing
-            if np.linalg.cond(inside) < 1e6:
-                return np.linalg.inv(inside) * frame.values
-        return frame.points.corner_unmixing()

@@ -30,7 +30,9 @@ def purest_members(
     def steps() -> Iterator[tuple[Array, float]]:
         unmixing = start
         while True:
-            unmixing = unmixing * (axis @ np.linalg.inv(unmixing))[:, None]
+            strengths = axis @ np.linalg.inv(unmixing)
+            # A corner that shares nothing with the bulk of the cloud has no strength along it.
+            unmixing = unmixing * np.maximum(strengths, 1e-3 * np.abs(strengths).max())[:, None]
             amounts = unmixing @ cloud.vectors
             totals = np.abs(amounts).sum(axis=0) + offset
             spread = np.linalg.norm(unmixing * cloud.axis_noise, axis=1)
