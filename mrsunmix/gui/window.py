@@ -110,9 +110,9 @@ class MainWindow(QMainWindow):
             self.keeping.finish()
 
     def _allow_closing(self) -> None:
-        """Called inside `closeEvent`, where Qt ignores `close`, or later, once saving is done."""
+        """Called at once, inside `closeEvent`, or later, when the project has been saved."""
         self._may_close = True
-        self.close()
+        QTimer.singleShot(0, self, self.close)
 
     def _arrange(self) -> None:
         self._bench = QSplitter(childrenCollapsible=False, handleWidth=1)

@@ -28,7 +28,9 @@ class Exporting:
     def export_all(self) -> None:
         """Into a new folder of its own, so that nothing is ever replaced unasked."""
         project, run = self._workspace.project, self._workspace.selected_run
-        if run is None or not (parent := self._prompts.folder("Export to a new folder inside")):
+        if run is None or not (
+            parent := self._prompts.folder("Choose where to put the results folder")
+        ):
             return
 
         def work(monitor: Monitor) -> list[Path]:

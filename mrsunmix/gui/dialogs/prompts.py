@@ -48,7 +48,7 @@ class Prompts:
 
     def about_unsaved(self, name: str) -> Answer:
         question = (
-            f"Save your work on “{name}” as a project?\n\nOtherwise its changes will be lost."
+            f"Save your work on “{name}” as a project?\n\nUnsaved runs and changes will be lost."
         )
         return self._ask(question, Answer.Save, Answer.Discard, Answer.Cancel)
 

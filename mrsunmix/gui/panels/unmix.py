@@ -9,6 +9,7 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QLayout, QWidget
 
+from mrsunmix.errors import UnmixError
 from mrsunmix.gui.widgets.controls import (
     STRETCH,
     ComboBox,
@@ -65,7 +66,7 @@ class UnmixPanel(QWidget):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._workspace = workspace
+        self._workspace, self._epoch = workspace, workspace.epoch
         self.rank = SpinBox("Number of components (rank)", 1, MAX_RANK)
         self.rank.setToolTip(tooltip(_RANK_HELP))
         self.rank.setKeyboardTracking(False)
@@ -96,8 +97,12 @@ class UnmixPanel(QWidget):
         if METHODS[self._recipe.method].needs_references:
             self.choose_rank(None)
         self._take_options(self.options)
-        self._take_options(self.advanced)
-        self._take_general()
+        try:
+            self._take_options(self.advanced)
+            self._take_general()
+        except UnmixError:
+            self.fold.heading.setChecked(True)
+            raise
 
     def _arranged(self) -> QLayout:
         rank_line = row(label("Components", wrap=False), self.rank, self.suggestion, spacing=8)
@@ -129,6 +134,10 @@ class UnmixPanel(QWidget):
     def _refresh(self) -> None:
         if not self._workspace.is_open:
             return
+        if self._epoch != self._workspace.epoch:
+            self._epoch = self._workspace.epoch
+            for form in (self.options, self.advanced, self.general):
+                form.forget_typing()
         recipe = self._recipe
         method = METHODS[recipe.method]
         self.method.setCurrentIndex(self.method.findData(method.name))

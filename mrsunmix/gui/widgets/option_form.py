@@ -41,6 +41,10 @@ class OptionForm(QWidget):
             show_text(self.problem, "")
         self.setVisible(bool(options))
 
+    def forget_typing(self) -> None:
+        """Let the next `show_options` replace whatever has been typed."""
+        self._shown = None
+
     def values(self) -> dict[str, Any]:
         return {name: field.value() for name, field in self.fields.items()}
 

@@ -61,6 +61,17 @@ def test_a_bad_entry_is_explained_and_nothing_runs(user):
     assert not user.window.context.solver.busy
 
 
+def test_a_bad_entry_is_never_left_hidden_or_carried_to_other_data(user):
+    user.open_sample("metabolites")
+    panel = user.sidebar.settings
+    user.type(panel.general.fields["seed"].line, "lucky")
+    user.click(user.sidebar.unmix)
+    assert panel.general.problem.isVisible()
+    user.menu("Overlaid pictures")
+    user.settle()
+    assert panel.general.values()["seed"] == 0
+
+
 def test_steps_are_dragged_on_the_plot_moved_switched_off_and_removed(user):
     user.open_sample("metabolites")
     panel, original = user.sidebar.prepare, user.workspace.project.data
