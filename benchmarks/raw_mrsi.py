@@ -25,7 +25,7 @@ def trial(folder: Path, seed: int, snr: float, tissues: dict) -> tuple[float, in
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=5)
-    parser.add_argument("--snr", type=float, nargs="+", default=[10, 20, 40, 100])
+    parser.add_argument("--snr", type=float, nargs="+", default=[10, 20, 50])
     options = parser.parse_args()
     print("| Necrotic tissue | SNR | Median error | Worst | Rank 3 found |\n" + "| --- " * 5 + "|")
     with tempfile.TemporaryDirectory() as folder:

@@ -21,11 +21,14 @@ from mrsunmix.preprocess.sketches import polynomials
 
 _TEMPLATE_PASSES = 4
 _STEPS_A_RANK = 3
-_HIGHEST_RANK = 8
+_SAFE_RANK, _HIGHEST_RANK = 3, 8
+_CLIFF = 5.0
+_SLIGHT_TURN = 0.07  # radians
 _SPARE_VALUES = 4
 _ABOVE_NOISE = 1.3
 _BASELINE_DEGREE = 4
 _CLEARLY_BETTER = 1.1
+_WELL_EXPLAINED = 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,14 +85,9 @@ def register(
         if not number:  # the phases are still random, so take a typical mixture instead
             template = values[np.argmax(np.abs(values) @ np.abs(values).mean(axis=0) ** 2)]
         state = _centred(_search(state, template[None], 0.0), values)
-    for rank in range(1, min(_HIGHEST_RANK + 1, len(spectra))):
-        monitor.fraction(0.3 + 0.7 * rank / (_HIGHEST_RANK + 1))
-        state, model = _refine(state, rank)
-        rest = model.values[rank:]
-        if not len(rest) or (len(rest) > 1 and rest[0] <= _ABOVE_NOISE * rest[-1]):
-            break
+    state, model = _grow_model(state, monitor)
     state = _centred(state, values)
-    flips = False if state.domain.real else upside_down(model.leading(rank))
+    flips = False if state.domain.real else upside_down(model)
     return np.clip(state.shifts, -reach, reach), state.phases + np.pi * flips
 
 
@@ -105,17 +103,41 @@ def _begin(
     state = _Comparison(
         spectra, domain, points, baselines, width, reach, monitor, unit, zeros, zeros
     )
-    # A few huge mixtures, such as voxels on the scalp, must not decide for the rest.
+    # Huge mixtures, such as voxels on the scalp, must not decide for the rest. Nor may empty
+    # ones be raised to the size of the rest, even where they are the majority.
     norms = np.linalg.norm(state.corrected(), axis=1)
-    return replace(state, scale=unit / np.maximum(norms, np.quantile(norms, 0.9) or 1.0))
+    late = domain.decays(spectra[:: -(-len(spectra) // 64)])[:, 3 * len(axis) // 8 : len(axis) // 2]
+    noise = unit[0] * np.median(np.abs(late)) * np.linalg.norm(state.window) * np.sqrt(points.sum())
+    middling, strong = np.quantile(norms, [0.5, 0.9])
+    ceiling = max(middling, min(strong, 3 * noise)) or strong or 1.0
+    return replace(state, scale=unit / np.maximum(norms, ceiling))
 
 
 def _centred(state: _Comparison, values: Array) -> _Comparison:
     """Take away the median shift, weighted by energy so that empty voxels have no say."""
     order = np.argsort(state.shifts)
-    energy = np.cumsum(np.linalg.norm(values, axis=1)[order] ** 2)
+    energy = np.cumsum(np.minimum(np.linalg.norm(values, axis=1), 1)[order] ** 2)
     typical = state.shifts[order][np.searchsorted(energy, energy[-1] / 2)]
     return replace(state, shifts=state.shifts - typical)
+
+
+def _grow_model(state: _Comparison, monitor: Monitor) -> tuple[_Comparison, Subspace]:
+    """A high rank counts only if it is exact, or moves most mixtures little.
+
+    Where line shapes vary, the extra components resemble phase errors and let the phases wander.
+    """
+    for rank in range(1, min(_HIGHEST_RANK + 1, len(state.spectra))):
+        monitor.fraction(0.3 + 0.7 * rank / (_HIGHEST_RANK + 1))
+        state, model = _refine(state, rank)
+        rest = model.values[rank:]
+        if rank <= _SAFE_RANK:
+            safe = state.phases
+        exact = not len(rest) or model.values[rank - 1] > _CLIFF * rest[0]
+        if exact or np.quantile(np.abs(np.sin(state.phases - safe)), 0.8) < _SLIGHT_TURN:
+            trusted = state, model.leading(rank)
+        if not len(rest) or (len(rest) > 1 and rest[0] <= _ABOVE_NOISE * rest[-1]):
+            break
+    return trusted
 
 
 def _refine(state: _Comparison, rank: int) -> tuple[_Comparison, Subspace]:
@@ -125,7 +147,9 @@ def _refine(state: _Comparison, rank: int) -> tuple[_Comparison, Subspace]:
         model = signal_subspace(values, rank + _SPARE_VALUES, state.monitor)
         if number == 1:  # free any mixture that has settled on the wrong peak
             explained = np.sum((model.left * model.values)[:, :rank] ** 2, axis=1)
-            state = _search(state, as_complex(model.right[:rank]), _CLEARLY_BETTER * explained)
+            settled = explained > _WELL_EXPLAINED * np.linalg.norm(values, axis=1) ** 2
+            to_beat = np.where(settled, np.inf, _CLEARLY_BETTER * explained)
+            state = _search(state, as_complex(model.right[:rank]), to_beat)
             continue
         slopes = as_real(state.corrected(slope=True))
         turn, move = gauss_newton(values, slopes, model.leading(rank), free).T

@@ -82,7 +82,7 @@ def test_nmf_runs_after_a_baseline_leaves_negative_values():
     result = mrsunmix.unmix(data.mixtures + 1, 3, "nmf-anls", steps=[Step("baseline")], bands=False)
     assert result.data.mixtures.min() < 0 <= result.spectra.min()
     assert "below zero" in result.data.notes[-1]
-    assert np.abs(result.concentrations @ result.spectra - data.mixtures).max() < 0.04
+    assert np.std(result.concentrations @ result.spectra - data.mixtures) < 0.007
 
 
 def test_spikes_go_but_peaks_and_a_shared_narrow_line_stay():

@@ -131,6 +131,19 @@ def test_an_axis_that_is_off_is_noticed_and_mended(real, share_the_fault):
         assert peak_of(after, spectra[0]) == pytest.approx(2.008, abs=0.01)
 
 
+@pytest.mark.parametrize("empty", [0, 90])
+def test_scalp_and_empty_voxels_do_not_disturb_the_alignment_of_brain(empty):
+    rng = np.random.default_rng(0)
+    fat = rng.uniform(100, 600, (16, 1)) * metabolite_decays(SECONDS, MHZ, 10, ["Lip"])
+    decays = np.vstack([rng.dirichlet([3, 1, 1], 40) @ BRAIN, fat, np.zeros((empty, 1024))])
+    decays = decays + 3 * rng.standard_normal((len(decays), 2048)).view(complex)
+    hertz = np.r_[rng.uniform(-6, 6, 40), rng.uniform(10, 30, 16), np.zeros(empty)]
+    after = apply(dataset(moved(decays, hertz) * np.exp(1j * hertz[:, None])), "align")
+    naa = [peak_of(after, np.abs(row) * (after.axis < 2.5)) for row in after.mixtures[:40]]
+    assert np.ptp(naa) < 0.02
+    assert np.median(naa) == pytest.approx(2.01, abs=0.05)
+
+
 def test_alignment_owns_up_when_a_mixture_is_like_no_other():
     assert "may be wrong" in apply(dataset(tissue_decays()), "align").notes[-1]
     assert len(apply(dataset(BRAIN), "align").notes) == 1
