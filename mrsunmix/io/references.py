@@ -12,6 +12,7 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.io.axes import has_own_axis, resample, same_axis, span, within
 from mrsunmix.io.files import Paths, as_paths, list_files
 from mrsunmix.io.folders import left_out_note
+from mrsunmix.io.mrs.resampling import as_acquired
 from mrsunmix.io.reader import READ_OPTIONS, Reading
 from mrsunmix.io.reference_files import read_offer
 from mrsunmix.limits import check_size
@@ -77,8 +78,11 @@ def _on_data_axis(source: Dataset, data: Dataset, name: str) -> tuple[Array, lis
         return _without_gaps(spectra, data, name), notes
     _refuse_other_range(source, data, name)
     covered = within(data.axis, source.axis)
-    spectra = np.where(covered, resample(spectra, source.axis, data.axis), 0)
-    if not (same_axis(source.axis, data.axis) or same_axis(source.axis[::-1], data.axis)):
+    differs = not (same_axis(source.axis, data.axis) or same_axis(source.axis[::-1], data.axis))
+    moved = as_acquired(source, data) if differs else None
+    moved = resample(spectra, source.axis, data.axis) if moved is None else moved
+    spectra = np.where(covered, moved, 0)
+    if differs:
         notes.append("The references have another axis, and were interpolated on to the data's.")
     if not covered.all():
         notes.append(

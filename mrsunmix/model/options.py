@@ -71,7 +71,7 @@ class Option:
         """What may be given, in words."""
         listed = ", ".join(map(str, self.choices))
         bounds = "".join(
-            f", {words} {bound:g}"
+            f", {words} {bound:,.12g}"
             for words, bound in (("at least", self.minimum), ("at most", self.maximum))
             if bound is not None
         )

@@ -110,3 +110,13 @@ def test_published_data(public_data, file, limit):
     data = mrsunmix.load(public_data / "truth" / f"{file}.h5")
     truth = data.references.spectra
     assert mean_distance(truth, mrsunmix.unmix(data, len(truth)).spectra) < limit
+
+
+@pytest.mark.parametrize("count", [100, 256])
+def test_tissues_of_a_few_metabolites_are_read_as_tissues(count):
+    rng = np.random.default_rng(1)
+    amounts = np.array([[10, 7, 6, 0], [2, 3, 18, 1], [0.2, 0.3, 1, 12]])
+    tissues = amounts @ scenarios.metabolites(("NAA", "Cr", "Cho", "Lac"))
+    result = mrsunmix.unmix(with_noise(rng.dirichlet([0.5] * 3, count) @ tissues, 25, rng), 3)
+    assert mean_distance(tissues, result.spectra) < 0.005
+    assert result.alternative is not None

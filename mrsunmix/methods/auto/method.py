@@ -12,6 +12,7 @@ from mrsunmix.methods.auto.readings import (
     Reading,
     Readings,
 )
+from mrsunmix.methods.auto.support import fills_a_simplex
 from mrsunmix.methods.base import Family, Method, Problem, Solution
 from mrsunmix.methods.geometry.entries import (
     GEOMETRIC_METHODS,
@@ -49,7 +50,7 @@ _ASSUME = Option(
 _WEAK_SUPPORT = 0.02
 _CLEAR_LEAD = 2.0
 _CLOSE_CALL = 0.6
-_WORTH_OFFERING = 0.05
+_WORTH_OFFERING = 0.04
 _DISTINCT = 0.03  # 1 - cos^2 of the component that differs most
 
 
@@ -78,14 +79,21 @@ def solve(
 
 
 def _ranked(readings: Readings, starts: int) -> tuple[Reading, Reading]:
-    """The better reading first. With no evidence for either, the mixtures' reading is safer:
-    it stays closest to what was measured."""
+    """The better reading first.
+
+    Mixtures that fill a simplex win outright: that shape is no accident, whereas blends of a
+    few sparse spectra, as tissues are, can always be taken further apart. With no evidence for
+    either, the mixtures' reading is safer too, as it stays closest to what was measured.
+    """
     mixtures, spectra = readings.pure_mixtures(1), readings.by_spectra(min(starts, 2))
-    if mixtures.support * _CLEAR_LEAD > spectra.support:
+    if mixtures.support > min(spectra.support / _CLEAR_LEAD, _WORTH_OFFERING):
         mixtures = readings.pure_mixtures(starts)
     if spectra.support * _CLEAR_LEAD > mixtures.support or mixtures.support < _WORTH_OFFERING:
         spectra = readings.by_spectra(starts)
-    return (spectra, mixtures) if spectra.support > mixtures.support else (mixtures, spectra)
+    outright = fills_a_simplex(readings.searches.frame, mixtures.search.unmixing, mixtures.support)
+    if outright or mixtures.support >= spectra.support:
+        return mixtures, spectra
+    return spectra, mixtures
 
 
 def _explained(chosen: Reading, other: Reading) -> Solution:

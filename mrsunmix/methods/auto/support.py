@@ -17,6 +17,7 @@ from mrsunmix.numerics.pairing import mean_distance
 _ON_FACE = 0.15  # of a member's mean component
 _STRONG = 0.1  # of the strongest members
 _TOLERATED_NEGATIVITY = 0.1
+_ROUNDED_CLOUD = 0.07
 
 
 def mixtures_support(frame: Frame, unmixing: Array) -> float:
@@ -25,6 +26,12 @@ def mixtures_support(frame: Frame, unmixing: Array) -> float:
     # With few mixtures one face may be bare by chance, so the others count too.
     surplus = (on_faces.min() + on_faces.mean()) / 2
     return max(float(surplus), 0.0) * feasibility(frame, unmixing)
+
+
+def fills_a_simplex(frame: Frame, unmixing: Array, found: float) -> bool:
+    """Whether that support beats a rounded cloud's by two standard errors, with no negatives."""
+    error = np.sqrt(found / (frame.rank * frame.mixtures.size))
+    return bool(found - 2 * error > _ROUNDED_CLOUD) and feasibility(frame, unmixing) > 0.9
 
 
 def mixtures_on_faces(frame: Frame, unmixing: Array) -> Array:

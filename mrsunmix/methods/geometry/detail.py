@@ -24,7 +24,8 @@ class Detail:
     """The points' first and second differences, each smoothed just enough to clear the noise.
 
     Slopes at a coarser scale add the multiplets and bands that fine differences barely see.
-    `features` is about how many independent values the slopes hold: few, for broad bands.
+    `features` is about how many independent values the slopes hold: few, for broad bands, and
+    none if a component is flat.
     """
 
     slopes: Cloud
@@ -36,7 +37,11 @@ class Detail:
     def of(cls, frame: Frame) -> "Detail":
         parts = _differences(frame, 1), _differences(frame, 2), _differences(frame, 1, coarser=2)
         slopes, curvatures, coarse = (part.above_noise().thinned() for part in parts)
-        return cls(slopes, curvatures, coarse, independent_points(parts[0].vectors))
+        spread = np.linalg.eigvalsh(parts[0].vectors @ parts[0].vectors.T)
+        is_flat = spread[0] <= 1e-12 * max(spread[-1], 1e-6)
+        return cls(
+            slopes, curvatures, coarse, 0 if is_flat else independent_points(parts[0].vectors)
+        )
 
     @property
     def pooled(self) -> Cloud:

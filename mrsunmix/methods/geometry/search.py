@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from mrsunmix.errors import UnmixError
 from mrsunmix.methods.base import Solution
 from mrsunmix.methods.geometry.cloud import Cloud
 from mrsunmix.methods.geometry.cone import tightest_cone
@@ -105,6 +106,11 @@ class Searches:
 
     def independent(self, detail: Detail, guesses: Sequence[Array] = ()) -> Search:
         """Starts from each of `guesses`, then from cumulant ICA, then at random."""
+        if not detail.features:
+            raise UnmixError(
+                "A component is flat, or the axis too short, so there is no detail to separate. "
+                "Remove the baseline, lower the rank or try another method."
+            )
         cloud = detail.pooled
 
         def start(number: int, rng: np.random.Generator, monitor: Monitor) -> Trace[Array]:
