@@ -1,9 +1,12 @@
 """The error of `auto` beside its peers on simulated experiments, as a Markdown table.
 
-python -m benchmarks.accuracy [--trials 10] [--seed 1000]
+python -m benchmarks.accuracy [--trials 10] [--seed 1000] [--files FILE...]
+
+With files that hold their own reference spectra, it scores those instead.
 """
 
 import argparse
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -15,17 +18,25 @@ from mrsunmix.numerics.pairing import mean_distance
 WRONG = 0.03
 
 
+def experiments(files: list[str], seeds: range) -> Iterator[tuple[str, Iterable[tuple]]]:
+    for data in map(mrsunmix.load, files):
+        yield data.name, [(data.mixtures.astype(float), data.references.spectra)]
+    if not files:
+        for name, scenario in (SOLVABLE | UNSOLVABLE).items():
+            yield name, map(scenario.draw, seeds)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--trials", type=int, default=10)
     parser.add_argument("--seed", type=int, default=1000)
+    parser.add_argument("--files", nargs="+", default=[])
     args = parser.parse_args()
     columns = ["Experiment", "`auto`", *PEERS, "Wrong", "Wrong, no warning"]
     print("| " + " | ".join(columns) + " |\n|" + " --- |" * len(columns))
-    for name, scenario in (SOLVABLE | UNSOLVABLE).items():
+    for name, trials in experiments(args.files, range(args.seed, args.seed + args.trials)):
         errors, silent = [], 0
-        for seed in range(args.seed, args.seed + args.trials):
-            mixtures, truth = scenario.draw(seed)
+        for mixtures, truth in trials:
             result = mrsunmix.unmix(mixtures, len(truth))
             found = [result.spectra, *(peer(mixtures, len(truth)) for peer in PEERS.values())]
             errors.append([mean_distance(truth, spectra) for spectra in found])

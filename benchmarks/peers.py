@@ -10,7 +10,7 @@ from sklearn.decomposition import NMF, FastICA
 from mrsunmix.methods.geometry.cloud import Cloud
 from mrsunmix.model.arrays import Array
 
-logging.getLogger("pymcr").setLevel(logging.ERROR)
+logging.disable(logging.WARNING)  # pyMCR prints a line whenever it stops
 
 
 def sklearn_nmf(mixtures: Array, rank: int) -> Array:

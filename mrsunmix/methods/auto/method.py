@@ -100,38 +100,47 @@ def _explained(chosen: Reading, other: Reading) -> Solution:
     solution = chosen.search.solution()
     cosines = pair_rows(solution.spectra, other.search.spectra())[2]
     distinct = bool(np.max(1 - cosines**2) > _DISTINCT)
-    weak = chosen.support < _WEAK_SUPPORT
-    close = other.support >= _CLOSE_CALL * chosen.support
+    doubt = _doubt(chosen, other) if distinct else None
+    offered = distinct and (doubt is not None or other.support >= _WORTH_OFFERING)
     assumed, rival = _STATEMENTS[chosen.assumption], _STATEMENTS[other.assumption]
-    cautions: tuple[Caution, ...] = ()
-    if distinct and weak:
-        text = (
-            "The data shows no clear sign of pure mixtures, of peaks that belong to one "
-            "component, or of independence, so this is one of many answers that fit. Say what "
-            "you know, add references, or measure more varied mixtures."
-        )
-        cautions = (Caution("weak-evidence", text),)
-    elif distinct and close:
-        text = (
-            f"A second reading, that {rival}, is about as plausible and gives other components. "
-            "Look at both, and keep the one that suits your sample."
-        )
-        cautions = (Caution("second-reading", text),)
-    elif distinct and chosen.partial:
-        text = (
-            f"The data only partly confirms that {assumed}. If yours share most of their peaks, "
-            "as tissues do, the true components are blends of those shown. Check them against "
-            "references, or include some nearly pure samples."
-        )
-        cautions = (Caution("weak-evidence", text),)
-    offered = distinct and (bool(cautions) or other.support >= _WORTH_OFFERING)
     alternative = Alternative(f"Assume instead that {rival}", {"assume": other.assumption})
+    weak = chosen.support < _WEAK_SUPPORT
     reason = "with little evidence either way" if weak else "which the data supports best"
     return replace(
         solution,
         explanation=f"Assumed that {assumed}, {reason}{_sign_clause(chosen.search.frame)}.",
-        cautions=cautions or solution.cautions,
+        cautions=solution.cautions if doubt is None else (doubt,),
         alternative=alternative if offered else None,
+    )
+
+
+def _doubt(chosen: Reading, other: Reading) -> Caution | None:
+    if chosen.support < _WEAK_SUPPORT:
+        return Caution(
+            "weak-evidence",
+            "The data shows no clear sign of pure mixtures, of peaks that belong to one "
+            "component, or of independence, so this is one of many answers that fit. Say what "
+            "you know, add references, or measure more varied mixtures.",
+        )
+    if other.support >= _CLOSE_CALL * chosen.support:
+        return Caution(
+            "second-reading",
+            f"A second reading, that {_STATEMENTS[other.assumption]}, is about as plausible and "
+            "gives other components. Look at both, and keep the one that suits your sample.",
+        )
+    if not chosen.partial:
+        return None
+    if chosen.assumption == PURE_MIXTURES:
+        return Caution(
+            "weak-evidence",
+            "Few mixtures lack one of the components, as happens along a reaction, so a component "
+            "that is never pure is poorly fixed. Add its reference, or constraints (MCR-ALS).",
+        )
+    return Caution(
+        "weak-evidence",
+        f"The data only partly confirms that {_STATEMENTS[chosen.assumption]}. If yours share "
+        "most of their peaks, as tissues do, the true components are blends of those shown. "
+        "Check them against references, or include some nearly pure samples.",
     )
 
 

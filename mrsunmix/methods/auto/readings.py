@@ -23,8 +23,8 @@ _FIRM_CREDIBILITY = 0.85
 class Reading:
     """`assumption` is the value of the option `assume` that gives this reading.
 
-    Spectra that share peaks can pass for ones that do not, up to a point; a reading that
-    gets no further is `partial`.
+    It is `partial` if data of another kind could pass for it: spectra that share peaks, or
+    mixtures that only brush past a face.
     """
 
     assumption: str
@@ -85,7 +85,7 @@ class Readings:
         frame, faces = self.searches.frame, self._faces.run(1)
         if not frame.components_vary and support.scatter(frame, faces.unmixing) < _SCATTERED:
             found = support.mixtures_support(frame, faces.run(starts).unmixing)
-            return Reading(PURE_MIXTURES, faces, found)
+            return Reading(PURE_MIXTURES, faces, found, support.is_lopsided(frame, faces.unmixing))
         # Corners always leave mixtures outside, so the faces must bear them out.
         corners = self._corners.run(starts)
         borne_out = max(float(support.mixtures_on_faces(frame, faces.unmixing).mean()), 0.0)

@@ -34,6 +34,13 @@ def fills_a_simplex(frame: Frame, unmixing: Array, found: float) -> bool:
     return bool(found - 2 * error > _ROUNDED_CLOUD) and feasibility(frame, unmixing) > 0.9
 
 
+def is_lopsided(frame: Frame, unmixing: Array) -> bool:
+    """Whether one face is crowded while another is barely touched, as along a reaction's path."""
+    on_faces = mixtures_on_faces(frame, unmixing)
+    barest = max(float(on_faces.min()), _ROUNDED_CLOUD)
+    return frame.rank > 2 and barest < 2 * _ROUNDED_CLOUD and bool(on_faces.max() > 3 * barest)
+
+
 def mixtures_on_faces(frame: Frame, unmixing: Array) -> Array:
     return _surplus_on_faces(frame.mixtures, frame.for_mixtures(unmixing))
 

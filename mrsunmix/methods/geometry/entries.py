@@ -59,7 +59,8 @@ GEOMETRIC_METHODS = (
         "Minimum volume",
         Family.CURVE_RESOLUTION,
         "For components that have peaks of their own, over a flat baseline.",
-        "Craig, IEEE Trans. Geosci. Remote Sens. 32 (1994) 542-552",
+        "Craig, Minimum-volume transforms for remotely sensed data, IEEE Transactions on "
+        "Geoscience and Remote Sensing 32(3), 542-552 (1994)",
         _min_volume,
         (_AROUND, *SEARCH_OPTIONS),
         NEGATIVE_INPUT,
@@ -70,7 +71,9 @@ GEOMETRIC_METHODS = (
         "Purest mixtures",
         Family.CURVE_RESOLUTION,
         "For maps, tissues and chromatograms in which each component is nearly pure somewhere.",
-        "Araújo et al., Chemom. Intell. Lab. Syst. 57 (2001) 65-73",
+        "Araújo et al., The successive projections algorithm for variable selection in "
+        "spectroscopic multicomponent analysis, Chemometrics and Intelligent Laboratory Systems "
+        "57(2), 65-73 (2001)",
         _pure_mixtures,
         SEARCH_OPTIONS,
         NEGATIVE_INPUT,
@@ -81,7 +84,8 @@ GEOMETRIC_METHODS = (
         "Sparse ICA",
         Family.SEMI_NONNEGATIVE_ICA,
         "For spectra with sharp peaks, even on a baseline, and for superimposed pictures.",
-        "Zibulevsky and Pearlmutter, Neural Comput. 13 (2001) 863-882",
+        "Zibulevsky and Pearlmutter, Blind source separation by sparse decomposition in a signal "
+        "dictionary, Neural Computation 13(4), 863-882 (2001)",
         _sparse_ica,
         SEARCH_OPTIONS,
         NEGATIVE_INPUT,
