@@ -63,13 +63,18 @@ def hsvd(decay: Array, lines: int) -> tuple[Array, Array]:
 
 
 def _signal_vectors(decay: Array, most: int) -> Array:
-    points, transform = len(decay), fft.fft(decay)
+    points = len(decay)
+    padded = fft.next_fast_len(points)  # the usual 1,023 points have a slow factor of 31
+    transform = fft.fft(decay, padded)
     height = points // 2
     width = points - height + 1
 
     def times_hankel(rows: Array, length: int) -> Array:
         """The Hankel matrix of `length` rows, times the conjugate of each of `rows`."""
-        return fft.ifft(transform * fft.fft(rows, points).conj())[:, :length]
+        product = fft.fft(rows, padded)
+        np.conjugate(product, out=product)
+        product *= transform
+        return fft.ifft(product, overwrite_x=True)[:, :length]
 
     count = min(most + _SPARE_VECTORS, height - 1)
     start = np.random.default_rng(0).standard_normal((count, width))

@@ -11,10 +11,10 @@ def counted(count: int, noun: str) -> str:
 
 
 def name_mixtures(data: Dataset, rows: Array) -> str:
-    """The first few of these mixtures, by label or by position on the grid, from 1."""
+    """The first few of these mixtures, by label or by position on the grid, from 0 as on a map."""
     if data.grid is None:
         return _first_few([data.labels[row] for row in rows[:6]], len(rows))
-    places = np.transpose(np.unravel_index(data.grid.cells[rows[:6]], data.grid.shape)) + 1
+    places = np.transpose(np.unravel_index(data.grid.cells[rows[:6]], data.grid.shape))
     return _first_few([f"({', '.join(map(str, place))})" for place in places], len(rows))
 
 
