@@ -1,5 +1,6 @@
 """A user's work: the data, its preparation and every run, as the user has arranged them."""
 
+import colorsys
 from dataclasses import dataclass, field
 
 from mrsunmix.model.arrays import Array
@@ -12,6 +13,14 @@ PALETTE = (
     "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00",
     "#56B4E9", "#999933", "#AA4499", "#44AA99", "#888888",
 )  # fmt: skip
+
+
+def _colour(row: int) -> str:
+    """Beyond the palette, hues a golden angle apart, so that none repeats."""
+    if row < len(PALETTE):
+        return PALETTE[row]
+    channels = colorsys.hls_to_rgb(0.381966 * row % 1, 0.42 + 0.08 * (row % 3), 0.6)
+    return "#" + "".join(f"{round(255 * channel):02X}" for channel in channels)
 
 
 @dataclass(frozen=True)
@@ -37,7 +46,7 @@ class Run:
     def of(cls, result: Result, name: str = "", data_revision: int = 0) -> "Run":
         paired = {match.component: match.reference for match in result.matches}
         components = tuple(
-            Component(label, PALETTE[row % len(PALETTE)], reference=paired.get(row))
+            Component(label, _colour(row), reference=paired.get(row))
             for row, label in enumerate(result.names)
         )
         name = name or f"{result.recipe.method}, rank {result.rank}"
