@@ -148,6 +148,7 @@ class MainWindow(QMainWindow):
         tabs = self.results.tabs
         tabs.component_edited.connect(self.workspace.edit_component)
         tabs.rank_chosen.connect(self.sidebar.settings.choose_rank)
+        tabs.run_chosen.connect(self.workspace.select_run)
         tabs.range_picked.connect(self.sidebar.prepare.add_range)
         tabs.alternative_requested.connect(self.solving.show_other_reading)
         tabs.intervals_requested.connect(self.solving.add_intervals)

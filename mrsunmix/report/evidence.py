@@ -1,12 +1,17 @@
-"""What is known about one component, in sentences."""
+"""What is known about a run and its components, in sentences."""
+
+import re
+from collections.abc import Sequence
 
 from mrsunmix.model.project import Run
-from mrsunmix.model.trust import Identity
+from mrsunmix.model.trust import Caution, Identity
+from mrsunmix.report.components import similarity_to_reference
 from mrsunmix.report.words import closeness, shortened
 
 _SAME = 0.99  # cosine
-_NARROW, _WIDE = 0.1, 0.3  # area of the band over that of the spectrum
+_NARROW = 0.1  # area of the band over that of the spectrum
 _CANDIDATES = 3
+_REASONS_FOR_DOUBT = ("unstable", "weak-evidence", "second-reading")
 
 
 def suggested_name(run: Run, row: int) -> str | None:
@@ -25,17 +30,29 @@ def component_evidence(run: Run, row: int) -> list[str]:
         word = "Stable" if lowest >= _SAME else "Unstable"
         sentences.append(f"{word}: {verdict} that fitted as well ({closeness(lowest)}).")
     if result.bands is not None:
-        sentences.append(_ambiguity(float(result.bands.width[row])))
+        sentences.append(_ambiguity(run, row, float(result.bands.width[row])))
     return sentences
 
 
-def _ambiguity(width: float) -> str:
+def headlines(cautions: Sequence[Caution]) -> list[str]:
+    """The first clause of each warning; those that only say why it is not unique are left out."""
+    implied = _REASONS_FOR_DOUBT if any(each.kind == "not-unique" for each in cautions) else ()
+    texts = (each.text for each in cautions if each.kind not in implied)
+    return list(dict.fromkeys(re.split(r"[.:] |\.$|, so ", text)[0] + "." for text in texts))
+
+
+def _ambiguity(run: Run, row: int, width: float) -> str:
+    """Wide bands are no fault where an assumption that the data bears out picks the answer."""
     spread = f"{width:.0%} of its area" if width < 1 else "more than its whole area"
     if width < _NARROW:
-        return f"Well fixed by the data: other answers differ by {spread}."
-    if width < _WIDE:
-        return f"Partly fixed by the data: other answers differ by {spread}."
-    return f"Rests on the method's assumption: other answers fit as well and differ by {spread}."
+        return f"Fixed by the fit alone, to within {spread}."
+    if similarity_to_reference(run, row) >= _SAME:
+        verdict = "The method's assumption chose this shape, and the reference confirms it."
+    elif any(each.kind in ("not-unique", *_REASONS_FOR_DOUBT) for each in run.result.cautions):
+        verdict = "This shape is one of several that the data allows."
+    else:
+        verdict = "The method's assumption chose this shape."
+    return f"{verdict} The fit alone would leave room for {spread}."
 
 
 def _identity(identity: Identity) -> str:

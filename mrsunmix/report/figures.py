@@ -6,22 +6,31 @@ from mrsunmix.report.chart import Chart
 from mrsunmix.report.components import components_chart
 from mrsunmix.report.concentrations import against_reference_chart, concentrations_chart
 from mrsunmix.report.fit import mixture_fit_chart
-from mrsunmix.report.maps import MapOptions, maps_chart
+from mrsunmix.report.maps import MapOptions, maps_chart, peak_ratio_chart
 from mrsunmix.report.mixtures import mixtures_chart
+from mrsunmix.report.peak_areas import measurable_peaks
 from mrsunmix.report.rank import rank_chart
 
 
 def report_charts(run: Run, anatomy: Anatomy | None = None) -> list[Chart]:
     """In reading order. A chart draws its own key and caption, but not its `title`."""
-    result, grid = run.result, run.result.data.grid
+    result = run.result
     charts = [
         components_chart(run),
-        concentrations_chart(run)
-        if grid is None
-        else maps_chart(run, MapView.of(grid), MapOptions(anatomy=anatomy)),
+        *_amounts(run, anatomy),
         against_reference_chart(run),
         mixture_fit_chart(run, next(iter(result.fit.worst_mixtures), 0)),
         rank_chart(result.rank_evidence, result.rank),
         mixtures_chart(result.data),
     ]
     return [chart for chart in charts if chart.panels]
+
+
+def _amounts(run: Run, anatomy: Anatomy | None) -> list[Chart]:
+    if (grid := run.result.data.grid) is None:
+        return [concentrations_chart(run)]
+    view, options = MapView.of(grid), MapOptions(anatomy=anatomy)
+    charts = [maps_chart(run, view, options)]
+    if {"Cho", "NAA"} <= set(measurable_peaks(run.result)):
+        charts.append(peak_ratio_chart(run, view, options, "Cho", "NAA"))
+    return charts

@@ -60,7 +60,7 @@ def _page(title: str, body: str) -> str:
 def _explanation(result: Result) -> list[str]:
     paragraphs = [result.explanation]
     if result.alternative:
-        paragraphs.append(f"Another reading is about as plausible: {result.alternative.label}")
+        paragraphs.append(f"Another reading is plausible. {result.alternative.label.rstrip('.')}.")
     return [_tag("p", paragraph) for paragraph in paragraphs if paragraph]
 
 

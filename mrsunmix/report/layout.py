@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from mrsunmix.report.axes import Ticks, ticks, x_range, y_range
 from mrsunmix.report.chart import Axis, Chart, ColourScale, Panel
 
-_LEFT, _RIGHT, _BELOW, _LINE, _BAR, _GUTTER = 3.6, 1.1, 1.5, 1.3, 4.0, 0.7  # in em
+_LEFT, _RIGHT, _BELOW, _LINE, _BAR, _GUTTER = 3.6, 1.1, 1.5, 1.3, 4.6, 0.7  # in em
 _LEAST_PLOT = 20.0, 6.0  # width and height in em, below which a chart scrolls instead
 _LEAST_PICTURE = 6.5
 

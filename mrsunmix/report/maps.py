@@ -12,6 +12,7 @@ from mrsunmix.model.project import Anatomy, Run
 from mrsunmix.report.chart import Axis, Chart, ColourScale, Curve, Mark, Panel, Picture
 from mrsunmix.report.colours import GREYS, VIRIDIS, rgb, scale_for, shades
 from mrsunmix.report.components import visible_rows
+from mrsunmix.report.peak_areas import HALF_WIDTH_PPM, PEAK_PPM, peak_ratio
 from mrsunmix.report.words import mixture_name
 
 DEFAULT_OPACITY = 0.7
@@ -105,10 +106,22 @@ def ratio_chart(
 ) -> Chart:
     result, shown = run.result, _Slice(run.result.data, view, options)
     above, below = run.components[numerator].name, run.components[denominator].name
-    values = ratio(result, numerator, denominator)
-    scale = _robust_scale(values, VIRIDIS, _RATIO_PERCENTILE)
     units = {result.units[numerator], result.units[denominator]}
     detail = "relative: compare voxels, not studies" if RELATIVE in units else ""
+    return _ratio_chart(shown, ratio(result, numerator, denominator), above, below, detail)
+
+
+def peak_ratio_chart(run: Run, view: MapView, options: MapOptions, above: str, below: str) -> Chart:
+    shown = _Slice(run.result.data, view, options)
+    shown.notes.append(
+        f"Areas within {HALF_WIDTH_PPM} ppm of {PEAK_PPM[above]:.2f} and {PEAK_PPM[below]:.2f} "
+        "ppm, baseline included. They are not concentrations."
+    )
+    return _ratio_chart(shown, peak_ratio(run.result, above, below), above, below, "peak areas")
+
+
+def _ratio_chart(shown: _Slice, values: Array, above: str, below: str, detail: str) -> Chart:
+    scale = _robust_scale(values, VIRIDIS, _RATIO_PERCENTILE)
     panel = shown.panel(laid_out(values, shown.mixtures), scale, f"{above} / {below}", detail)
     notes = shown.notes
     if masked := int(np.isnan(values).sum()):

@@ -6,6 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.loading import load
 from mrsunmix.io.references import attach_references
@@ -16,6 +18,8 @@ from mrsunmix.model.recipe import Recipe
 from mrsunmix.preprocess.prepare import default_steps
 from mrsunmix.store.project import is_project_file, open_project
 from mrsunmix.store.recipe import checked
+
+_WHICH = "reference_variable"
 
 
 def read_project(paths: Sequence[Path], reading: Mapping[str, Any], monitor: Monitor) -> Project:
@@ -39,9 +43,35 @@ def with_references(
     if kept:
         supplies = partial(_kinds_supplied, replace(project.data, references=None), monitor)
         replaced = supplies(paths, reading)
-        kept = [source for source in kept if not supplies([Path(source)], {}) & replaced]
+        earlier = {_WHICH: project.recipe.reading.get(_WHICH)}
+        kept = [source for source in kept if not supplies([Path(source)], earlier) & replaced]
     sources = dict.fromkeys([*kept, *(str(path.absolute()) for path in paths)])
-    return replace(project, data=data, reference_sources=tuple(sources))
+    recipe = replace(project.recipe, reading=_all_answers(project, reading, bool(kept), monitor))
+    return replace(project, data=data, recipe=recipe, reference_sources=tuple(sources))
+
+
+def _all_answers(
+    project: Project, new: Mapping[str, Any], keeps_earlier: bool, monitor: Monitor
+) -> dict[str, Any]:
+    """The keywords with which `load` reads both the data and its references.
+
+    `load` gives most keywords to both files, so an answer that would change the data is left out.
+    """
+    answers = {k: v for k, v in project.recipe.reading.items() if keeps_earlier or k != _WHICH}
+    shared = {k: v for k, v in new.items() if k != _WHICH and k not in answers}
+    if shared and _reads_the_same(project, answers | shared, monitor):
+        answers |= shared
+    return answers | {k: v for k, v in new.items() if k == _WHICH}
+
+
+def _reads_the_same(project: Project, reading: Mapping[str, Any], monitor: Monitor) -> bool:
+    try:
+        again = load(project.sources, monitor=monitor, **reading)
+    except UnmixError:
+        monitor.check()
+        return False
+    same_axis = np.array_equal(again.axis, project.data.axis)
+    return same_axis and np.array_equal(again.mixtures, project.data.mixtures, equal_nan=True)
 
 
 def _kinds_supplied(

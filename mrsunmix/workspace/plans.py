@@ -3,9 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from mrsunmix import pipeline
 from mrsunmix.methods.registry import get_method
+from mrsunmix.model.options import resolve_options
+from mrsunmix.model.project import Project
 from mrsunmix.model.recipe import Recipe
 from mrsunmix.model.result import Result
+from mrsunmix.pipeline import Inspection
 
 ORDERS = "orders"
 
@@ -24,9 +28,17 @@ class Plan:
     def name_for(self, result: Result) -> str:
         return self._title(result.rank)
 
+    def expected_seconds(self, inspection: Inspection) -> float:
+        recipe = replace(self.recipe, rank=self.recipe.rank or suggested_rank(inspection))
+        return pipeline.expected_seconds(inspection.prepared, recipe) or 0.0
+
     def _title(self, rank: int | None) -> str:
         parts = (get_method(self.recipe.method).label, f"rank {rank}" if rank else "", self.detail)
         return ", ".join(part for part in parts if part)
+
+
+def suggested_rank(inspection: Inspection) -> int:
+    return inspection.evidence.rank if inspection.evidence else 1
 
 
 def with_method(recipe: Recipe, name: str) -> Recipe:
@@ -60,3 +72,19 @@ def other_reading(result: Result) -> list[Plan]:
         return []
     options = {**result.recipe.options, **result.alternative.options}
     return [Plan(replace(result.recipe, options=options), "other reading")]
+
+
+def earlier_run(project: Project, plan: Plan, suggested: int) -> int | None:
+    """The place in the list of a run that the plan would only repeat."""
+    method = get_method(plan.recipe.method)
+    options = resolve_options(method.options, plan.recipe.options, method.label)
+    for index, run in enumerate(project.runs):
+        done = run.result.recipe
+        rank = done.rank if method.needs_references else plan.recipe.rank or suggested
+        wanted = replace(
+            plan.recipe, rank=rank, options=options, steps=done.steps, reading=done.reading,
+            bootstrap=plan.recipe.bootstrap or done.bootstrap,
+        )  # fmt: skip
+        if wanted == done and not project.is_outdated(run):
+            return index
+    return None

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from mrsunmix.errors import UnmixError
-from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.project import Anatomy, Component, Project, Run
 from mrsunmix.model.recipe import Recipe, Step
 from mrsunmix.model.result import Result
@@ -116,10 +115,14 @@ class Workspace:
         """Take a recipe's steps and settings. The data stays as it was read."""
         self._edit(label, recipe=replace(recipe, reading=self.project.recipe.reading))
 
-    def set_references(self, data: Dataset, sources: Sequence[str]) -> None:
-        revision = self.project.data_revision + 1
+    def take_references(self, source: Project) -> None:
+        """From a copy of the project that was given them, with the answers that reading needed."""
         self._edit(
-            "add references", data=data, reference_sources=tuple(sources), data_revision=revision
+            "add references",
+            data=source.data,
+            reference_sources=source.reference_sources,
+            recipe=replace(self.project.recipe, reading=source.recipe.reading),
+            data_revision=self.project.data_revision + 1,
         )
 
     def set_anatomy(self, anatomy: Anatomy) -> None:

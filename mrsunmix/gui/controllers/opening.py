@@ -104,7 +104,7 @@ class Opening:
 
     def _take_references(self, project: Project) -> None:
         notes = [n for n in project.data.notes if n not in self._workspace.project.data.notes]
-        self._workspace.set_references(project.data, project.reference_sources)
+        self._workspace.take_references(project)
         again = ["Unmix again to see them over the result."] if self._workspace.project.runs else []
         self._context.banner.inform(" ".join(["The references were added.", *notes, *again]))
 

@@ -1,7 +1,6 @@
 """Preparing the data whenever it changes, and running what the user asks for."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
@@ -10,17 +9,16 @@ from mrsunmix import pipeline
 from mrsunmix.errors import UnmixError
 from mrsunmix.gui.context import Context
 from mrsunmix.gui.dialogs.compare import CompareDialog
-from mrsunmix.gui.widgets.controls import counted
 from mrsunmix.gui.worker import Job
-from mrsunmix.model.progress import Monitor
 from mrsunmix.model.project import Project
 from mrsunmix.model.recipe import Recipe
 from mrsunmix.model.result import Result
 from mrsunmix.pipeline import Inspection
-from mrsunmix.workspace.plans import Plan, other_reading
+from mrsunmix.preprocess.wording import counted
+from mrsunmix.workspace.intervals import seconds_for_intervals, with_intervals
+from mrsunmix.workspace.plans import Plan, earlier_run, other_reading, suggested_rank
 
 LONG_RUN_S = 60
-RESAMPLES = 200
 
 
 class Solving(QObject):
@@ -52,19 +50,25 @@ class Solving(QObject):
 
     def show_other_reading(self) -> None:
         if (run := self._workspace.selected_run) is not None:
-            self.run(other_reading(run.result))
+            self.run_unless_done(other_reading(run.result))
 
     def run(self, plans: Sequence[Plan]) -> None:
         self._banner.dismiss()
-        self._after_inspection(partial(self._warn_or_start, plans))
+        self._after_inspection(partial(self._warn_or_start, plans, len(plans)))
+
+    def run_unless_done(self, plans: Sequence[Plan]) -> None:
+        """A result that is in the list already is shown, and not worked out again."""
+        self._banner.dismiss()
+        self._after_inspection(partial(self._start_the_new, plans))
 
     def add_intervals(self) -> None:
-        if (run := self._workspace.selected_run) is not None:
-            done = self._context.for_this_project(
-                partial(self._workspace.add_intervals, run.result)
-            )
-            work = partial(_with_intervals, run.result)
-            self._context.solver.submit(Job("Finding intervals", work, done))
+        if (run := self._workspace.selected_run) is None:
+            return
+        result = run.result
+        done = self._context.for_this_project(partial(self._workspace.add_intervals, result))
+        job = Job("Finding intervals", partial(with_intervals, result), done)
+        start = partial(self._context.solver.submit, job)
+        self._ask_if_long(seconds_for_intervals(result), start)
 
     def _follow_workspace(self) -> None:
         workspace = self._workspace
@@ -120,14 +124,25 @@ class Solving(QObject):
 
     def _ask_what_to_compare(self, inspection: Inspection) -> None:
         recipe = self._workspace.project.recipe
-        rank = recipe.rank or _suggested_rank(inspection)
+        rank = recipe.rank or suggested_rank(inspection)
         dialog = CompareDialog(self._context.window, recipe, inspection.prepared, rank)
-        dialog.chosen.connect(self._context.for_this_project(self.run))
+        dialog.chosen.connect(self._context.for_this_project(self.run_unless_done))
         dialog.open()
 
-    def _warn_or_start(self, plans: Sequence[Plan], inspection: Inspection) -> None:
-        start = partial(self._start, plans, self._workspace.project, inspection)
-        seconds = sum(_expected_seconds(plan, inspection) for plan in plans)
+    def _start_the_new(self, plans: Sequence[Plan], inspection: Inspection) -> None:
+        project, rank = self._workspace.project, suggested_rank(inspection)
+        earlier = [earlier_run(project, plan, rank) for plan in plans]
+        if new := [plan for plan, at in zip(plans, earlier, strict=True) if at is None]:
+            self._warn_or_start(new, len(plans), inspection)
+        elif earlier and earlier[-1] is not None:
+            self._workspace.select_run(earlier[-1])
+            self.finished.emit(len(plans))
+
+    def _warn_or_start(self, plans: Sequence[Plan], asked: int, inspection: Inspection) -> None:
+        start = partial(self._start, plans, asked, self._workspace.project, inspection)
+        self._ask_if_long(sum(plan.expected_seconds(inspection) for plan in plans), start)
+
+    def _ask_if_long(self, seconds: float, start: Callable[[], None]) -> None:
         if seconds < LONG_RUN_S:
             start()
             return
@@ -138,7 +153,9 @@ class Solving(QObject):
             ("Not now", self._banner.dismiss),
         )
 
-    def _start(self, plans: Sequence[Plan], project: Project, inspection: Inspection) -> None:
+    def _start(
+        self, plans: Sequence[Plan], asked: int, project: Project, inspection: Inspection
+    ) -> None:
         failures: list[str] = []
         guarded = self._context.for_this_project
         for number, plan in enumerate(plans, 1):
@@ -146,7 +163,7 @@ class Solving(QObject):
             job = Job(
                 title,
                 partial(pipeline.run, project.data, plan.recipe, inspection=inspection),
-                guarded(partial(self._take_result, plan, project.data_revision, len(plans))),
+                guarded(partial(self._take_result, plan, project.data_revision, asked)),
                 guarded(partial(self._take_failure, plan, failures, len(plans))),
                 plots_cost=True,
             )
@@ -166,22 +183,6 @@ class Solving(QObject):
         self._banner.warn("\n".join([heading, *failures[:4]]) if asked > 1 else str(refusal))
 
 
-def _suggested_rank(inspection: Inspection) -> int:
-    return inspection.evidence.rank if inspection.evidence else 1
-
-
-def _expected_seconds(plan: Plan, inspection: Inspection) -> float:
-    recipe = replace(plan.recipe, rank=plan.recipe.rank or _suggested_rank(inspection))
-    return pipeline.expected_seconds(inspection.prepared, recipe) or 0.0
-
-
 def _duration(seconds: float) -> str:
     minutes = round(seconds / 60)
     return counted(minutes, "minute") if minutes < 120 else counted(round(minutes / 60), "hour")
-
-
-def _with_intervals(result: Result, monitor: Monitor) -> Result:
-    """Works from the run's own prepared data, so it suits an outdated run too."""
-    recipe = replace(result.recipe, bootstrap=RESAMPLES)
-    again = pipeline.run(result.data, replace(recipe, steps=()), monitor)
-    return replace(result, intervals=again.intervals, recipe=recipe)

@@ -9,11 +9,12 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QTabWidget, QWidget
 
 from mrsunmix.gui.dialogs.frame import ActionDialog
-from mrsunmix.gui.widgets.controls import boxed, column, counted, label, tooltip
+from mrsunmix.gui.widgets.controls import boxed, column, label, tooltip
 from mrsunmix.methods.base import Family
 from mrsunmix.methods.registry import METHODS
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.recipe import Recipe
+from mrsunmix.preprocess.wording import counted
 from mrsunmix.workspace import plans
 from mrsunmix.workspace.plans import Plan
 

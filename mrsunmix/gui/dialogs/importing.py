@@ -113,6 +113,8 @@ class ImportDialog(ActionDialog):
         self.preview.show_data(project.data)
         self.summary.setText(size_in_words(project.data))
         self.go.setEnabled(True)
+        if not self.form.isAncestorOf(self.focusWidget() or self):
+            self.go.setFocus()
 
     def _refuse(self, refusal: UnmixError) -> None:
         questions = refusal.questions if isinstance(refusal, AmbiguousFileError) else ()

@@ -13,6 +13,7 @@ from mrsunmix.gui.preferences import Preferences
 Filters = Sequence[tuple[str, Sequence[str]]]
 Answer = QMessageBox.StandardButton
 
+_PLAIN = QFileDialog.Option.HideNameFilterDetails  # there are a hundred patterns
 RECIPE_FILES: Filters = (("Recipes", ("*.json",)), ("All files", ("*",)))
 
 
@@ -22,11 +23,15 @@ class Prompts:
         self._preferences = preferences
 
     def files(self, title: str, filters: Filters) -> list[Path]:
-        names, _ = QFileDialog.getOpenFileNames(self._parent, title, self._start(), _text(filters))
+        names, _ = QFileDialog.getOpenFileNames(
+            self._parent, title, self._start(), _text(filters), "", _PLAIN
+        )
         return [path for name in names if (path := self._chosen(name))]
 
     def file(self, title: str, filters: Filters) -> Path | None:
-        name, _ = QFileDialog.getOpenFileName(self._parent, title, self._start(), _text(filters))
+        name, _ = QFileDialog.getOpenFileName(
+            self._parent, title, self._start(), _text(filters), "", _PLAIN
+        )
         return self._chosen(name)
 
     def folder(self, title: str) -> Path | None:

@@ -5,10 +5,11 @@ from functools import partial
 
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QWidget
 
-from mrsunmix.gui.widgets.controls import button, column, counted, label, row, rule
+from mrsunmix.gui.widgets.controls import button, column, label, row, rule
 from mrsunmix.gui.worker import Job, Worker
 from mrsunmix.model.progress import Progress, StopReason
 from mrsunmix.model.project import Run
+from mrsunmix.preprocess.wording import counted
 from mrsunmix.workspace.state import Workspace
 
 _STEPS = 1000
@@ -92,7 +93,7 @@ class ActivityBar(QWidget):
 
 
 def _progress_in_words(job: Job, report: Progress) -> str:
-    text = job.title if report.stage == job.title else f"{job.title}: {report.stage}"
+    text = job.title if report.stage in job.title else f"{job.title}: {report.stage}"
     if report.cost is None:
         return f"{text}…"
     return f"{text}, start {report.start + 1}, iteration {report.iteration:,}"

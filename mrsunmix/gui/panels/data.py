@@ -3,10 +3,11 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QWidget
 
-from mrsunmix.gui.widgets.controls import STRETCH, button, column, counted, label, row, tooltip
+from mrsunmix.gui.widgets.controls import STRETCH, button, column, label, row, tooltip
 from mrsunmix.gui.widgets.fold import Fold
 from mrsunmix.io.describe import describe
 from mrsunmix.model.dataset import Dataset
+from mrsunmix.preprocess.wording import counted
 from mrsunmix.workspace.state import Workspace
 
 _NAMES_SHOWN = 4

@@ -11,7 +11,6 @@ from mrsunmix.gui.widgets.controls import (
     STRETCH,
     button,
     column,
-    counted,
     label,
     row,
     show_text,
@@ -22,6 +21,7 @@ from mrsunmix.gui.widgets.option_form import OptionForm
 from mrsunmix.gui.widgets.short_list import ShortList
 from mrsunmix.model.recipe import Step
 from mrsunmix.preprocess.registry import STEPS
+from mrsunmix.preprocess.wording import counted
 from mrsunmix.workspace import steps as edits
 from mrsunmix.workspace.state import Workspace
 

@@ -36,6 +36,7 @@ class ResultsArea(QSplitter):
         self.setSizes([4 * _COST_HEIGHT, _COST_HEIGHT])
         self.cost.hide()
         self._keeps_cost = True
+        self.tabs.currentChanged.connect(self._show_cost)
         solver.started.connect(self._begin)
         solver.progressed.connect(self._advance)
         solver.became_idle.connect(self._end)
@@ -64,7 +65,7 @@ class ResultsArea(QSplitter):
         self._cost_of = result
 
     def keep_cost_plot(self, on: bool) -> None:
-        """Whether the plot stays up between runs. It is always shown during one."""
+        """Whether the plot stays under the components. It is on every tab during a run."""
         self._keeps_cost = on
         self._show_cost()
 
@@ -104,7 +105,8 @@ class ResultsArea(QSplitter):
         if self._is_live:
             return
         run = self._workspace.selected_run
-        self.cost.setVisible(run is not None and self._keeps_cost)
+        wanted = self._keeps_cost and self.tabs.current is self.tabs.components
+        self.cost.setVisible(run is not None and wanted)
         if run is not None and run.result is not self._cost_of:
             self.cost.show_cost(run.result.cost)
         self._cost_of = run.result if run else None

@@ -11,7 +11,6 @@ from mrsunmix.gui.widgets.controls import (
     boxed,
     button,
     column,
-    counted,
     label,
     row,
     show_text,
@@ -19,6 +18,7 @@ from mrsunmix.gui.widgets.controls import (
 )
 from mrsunmix.gui.widgets.short_list import ShortList
 from mrsunmix.model.project import Run
+from mrsunmix.preprocess.wording import counted
 from mrsunmix.workspace.opening import usable_recipe
 from mrsunmix.workspace.state import Workspace
 

@@ -7,6 +7,7 @@ from PySide6.QtCore import QMetaMethod, Signal
 from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from mrsunmix.gui.preferences import Preferences
 from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.report.chart import Chart
 from mrsunmix.report.render import FORMATS, chart_bytes, save_chart
@@ -22,14 +23,14 @@ class ChartSaver(QWidget):
 
     task_requested = Signal(str, object)
     _rendered = Signal(QImage)
-    _folder = Path()  # where the last plot went, for every plot of the application
 
     def __init__(self) -> None:
         super().__init__()
         self._rendered.connect(self._to_clipboard)
 
     def save(self, chart: Chart) -> None:
-        suggestion = str(ChartSaver._folder / f"{chart.name}.png")
+        preferences = Preferences()
+        suggestion = str(preferences.folder / f"{chart.name}.png")
         name, chosen = QFileDialog.getSaveFileName(
             self, "Save plot", suggestion, ";;".join(_FILTERS)
         )
@@ -38,7 +39,7 @@ class ChartSaver(QWidget):
         path = Path(name)
         if path.suffix.lower().lstrip(".") not in FORMATS:
             path = _unused(path, _FILTERS.get(chosen, "png"))
-        ChartSaver._folder = path.parent
+        preferences.folder = path.parent
 
         def write(monitor: Monitor) -> Path:
             save_chart(chart, path, monitor)

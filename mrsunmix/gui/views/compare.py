@@ -83,9 +83,10 @@ class CompareTab(Tab):
             project, [self._scores[run.result] for run in runs], [*agreement.values()]
         )
         self.table.show_columns(columns, [colours.get(at) for at in range(len(runs))])
+        self.table.mark(project.selected_run or 0)
         referenced = any(column.title == "Similarity" for column in columns)
         self.hint.setText(
-            "Each run is scored against your references. Click a heading to sort."
+            "Each run is scored against your references. Click a heading to sort, a row to select."
             if referenced
             else "With no references, trust most the components on which different methods agree."
         )

@@ -3,8 +3,8 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox
 
+from mrsunmix.gui.views.cautions import CautionCard
 from mrsunmix.gui.views.component_editor import ComponentEditor
-from mrsunmix.gui.views.notice import Notice
 from mrsunmix.gui.views.scene import Scene
 from mrsunmix.gui.views.tab import Tab, side_pane
 from mrsunmix.gui.widgets.controls import STRETCH, boxed, button, column, label, row, tooltip
@@ -20,7 +20,7 @@ class ComponentsTab(Tab):
         self.plot.placeholder = "Every component is hidden. Tick one in the list to see it."
         self.plot.clicked.connect(self._choose)
         self.explanation = label()
-        self.warnings = Notice("Warnings about this result")
+        self.warnings = CautionCard()
         self.other_reading = label()
         self.alternative = button("Try the other reading", self.alternative_requested.emit)
         self._alternative = boxed(column(self.other_reading, row(self.alternative, STRETCH)))
@@ -49,7 +49,7 @@ class ComponentsTab(Tab):
         result = run.result
         self.warn(scene)
         self.explanation.setText(result.explanation or f"The components found by {run.name}.")
-        self.warnings.say(result.warnings)
+        self.warnings.show_cautions(result.cautions)
         self._alternative.setVisible(result.alternative is not None)
         if result.alternative is not None:
             self.other_reading.setText(

@@ -3,59 +3,55 @@
 import weakref
 from collections.abc import Callable
 from enum import StrEnum
-from functools import partial
 
-import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget
 
-from mrsunmix.diagnostics.convention import RELATIVE
 from mrsunmix.diagnostics.maps import MapView
+from mrsunmix.gui.views.amounts_table import amount_columns, amounts_note
 from mrsunmix.gui.views.map_controls import MapControls
 from mrsunmix.gui.views.scene import Scene
 from mrsunmix.gui.views.tab import Tab, split
-from mrsunmix.gui.views.table import Column, Table
+from mrsunmix.gui.views.table import Table
 from mrsunmix.gui.widgets.controls import (
     STRETCH,
     ComboBox,
     boxed,
     button,
     column,
-    counted,
     label,
     show_text,
 )
 from mrsunmix.model.project import Run
-from mrsunmix.model.result import Result
+from mrsunmix.preprocess.wording import counted
 from mrsunmix.report.chart import Chart, Panel
-from mrsunmix.report.components import visible_rows
 from mrsunmix.report.concentrations import (
     against_reference_chart,
     concentrations_chart,
     has_reference_amounts,
-    mixture_axis,
 )
 from mrsunmix.report.fit import mixture_fit_chart
-from mrsunmix.report.maps import maps_chart, ratio_chart
-from mrsunmix.report.traces import sample
-from mrsunmix.report.words import decimals_for, mixture_name, shortened
+from mrsunmix.report.maps import maps_chart, peak_ratio_chart, ratio_chart
+from mrsunmix.report.peak_areas import measurable_peaks
 
 _SIDE_SHARE = 0.38
-_SIZED_FROM = 4096  # rows that decide how many decimals a column gets
 
 
 class Mode(StrEnum):
     AGAINST = "Against the references"
     BY_MIXTURE = "In each mixture"
     MAPS = "Maps"
-    RATIO = "Ratio map"
+    PEAK_RATIO = "Ratio of peaks"
+    RATIO = "Ratio of components"
     MAP_TABLE = "Maps and table"
 
 
 def _modes(run: Run) -> list[Mode]:
     data, against = run.result.data, [Mode.AGAINST] * has_reference_amounts(run)
     if data.grid is not None:
-        return [Mode.MAPS, *[Mode.RATIO] * (run.result.rank > 1), Mode.MAP_TABLE, *against]
+        ratios = [Mode.PEAK_RATIO] * bool(measurable_peaks(run.result))
+        ratios += [Mode.RATIO] * (run.result.rank > 1)
+        return [Mode.MAPS, *ratios, Mode.MAP_TABLE, *against]
     return [*against, Mode.BY_MIXTURE] if data.times is None else [Mode.BY_MIXTURE, *against]
 
 
@@ -63,6 +59,7 @@ class ConcentrationsTab(Tab):
     """`voxel` is the mixture whose fit is shown beside the maps."""
 
     intervals_requested = Signal()
+    voxel_chosen = Signal(int)
 
     def __init__(self) -> None:
         super().__init__("Concentrations")
@@ -115,7 +112,7 @@ class ConcentrationsTab(Tab):
         if self._voxel_data() is not result.data:
             self.voxel, self._voxel_data = None, weakref.ref(result.data)
         mode = self._offer_modes(run)
-        with_voxel = mode in (Mode.MAPS, Mode.RATIO)
+        with_voxel = mode in (Mode.MAPS, Mode.PEAK_RATIO, Mode.RATIO)
         self.maps.setVisible(with_voxel or mode is Mode.MAP_TABLE)
         self.intervals.setVisible(not with_voxel and result.intervals is None)
         self._side.setCurrentIndex(int(with_voxel))
@@ -151,40 +148,20 @@ class ConcentrationsTab(Tab):
         if (grid := run.result.data.grid) is None:
             return concentrations_chart(run)
         view, anatomy = MapView.of(grid), scene.project.anatomy
-        self.maps.show_run(run, view, anatomy, mode is Mode.RATIO)
+        self.maps.show_view(view, anatomy, mode in (Mode.PEAK_RATIO, Mode.RATIO))
         options = self.maps.options(anatomy, self.voxel)
-        if mode is not Mode.RATIO:
-            return maps_chart(run, view, options)
-        above, below = self.maps.numerator.currentIndex(), self.maps.denominator.currentIndex()
-        return ratio_chart(run, view, options, above, below)
+        if mode is Mode.PEAK_RATIO:
+            peaks = self.maps.offer_peaks(measurable_peaks(run.result))
+            return peak_ratio_chart(run, view, options, *peaks)
+        if mode is Mode.RATIO:
+            return ratio_chart(run, view, options, *self.maps.offer_components(run))
+        return maps_chart(run, view, options)
 
     def _show_table(self, run: Run) -> None:
-        result, rows = run.result, visible_rows(run)
-        data = result.data
-        common = len({result.units[row] for row in rows}) == 1
-        names = partial(mixture_name, data)
-        columns = [
-            Column("Position" if data.grid else "Mixture", np.arange(len(data.labels)), names)
-        ]
-        if (times := data.times) is not None:
-            columns.append(Column(mixture_axis(data)[0].label, times, lambda at: f"{times[at]:g}"))
-        largest = np.abs(result.concentrations[sample(len(data.labels), _SIZED_FROM)]).max(axis=0)
-        for row in rows:
-            component, amounts = run.components[row], result.concentrations[:, row]
-            title, units = shortened(component.name, 18), "" if common else result.units[row]
-            cell = partial(_cell, result, row, decimals_for(float(largest[row])))
-            columns.append(Column(title, amounts, cell, component.name, component.colour, units))
-        self.table.show_columns(columns)
+        self.table.show_columns(amount_columns(run))
         if self.voxel is not None:
             self.table.mark(self.voxel)
-        notes = []
-        if any(result.units[row] == RELATIVE for row in rows):
-            notes.append("Relative values compare mixtures within a column, not across columns.")
-        elif common:
-            notes.append(f"Values: {result.units[rows[0]]}.")
-        if result.intervals is not None:
-            notes.append(f"In brackets: {result.intervals.level:.0%} intervals, from noise alone.")
-        show_text(self.table_note, " ".join(notes))
+        show_text(self.table_note, amounts_note(run))
 
     def _view(self) -> MapView | None:
         run = self.scene and self.scene.run
@@ -194,18 +171,13 @@ class ConcentrationsTab(Tab):
         if panel.aspect is not None and (view := self._view()) is not None:
             self.voxel = view.mixture_at(x, y, self.maps.slice.value())
             self.redraw()
+            if self.voxel is not None:
+                self.voxel_chosen.emit(self.voxel)
 
     def _choose_row(self, mixture: int) -> None:
         scene, view = self.scene, self._view()
         if view is not None and scene and scene.run and self.mode.currentText() == Mode.MAP_TABLE:
             self.voxel = mixture
+            self.voxel_chosen.emit(mixture)
             self.maps.slice.setValue(view.position(mixture)[2])
             self.plot.show_chart(self._chart(scene, scene.run, Mode.MAP_TABLE), keep_zoom=True)
-
-
-def _cell(result: Result, component: int, pattern: str, mixture: int) -> str:
-    at = mixture, component
-    text = format(result.concentrations[at], pattern)
-    if (intervals := result.intervals) is None:
-        return text
-    return f"{text} ({intervals.low[at]:{pattern}} to {intervals.high[at]:{pattern}})"

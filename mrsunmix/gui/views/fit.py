@@ -45,9 +45,7 @@ class FitTab(Tab):
         self.warn(scene)
         count = len(result.data.labels)
         if not same:
-            with QSignalBlocker(self.mixture):
-                self.mixture.setMaximum(count)
-                self.mixture.setValue(next(iter(result.fit.worst_mixtures), 0) + 1)
+            self._turn_to(next(iter(result.fit.worst_mixtures), 0), count)
         mixture = self.mixture.value() - 1
         worst = ", the worst fitted" if result.fit.worst_mixtures[:1] == (mixture,) else ""
         self._count.setText(f"of {count:,}{worst}")
@@ -59,6 +57,18 @@ class FitTab(Tab):
         rows = self._worst_rows
         self.worst.mark(rows.index(mixture) if mixture in rows else -1)
         self.plot.show_chart(mixture_fit_chart(run, mixture), keep_zoom=same)
+
+    def follow(self, mixture: int) -> None:
+        """Open next at a mixture that was chosen on another tab."""
+        if self.scene is not None and (run := self.scene.run) is not None:
+            self.still_about(run.result)
+            self._turn_to(mixture, len(run.result.data.labels))
+            self.go_stale()
+
+    def _turn_to(self, mixture: int, count: int) -> None:
+        with QSignalBlocker(self.mixture):
+            self.mixture.setMaximum(count)
+            self.mixture.setValue(mixture + 1)
 
     def release(self) -> None:
         super().release()

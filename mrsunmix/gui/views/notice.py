@@ -29,7 +29,7 @@ class Paragraphs(QWidget):
         while len(self._labels) < len(paragraphs):
             self._labels.append(label(role=self._role))
             self._labels[-1].setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-            self._column.addWidget(self._labels[-1])
+            self._column.insertWidget(len(self._labels) - 1, self._labels[-1])
         for at, widget in enumerate(self._labels):
             show_text(widget, paragraphs[at] if at < len(paragraphs) else "")
         self.text = "\n".join(paragraphs)

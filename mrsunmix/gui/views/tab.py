@@ -92,11 +92,16 @@ class Tab(QWidget):
         old = self._shown
         if old is not None and list(map(id, old)) == list(map(id, inputs)):
             return
-        self._shown = inputs if visible else None
         if visible:
+            self._shown = inputs
             self.redraw()
         elif old is not None:
-            self.release()
+            self.go_stale()
+
+    def go_stale(self) -> None:
+        """Draw afresh when next seen."""
+        self._shown = None
+        self.release()
 
     def redraw(self) -> None:
         if self.scene is None:

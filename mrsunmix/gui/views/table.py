@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import (
     QAbstractTableModel,
+    QEvent,
+    QItemSelectionModel,
     QModelIndex,
     QPersistentModelIndex,
     QRect,
@@ -15,7 +17,7 @@ from PySide6.QtCore import (
     Qt,
     Signal,
 )
-from PySide6.QtGui import QColor, QFontMetrics, QPainter, QResizeEvent
+from PySide6.QtGui import QColor, QFontMetrics, QMouseEvent, QPainter, QResizeEvent
 from PySide6.QtWidgets import QFrame, QHeaderView, QTableView
 
 from mrsunmix.gui.plots.look import LEFT, RIGHT, Look, smaller, stronger, swatch, write
@@ -28,6 +30,7 @@ Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
 _MEASURED_ROWS = 6
 _WIDEST = 260
+_BOX_WIDTH = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,7 +176,7 @@ class Table(QTableView):
         model.sort(header.sortIndicatorSection(), header.sortIndicatorOrder())
         self._natural = [self._width(column) for column in columns]
         if ticks:
-            self._natural[0] += 48
+            self._natural[0] += 2 * _BOX_WIDTH
         self._spread()
         self.updateGeometries()
 
@@ -202,6 +205,15 @@ class Table(QTableView):
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._spread()
+
+    def selectionCommand(
+        self, index: Index, event: QEvent | None = None
+    ) -> QItemSelectionModel.SelectionFlag:
+        """A click on a check box ticks its row without choosing it."""
+        on_box = isinstance(event, QMouseEvent) and event.position().x() < _BOX_WIDTH
+        if on_box and self._model.ticks:
+            return QItemSelectionModel.SelectionFlag.NoUpdate
+        return super().selectionCommand(index, event)
 
     def mark(self, row: int) -> None:
         """Highlight a row, if it is there, without announcing it as chosen."""

@@ -18,6 +18,7 @@ class ResultTabs(QTabWidget):
 
     component_edited = Signal(int, object)  # the row in the selected run, and its new Component
     rank_chosen = Signal(int)
+    run_chosen = Signal(int)
     alternative_requested = Signal()
     intervals_requested = Signal()
     anatomy_requested = Signal()
@@ -45,6 +46,8 @@ class ResultTabs(QTabWidget):
         self.components.alternative_requested.connect(self.alternative_requested)
         self.concentrations.intervals_requested.connect(self.intervals_requested)
         self.concentrations.maps.anatomy_requested.connect(self.anatomy_requested)
+        self.concentrations.voxel_chosen.connect(self.fit.follow)
+        self.compare.table.chosen.connect(self.run_chosen)
         self.compare.compare_requested.connect(self.compare_requested)
         self.rank.rank_chosen.connect(self.rank_chosen)
         self.currentChanged.connect(self._refresh)
@@ -59,12 +62,6 @@ class ResultTabs(QTabWidget):
         title = "Maps" if data and data.grid is not None else "Concentrations"
         self.setTabText(self.indexOf(self.concentrations), title)
         self._refresh()
-
-    def show_components(self) -> None:
-        self.setCurrentWidget(self.components)
-
-    def show_compare(self) -> None:
-        self.setCurrentWidget(self.compare)
 
     def save_current_plot(self) -> None:
         self.current.plot.save_plot()

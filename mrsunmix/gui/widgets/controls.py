@@ -106,10 +106,6 @@ def without_mnemonics(text: str) -> str:
     return text.replace("&", "&&")
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def row(*items: Item, spacing: int = 6, margin: int = 0) -> QBoxLayout:
     return _filled(QHBoxLayout(), items, spacing, margin)
 

@@ -6,13 +6,17 @@ from dataclasses import replace
 import h5py
 import numpy as np
 import tifffile
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMessageBox
 
-from mrsunmix import pipeline
+from benchmarks.scenarios import metabolites, with_noise
+from mrsunmix import load, pipeline
 from mrsunmix.assets import SAMPLE_DATA
 from mrsunmix.cli import main
 from mrsunmix.gui.dialogs.compare import CompareDialog
-from mrsunmix.model.result import Alternative
+from mrsunmix.gui.dialogs.importing import ImportDialog
+from mrsunmix.numerics.pairing import pair_rows
 from mrsunmix.simulate.samples import SAMPLES
 from mrsunmix.store.result import load_result
 from mrsunmix.workspace.plans import across_ranks, with_method
@@ -204,16 +208,73 @@ def test_intervals_are_added_to_the_same_run(user):
     assert np.array_equal(again.intervals.low, user.result.intervals.low)
 
 
-def test_the_other_reading_is_one_click_away(user):
+def test_intervals_that_would_take_long_ask_first(user):
     user.open_sample("metabolites")
+    user.workspace.add_run(replace(user.unmix(), seconds=30.0), "slow", 0)
+    user.menu("Add intervals to concentrations")
+    assert "minutes" in user.banner.text
+    assert not user.window.context.solver.busy
+
+
+def test_the_other_reading_is_one_click_away(user, tmp_path):
+    rng = np.random.default_rng(1)
+    amounts = np.array([[10, 7, 6, 0], [2, 3, 18, 1], [0.2, 0.3, 1, 12]])
+    tissues = amounts @ metabolites(("NAA", "Cr", "Cho", "Lac"))
+    np.save(tmp_path / "map.npy", with_noise(rng.dirichlet([0.5] * 3, (10, 10)) @ tissues, 25, rng))
+    user.open(tmp_path / "map.npy")
     first = user.unmix()
-    offer = Alternative("Assume independence", {"assume": "independent"})
-    user.workspace.add_run(replace(first, alternative=offer), "in doubt", 0)
-    user.settle()
-    user.click("Try the other reading")
-    user.settle()
-    assert user.workspace.selected_run.name.endswith("other reading")
-    assert user.result.recipe.options["assume"] == "independent"
+    for _ in range(2):
+        user.workspace.select_run(0)
+        user.settle()
+        user.click("Try the other reading")
+        user.settle()
+        assert len(user.runs) == 2
+        assert user.workspace.selected_run.name.endswith("other reading")
+    assert pair_rows(first.spectra, user.result.spectra)[2].min() < 0.98
+
+
+def test_compare_repeats_only_an_outdated_run(user):
+    def compare():
+        user.menu("Compare")
+        dialog = user.dialog(CompareDialog)
+        user.click_line(dialog.methods, dialog.methods.entries["pure-mixtures"])
+        user.click(dialog.go)
+        user.settle()
+        assert user.tabs.current is user.tabs.compare
+        return len(user.runs)
+
+    user.open_sample("metabolites")
+    user.unmix()
+    assert (compare(), compare()) == (2, 2)
+    user.add_step("Smooth")
+    assert compare() == 4
+
+
+def test_a_row_of_the_comparison_selects_its_run_but_its_box_does_not(user):
+    user.open_sample("metabolites")
+    user.unmix()
+    user.unmix("pure-mixtures")
+    table = user.show_tab("Compare").table
+    for x, selected in ((10, 1), (120, 0)):
+        QTest.mouseClick(table.viewport(), Qt.LeftButton, pos=QPoint(x, table.rowHeight(0) // 2))
+        user.settle()
+        assert user.workspace.project.selected_run == selected
+
+
+def test_copied_python_keeps_the_answer_about_a_references_file(user, tmp_path):
+    known = load(SAMPLES["metabolites"].path).references.spectra
+    np.savez(tmp_path / "pure.npz", old=known[:3], new=known)
+    user.open(SAMPLE_DATA / "metabolites.csv")
+    user.will_pick(tmp_path / "pure.npz")
+    user.menu("Add references")
+    dialog = user.dialog(ImportDialog)
+    user.wait_until(dialog.go.isEnabled)
+    user.click(dialog.go)
+    result = user.unmix()
+    user.menu("Copy as Python")
+    exec(QApplication.clipboard().text(), names := {})
+    assert np.array_equal(names["result"].concentrations, result.concentrations)
+    assert names["result"].matches == result.matches != ()
 
 
 def test_three_sugars_come_out_of_real_raman_mixtures(user, public_data):

@@ -290,3 +290,33 @@ def test_an_outdated_run_is_marked(show, name):
     assert not show(scene_of(planted_run()), name).notice.isVisible()
     tab = show(scene_of(planted_run(), data_revision=1), name)
     assert tab.notice.isVisible() and "changed" in tab.notice.text
+
+
+def test_long_warnings_fold_to_headlines_that_say_each_thing_once(show):
+    cautions = (
+        Caution("rank-low", "The rank is too low: the data suggests 4. " + "Try 4. " * 30),
+        Caution("unstable", "Starts gave different spectra, so the answer is not unique. Retry."),
+        Caution("not-unique", "The answer is not unique: other spectra fit as well."),
+    )
+    card = show(scene_of(with_result(planted_run(), cautions=cautions)), "components").warnings
+    assert card.text == "The rank is too low.\nThe answer is not unique."
+    card.more.click()
+    assert card.text == "\n".join(caution.text for caution in cautions)
+
+
+@pytest.mark.parametrize(
+    ("references", "kinds", "words"),
+    [
+        (True, (), "the reference confirms"),
+        (False, (), "assumption chose this shape."),
+        (False, ("not-unique",), "one of several"),
+    ],
+)
+def test_wide_bands_are_explained_by_the_rest_of_the_evidence(show, references, kinds, words):
+    run = with_uncertainty(planted_run(references=references))
+    run = with_result(run, cautions=tuple(Caution(kind, "Beware.") for kind in kinds))
+    assert words in show(scene_of(run), "components").editor.evidence.text
+
+
+def test_no_two_components_share_a_colour():
+    assert len({component.colour for component in planted_run(rank=30).components}) == 30

@@ -1,0 +1,54 @@
+"""The columns of the table of concentrations, and the note under it."""
+
+from functools import partial
+
+import numpy as np
+
+from mrsunmix.diagnostics.convention import RELATIVE
+from mrsunmix.gui.views.table import Column
+from mrsunmix.model.project import Run
+from mrsunmix.model.result import Result
+from mrsunmix.report.components import visible_rows
+from mrsunmix.report.concentrations import mixture_axis
+from mrsunmix.report.traces import sample
+from mrsunmix.report.words import decimals_for, mixture_name, shortened
+
+_SIZED_FROM = 4096  # rows that decide how many decimals a column gets
+
+
+def amount_columns(run: Run) -> list[Column]:
+    result, rows = run.result, visible_rows(run)
+    data = result.data
+    common = len({result.units[row] for row in rows}) == 1
+    names = partial(mixture_name, data)
+    columns = [Column("Position" if data.grid else "Mixture", np.arange(len(data.labels)), names)]
+    if (times := data.times) is not None:
+        columns.append(Column(mixture_axis(data)[0].label, times, lambda at: f"{times[at]:g}"))
+    largest = np.abs(result.concentrations[sample(len(data.labels), _SIZED_FROM)]).max(axis=0)
+    for row in rows:
+        component, amounts = run.components[row], result.concentrations[:, row]
+        title, units = shortened(component.name, 18), "" if common else result.units[row]
+        cell = partial(_cell, result, row, decimals_for(float(largest[row])))
+        columns.append(Column(title, amounts, cell, component.name, component.colour, units))
+    return columns
+
+
+def amounts_note(run: Run) -> str:
+    result = run.result
+    units = {result.units[row] for row in visible_rows(run)}
+    notes = []
+    if RELATIVE in units:
+        notes.append("Relative values compare mixtures within a column, not across columns.")
+    elif len(units) == 1:
+        notes.append(f"Values: {units.pop()}.")
+    if result.intervals is not None:
+        notes.append(f"In brackets: {result.intervals.level:.0%} intervals, from noise alone.")
+    return " ".join(notes)
+
+
+def _cell(result: Result, component: int, pattern: str, mixture: int) -> str:
+    at = mixture, component
+    text = format(result.concentrations[at], pattern)
+    if (intervals := result.intervals) is None:
+        return text
+    return f"{text} ({intervals.low[at]:{pattern}} to {intervals.high[at]:{pattern}})"
