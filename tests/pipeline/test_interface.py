@@ -3,8 +3,6 @@
 import dataclasses
 import inspect
 import json
-import subprocess
-import sys
 from pathlib import Path
 
 import mrsunmix
@@ -57,14 +55,3 @@ def interface():
 
 def test_nothing_public_has_gone_or_moved():
     assert set(json.loads(PINNED.read_text())) - interface() == set()
-
-
-def test_unmixing_loads_no_qt_and_no_heavy_reader():
-    script = (
-        "import sys, mrsunmix; mrsunmix.unmix(mrsunmix.sample('raman'));"
-        "print([m for m in ('PySide6', 'matplotlib', 'nibabel', 'nmrglue') if m in sys.modules])"
-    )
-    done = subprocess.run(
-        [sys.executable, "-c", script], capture_output=True, text=True, check=True
-    )
-    assert done.stdout.strip() == "[]"

@@ -98,7 +98,8 @@ def _ranked(readings: Readings, starts: int) -> tuple[Reading, Reading]:
 
 def _explained(chosen: Reading, other: Reading) -> Solution:
     solution = chosen.search.solution()
-    cosines = pair_rows(solution.spectra, other.search.spectra())[2]
+    sketch = other.search.frame.sketch
+    cosines = pair_rows(solution.spectra[:, sketch], other.search.spectra(points=sketch))[2]
     distinct = bool(np.max(1 - cosines**2) > _DISTINCT)
     doubt = _doubt(chosen, other) if distinct else None
     offered = distinct and (doubt is not None or other.support >= _WORTH_OFFERING)

@@ -15,7 +15,7 @@ from mrsunmix.numerics.iteration import Trace
 
 _WANTED_POWER_RATIO = 30.0
 _LEAST_WIDTH = 0.1
-_NOISE_ROWS = 8
+_PROBED_VALUES = 2**13
 _AMPLE_FEATURES = 30
 
 
@@ -101,10 +101,11 @@ def cauchy(width: Array) -> Loss:
 def _differences(frame: Frame, order: int, coarser: int = 0) -> Cloud:
     shape = frame.problem.data.image_shape or (frame.right.shape[1],)
     signal = frame.right.reshape(-1, *shape)
-    residual = frame.residual[:_NOISE_ROWS].reshape(-1, *shape)
-    white = np.random.default_rng(0).standard_normal((1, *shape))
+    residual = frame.residual[: max(1, _PROBED_VALUES // frame.right.shape[1])].reshape(-1, *shape)
     # The residual shows how the real noise, which may be coloured, passes through the filter.
-    probe = residual if frame.has_residual and residual.any() else white
+    probe = residual
+    if not (frame.has_residual and residual.any()):
+        probe = np.random.default_rng(0).standard_normal((1, *shape))
     probe = probe * (frame.noise / np.sqrt(np.mean(probe**2)))
     for passes in range(max(1, int(np.log2(max(shape) / 16)))):
         frame.problem.monitor.check()
@@ -115,6 +116,7 @@ def _differences(frame: Frame, order: int, coarser: int = 0) -> Cloud:
             )
         step = 2 ** max(passes - 1, 0)
         vectors = _difference(signal, order, step)
+        frame.problem.monitor.check()
         noise = max(
             float(np.sqrt(np.mean(_difference(probe, order, step) ** 2))), 1e-3 * frame.noise
         )

@@ -28,7 +28,7 @@ _AROUND = Option(
 
 
 def search_seconds(mixtures: int, points: int, rank: int) -> float:
-    return 1e-9 * mixtures * points * (2 + rank / 4) + 0.01 * rank + 2e-5 * rank**4
+    return 1e-9 * mixtures * points * (2 + rank / 4) + 5e-7 * points * rank + 2e-6 * rank**4
 
 
 def _min_volume(

@@ -25,6 +25,7 @@ SIGN_OPTION = Option(
 
 _PRECISION = 1e-6
 _SAMPLED_VALUES = 2**17
+_SKETCH_POINTS = 2**14
 _NEGATIVE_SHARE = 0.03
 _GAUSSIAN_QUARTILE = 0.3186  # of the absolute value
 _STRUCTURE = 0.1
@@ -186,29 +187,33 @@ class Frame:
         amounts = self.mixtures.negativity(self.for_mixtures(unmixing))
         return amounts if self.signed else max(amounts, self.points.negativity(unmixing))
 
-    def spectra(self, unmixing: Array, sweeps: int = 0) -> Array:
+    @property
+    def sketch(self) -> slice:
+        """Enough evenly spaced points to compare spectra, or to fit concentrations roughly."""
+        return slice(None, None, -(-self.right.shape[1] // _SKETCH_POINTS) | 1)
+
+    def spectra(self, unmixing: Array, sweeps: int = 0, points: slice = slice(None)) -> Array:
         """The spectra, nonnegative unless `signed`, after `sweeps` of alternating projections."""
         unmixing = unit_rows(unmixing)
-        spectra = unmixing @ self.right
         if self.signed:
-            return spectra
-        # Rows of `cross` are C' X, for the concentrations C = U mixing.
-        mixing = self.for_mixtures(unmixing).T
-        gram, cross = mixing.T @ mixing, (mixing.T * self.values) @ self.right
-        spectra = _kept(nnls(gram, cross.T, self.problem.monitor).T, spectra)
-        cloud = self.mixtures
+            return unmixing @ self.right[:, points]
+        # For concentrations C, the normal equations need only C'C and C'U.
+        cross = self.for_mixtures(unmixing)
+        gram, cloud, sketch = cross @ cross.T, self.mixtures, self.right[:, self.sketch]
         for _ in range(sweeps):
-            projected = (self.values[:, None] * self.right) @ spectra.T
-            amounts = nnls(spectra @ spectra.T, cloud.vectors.T @ projected, self.problem.monitor)
+            spectra = self._nonnegative(gram, cross, unmixing, sketch)
+            projected = cloud.vectors.T @ ((self.values[:, None] * sketch) @ spectra.T)
+            amounts = nnls(spectra @ spectra.T, projected, self.problem.monitor)
             weighted = amounts.T * cloud.weights
-            cross = (weighted @ cloud.vectors.T * self.values) @ self.right
-            spectra = _kept(nnls(weighted @ amounts, cross.T, self.problem.monitor).T, spectra)
+            gram, cross = weighted @ amounts, weighted @ cloud.vectors.T
+        return self._nonnegative(gram, cross, unmixing, self.right[:, points])
+
+    def _nonnegative(self, gram: Array, cross: Array, unmixing: Array, right: Array) -> Array:
+        """A spectrum that the constraint would wipe out keeps the positive part that it had."""
+        spectra = nnls(gram, right.T @ (cross * self.values).T, self.problem.monitor).T
+        lost = ~spectra.any(axis=1)
+        spectra[lost] = np.maximum(unmixing[lost] @ right, 0)
         return spectra
 
     def concentrations(self, spectra: Array) -> Array:
         return fit_concentrations(self.problem.mixtures, spectra, self.problem.monitor)
-
-
-def _kept(new: Array, old: Array) -> Array:
-    """A spectrum that the constraint would wipe out keeps its earlier positive part."""
-    return np.where(new.any(axis=1, keepdims=True), new, np.maximum(old, 0))

@@ -49,10 +49,10 @@ class Search:
     def unmixing(self) -> Array:
         return self.traces[0].state
 
-    def spectra(self, start: int = 0) -> Array:
+    def spectra(self, start: int = 0, points: slice = slice(None)) -> Array:
         unmixing = self.traces[start].state
         outside = self.swept and self.frame.negativity(unmixing) > _WORTH_SWEEPING
-        return self.frame.spectra(unmixing, _SWEEPS if outside else 0)
+        return self.frame.spectra(unmixing, _SWEEPS if outside else 0, points)
 
     def solution(self) -> Solution:
         spectra = tuple(self.spectra(start) for start in range(len(self.traces)))
