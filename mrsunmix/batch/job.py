@@ -15,11 +15,11 @@ from mrsunmix.export.bundle import write_bundle
 from mrsunmix.io.loading import load
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import UNWATCHED, Monitor
-from mrsunmix.model.project import Project, Run
+from mrsunmix.model.project import Project
 from mrsunmix.model.recipe import Recipe
 from mrsunmix.model.result import Result
 from mrsunmix.report.html_text import signal_shares
-from mrsunmix.store.result import load_result
+from mrsunmix.store.result import as_run, load_result
 
 # The BLAS limit and matplotlib's settings belong to the process, and Dask workers have threads.
 _ONE_AT_A_TIME = threading.Lock()
@@ -130,6 +130,6 @@ def _unmix_unless_done(job: Job, monitor: Monitor) -> tuple[Status, Result]:
         data, job.recipe, sources=(str(job.source),), reference_sources=job.references
     )
     discard_drafts(job)
-    written = write_bundle(project, Run.of(result), job.folder, monitor, job.also)
+    written = write_bundle(project, as_run(result), job.folder, monitor, job.also)
     stamp.record(job.folder, fingerprint, written, monitor)
     return Status.DONE, result

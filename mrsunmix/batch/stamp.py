@@ -7,8 +7,10 @@ a changed companion file (ENVI, Bruker) and an edit that kept the size and date.
 import hashlib
 import json
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
+from mrsunmix.export.bundle import earlier_exports
 from mrsunmix.io.atomic import atomic_path
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
@@ -45,7 +47,12 @@ def fingerprint(data: Dataset, recipe: Recipe, also: Iterable[str], monitor: Mon
 
 
 def record(folder: Path, fingerprint: str, written: Iterable[Path], monitor: Monitor) -> None:
-    files = {path.name: _file_digest(path, monitor) for path in written}
+    """Also removes what an earlier batch exported and this one did not, unless it was edited."""
+    files, earlier = {path.name: _file_digest(path, monitor) for path in written}, _read(folder)[1]
+    for path in earlier_exports(folder, [folder / name for name in files]):
+        with suppress(OSError):
+            if earlier.get(path.name) == _file_digest(path, monitor):
+                path.unlink()
     with atomic_path(folder / _NAME) as draft:
         draft.write_text(json.dumps({"fingerprint": fingerprint, "files": files}, indent=1))
 
@@ -56,14 +63,21 @@ def exists(folder: Path) -> bool:
 
 def is_current(folder: Path, fingerprint: str, monitor: Monitor) -> bool:
     """Whether the folder holds, complete and unchanged, the files for this fingerprint."""
+    recorded, files = _read(folder)
+    try:
+        return recorded == fingerprint and all(
+            _file_digest(folder / name, monitor) == digest for name, digest in files.items()
+        )
+    except (OSError, ValueError):
+        return False
+
+
+def _read(folder: Path) -> tuple[str, dict[str, str]]:
     try:
         stamp = json.loads((folder / _NAME).read_bytes())
-        return stamp["fingerprint"] == fingerprint and all(
-            _file_digest(folder / name, monitor) == digest
-            for name, digest in stamp["files"].items()
-        )
+        return stamp["fingerprint"], dict(stamp["files"].items())
     except (OSError, ValueError, LookupError, TypeError, AttributeError):
-        return False
+        return "", {}
 
 
 def _file_digest(path: Path, monitor: Monitor) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 from mrsunmix import pipeline
 from mrsunmix.cli import flags, inputs, settings
 from mrsunmix.cli.terminal import say, say_table, say_wrapped
-from mrsunmix.export.bundle import bundle_formats, write_bundle
+from mrsunmix.export.bundle import bundle_formats, earlier_exports, write_bundle
 from mrsunmix.export.destination import check_folder, make_folder, protect_inputs
 from mrsunmix.methods.registry import get_method
 from mrsunmix.model.progress import Monitor
@@ -17,6 +17,7 @@ from mrsunmix.model.result import Result
 from mrsunmix.report.html_text import component_columns, data_in_words
 from mrsunmix.report.words import percent
 from mrsunmix.store.recipe import save_recipe
+from mrsunmix.store.result import as_run
 
 _LONG_S = 60
 
@@ -34,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace, monitor: Monitor) -> int:
     _check_destinations(arguments)
     project = _open(arguments, monitor)
-    run = Run.of(_unmix(project, monitor), data_revision=project.data_revision)
+    run = as_run(_unmix(project, monitor), project.data_revision)
     written = write_bundle(project, run, arguments.out, monitor, arguments.export)
     if arguments.save_recipe:
         make_folder(arguments.save_recipe.parent)
@@ -44,6 +45,8 @@ def execute(arguments: argparse.Namespace, monitor: Monitor) -> int:
     for export in bundle_formats(arguments.export):
         if not export.applies(run):
             say(f"Not written, because it does not apply to this result: {export.label}")
+    if earlier := ", ".join(path.name for path in earlier_exports(arguments.out, written)):
+        say_wrapped(f"Warning: The folder also holds {earlier}, not from this run.")
     return 0
 
 

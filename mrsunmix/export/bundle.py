@@ -27,7 +27,7 @@ def write_bundle(
 ) -> list[Path]:
     """Write the four usual files, and those of the exports named in `also` that apply.
 
-    None replaces an earlier file until all are complete, so a folder never mixes two runs.
+    None replaces an earlier file until all are complete.
     """
     folder = Path(folder)
     exports = {
@@ -40,3 +40,9 @@ def write_bundle(
             draft = drafts.enter_context(atomic_path(path))
             export.fill(project, run, draft, monitor.at(f"Writing {path.name}"))
     return list(exports)
+
+
+def earlier_exports(folder: str | os.PathLike[str], written: Collection[Path]) -> list[Path]:
+    """Files in the folder that are named as exports but are not of the run just written."""
+    paths = (Path(folder) / export.filename for export in EXPORTS)
+    return [path for path in paths if path not in written and path.exists()]

@@ -7,14 +7,33 @@ from typing import Any
 
 import numpy as np
 
-from mrsunmix.errors import UnmixError
+from mrsunmix.errors import Cancelled, UnmixError
 from mrsunmix.export.tables import Table, bands_table, concentrations_table, spectra_table
-from mrsunmix.model.progress import Monitor
+from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.project import Run
 from mrsunmix.report.html_text import NOT_FOR_DIAGNOSIS, fit_facts, settings_facts
 
 _MAX_ROWS = 2**20 - 1  # below the header
 _COLUMN_WIDTHS = (14, 110)
+
+
+class _WatchedBuffer(io.BytesIO):
+    """Packing a workbook is one long call, and its writes are the only places to stop it."""
+
+    def __init__(self, monitor: Monitor) -> None:
+        super().__init__()
+        self._monitor = monitor
+
+    def write(self, content: Any) -> int:
+        try:
+            self._monitor.check()
+        except Cancelled:
+            self._monitor = UNWATCHED  # the abandoned archive still writes as it closes
+            raise
+        return super().write(content)
+
+    def close(self) -> None:
+        """Stays open for that archive, whichever of the two is collected first."""
 
 
 def write_workbook(run: Run, path: Path, monitor: Monitor) -> None:
@@ -28,7 +47,7 @@ def write_workbook(run: Run, path: Path, monitor: Monitor) -> None:
                 f"The {table.title.lower()} take {table.length:,} rows, above Excel's limit of "
                 f"{_MAX_ROWS:,}. Export to CSV or HDF5 instead."
             )
-    packed = io.BytesIO()  # a zip archive cannot be closed cleanly on a full disk
+    packed = _WatchedBuffer(monitor)  # a zip archive cannot be closed cleanly on a full disk
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         options = {"constant_memory": True, "tmpdir": scratch, "nan_inf_to_errors": True}
         book = xlsxwriter.Workbook(packed, options)

@@ -14,6 +14,8 @@ NO_AXIS = "The file gives no axis, so the points are numbered from 0."
 
 # Axes that agree to this share of a step differ only in how they were rounded.
 _SAME_POINT = 0.02
+# Eight values in order are one chance in 20,000.
+CONVINCING_LENGTH = 8
 
 
 def is_monotonic(values: Array) -> bool:
@@ -41,6 +43,26 @@ def is_even(values: Array) -> bool:
 def is_counter(values: Array) -> bool:
     """0, 1, 2... or 1, 2, 3..."""
     return len(values) > 1 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+
+def stands_apart(lines: Array) -> bool:
+    """Whether the first row runs one way as an axis does, unlike the row that follows it."""
+    first = lines[0]
+    if not (is_even(first) or (len(first) >= CONVINCING_LENGTH and is_nearly_monotonic(first))):
+        return False
+    if len(lines) == 1:
+        return False
+    is_long_and_even = is_even(first) and len(first) > len(lines)
+    return is_long_and_even or not are_alike(first, lines[1])
+
+
+def are_alike(first: Array, second: Array) -> bool:
+    both = np.isfinite(first) & np.isfinite(second)
+    first, second = first[both], second[both]
+    if both.sum() < 3 or not (np.ptp(first) / 10 <= np.ptp(second) <= 10 * np.ptp(first)):
+        return False
+    is_near = abs(first.mean() - second.mean()) <= 3 * max(np.ptp(first), np.ptp(second))
+    return bool(is_near and np.corrcoef(first, second)[0, 1] > 0.95)
 
 
 def has_own_axis(data: Dataset) -> bool:

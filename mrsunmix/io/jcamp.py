@@ -38,7 +38,7 @@ def _read(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
             f"The points in {source.name} do not agree with its header or check values: it is "
             "cut short or damaged. Copy or export it again."
         ) from None
-    if len(parts) == 1:
+    if len(parts) == 1 and "BLOCKID" not in tables[0][0]:
         return parts[0]
     # Titles are the only names that the blocks of one file have.
     titles = [header.get("PAGE") or header.get("TITLE", "") for header, _ in tables]

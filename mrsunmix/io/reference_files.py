@@ -1,17 +1,18 @@
 """What a second file offers: reference spectra, known concentrations, or both."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from mrsunmix.errors import AmbiguousFileError, UnmixError
+from mrsunmix.errors import AmbiguousFileError, Cancelled, UnmixError
 from mrsunmix.io.arrays import hdf5_layout
 from mrsunmix.io.arrays.hdf5 import HDF5
 from mrsunmix.io.axes import has_own_axis
 from mrsunmix.io.failures import plain_refusals
 from mrsunmix.io.files import read_file, recognise
-from mrsunmix.io.hdf5_safe import open_hdf5, read_array
+from mrsunmix.io.hdf5_safe import as_text, open_hdf5
 from mrsunmix.io.reader import Reading, ambiguous
 from mrsunmix.io.source import Source
 from mrsunmix.io.table.concentrations import as_concentrations, in_order_note
@@ -38,18 +39,40 @@ class Offer:
 
 def read_offer(path: Path, data: Dataset, reading: Reading, monitor: Monitor) -> Offer:
     source, reader = recognise(path)
-    try:
+
+    def read(reading: Reading) -> Offer:
         with plain_refusals(source.name, reader.label):
             if reader in _TABLE_READERS:
                 table = _TABLE_READERS[reader](source, reading, monitor)
-                offer = _from_table(table, data, reading, monitor)
-            elif reader is HDF5 and (found := _from_layout(source, data, reading, monitor)):
-                offer = found
-            else:
-                offer = _from_any(path, data, reading, monitor)
+                return _from_table(table, data, reading, monitor)
+            found = _from_layout(source, data, reading, monitor) if reader is HDF5 else None
+            return found or _from_any(path, data, reading, monitor)
+
+    try:
+        offer = read(reading)
     except AmbiguousFileError as refusal:
-        raise _about_references(refusal, source.name) from None
+        both = _one_of_each(refusal, lambda variable: read({**reading, "variable": variable}))
+        if both is None:
+            raise _about_references(refusal, source.name) from None
+        offer = both
     return replace(offer, spectra=offer.spectra and _named(offer.spectra, source.stem))
+
+
+def _one_of_each(refusal: AmbiguousFileError, read: Callable[[str], Offer]) -> Offer | None:
+    """Two arrays or sheets need no question if one holds spectra and the other their amounts."""
+    question = refusal.questions[0]
+    if question.option != "variable" or len(question.choices) != 2:
+        return None
+    try:
+        offers = [read(variable) for variable, _ in question.choices]
+    except Cancelled:
+        raise
+    except UnmixError:
+        return None
+    for one, other in (offers, offers[::-1]):
+        if one.spectra and other.amounts and len(other.amounts.names) >= len(one.spectra.labels):
+            return Offer(one.spectra, other.amounts, other.notes)
+    return None
 
 
 def _from_table(table: Table, data: Dataset, reading: Reading, monitor: Monitor) -> Offer:
@@ -68,15 +91,24 @@ def _from_table(table: Table, data: Dataset, reading: Reading, monitor: Monitor)
 
 
 def _from_layout(source: Source, data: Dataset, reading: Reading, monitor: Monitor) -> Offer | None:
-    """The `references` of a file in our layout, without reading its mixtures."""
+    """The `references` of a file in our layout, or the components of a result."""
     with open_hdf5(source.plain_path) as file:
-        known = hdf5_layout.read_references(file, source.name, monitor)
-        if known is None or reading["variable"]:
+        if reading["variable"]:
             return None
+        is_result = as_text(file.attrs.get("format", "")) == "mrsunmix-result"
+        axis, units = hdf5_layout.read_axis(
+            file, getattr(file.get("references/spectra"), "shape", ())
+        )
+        points = len(data.axis if axis is None else axis)
+        folder = "" if is_result else "references/"
+        if (
+            known := hdf5_layout.read_references(file, source.name, points, monitor, folder)
+        ) is None:
+            return None
+        known = replace(known, concentrations=None) if is_result else known
         spectra = None
         if known.spectra is not None:
-            axis = read_array(file["axis"]).ravel() if "axis" in file else np.empty(0)
-            units, scan = hdf5_layout.axis_units(file), hdf5_layout.acquisition_of(file)
+            axis, scan = np.empty(0) if axis is None else axis, hdf5_layout.acquisition_of(file)
             spectra = Dataset(known.spectra, axis, units, known.names, acquisition=scan)
     if known.concentrations is None:
         return Offer(spectra)
@@ -150,6 +182,6 @@ def _named(spectra: Dataset, stem: str) -> Dataset:
     labels = spectra.labels
     if len(labels) == 1 and (labels[0].isdigit() or names_intensity(labels[0])):
         labels = (stem,)
-    elif labels == tuple(map(str, range(1, len(labels) + 1))):
-        labels = tuple(f"{stem} {label}" for label in labels)
+    elif labels in (tuple(map(str, range(first, first + len(labels)))) for first in (0, 1)):
+        labels = tuple(f"{stem} {number}" for number in range(1, len(labels) + 1))
     return replace(spectra, labels=labels, name=stem)

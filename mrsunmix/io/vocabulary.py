@@ -32,6 +32,9 @@ _IDENTIFIER = (
 _INTENSITY = (
     r"y|a|i|%?[tr]|abs\w*|intensit\w*|counts?|values?|signal|amplitude|transmi\w*|reflect\w*"
 )
+_POINT = r"ch|chan|channel|band|bin|point|pt|feature"
+_MIXTURE = r"mix|mixture|sample|spec|spectrum|scan|voxel"
+_WRITTEN_UNIT = re.compile(r"[(\[]([^\d()\[\]][^()\[\]]{0,19})[)\]]$| / (\D\S{0,9})$")
 _POSITIONS = (("y", "y|row"), ("x", "x|col|column"), ("z", "z|slice"))
 _POSITION_WORDS = r"map|stage|pos|position|pixel|voxel|coord|coordinate|index"
 
@@ -44,6 +47,14 @@ def spectral_unit(name: str) -> str:
 def tidy_unit(stated: str) -> str:
     """A file's own unit field, in our spelling if we know it."""
     return spectral_unit(stated) or stated.strip()
+
+
+def axis_unit(heading: str) -> str:
+    """The unit of an axis so headed: one that we know, or else whatever is written as a unit."""
+    written = _WRITTEN_UNIT.search(heading)
+    unit = (written[1] or written[2]).strip() if written else ""
+    unit = "" if unit in ("-", "continuous") or names_person(heading) else unit
+    return spectral_unit(heading) or time_unit(heading) * names_time(heading) or unit
 
 
 def time_unit(name: str) -> str:
@@ -63,6 +74,15 @@ def names_time(name: str) -> bool:
 
 def names_identifier(name: str) -> bool:
     return bool(name) and _is(_IDENTIFIER, name)
+
+
+def numbers_points(wording: str) -> bool:
+    """True for "ch#" or "Band #", where # stands for a number."""
+    return re.fullmatch(rf"(?:{_POINT})[ _.-]?#", wording, re.IGNORECASE) is not None
+
+
+def numbers_mixtures(wording: str) -> bool:
+    return re.fullmatch(rf"(?:{_MIXTURE})[ _.-]?#", wording, re.IGNORECASE) is not None
 
 
 def names_intensity(name: str) -> bool:

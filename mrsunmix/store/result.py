@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from mrsunmix.errors import UnmixError
+from mrsunmix.methods.registry import METHODS
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.project import Run
@@ -25,7 +26,7 @@ def save_result(
     """Write an HDF5 file with `spectra`, `concentrations`, `axis` and the rest at its root."""
     if not isinstance(result, Result | Run):
         raise UnmixError("That is not a result. Give what unmix returned, then the file's name.")
-    run = result if isinstance(result, Run) else Run.of(result)
+    run = result if isinstance(result, Run) else as_run(result)
     named = replace(run.result, names=tuple(component.name for component in run.components))
     with writing(path, RESULT, monitor) as writer:
         manifest = {
@@ -35,6 +36,13 @@ def save_result(
         }
         writer.put_manifest(manifest)
         _add_input_layout(writer, named.data)
+
+
+def as_run(result: Result, data_revision: int = 0) -> Run:
+    """Named as the window names a run."""
+    method = METHODS.get(result.recipe.method)
+    label = method.label if method else result.recipe.method
+    return Run.of(result, f"{label}, rank {result.rank}", data_revision)
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:
@@ -61,3 +69,5 @@ def _add_input_layout(writer: Writer, data: Dataset) -> None:
         writer.put_attribute("/", "image_shape", data.image_shape)
     if data.grid and np.array_equal(data.grid.cells, np.arange(math.prod(data.grid.shape))):
         writer.put_attribute("/", "grid_shape", data.grid.shape)
+        if data.grid.affine is not None:
+            writer.file.attrs["affine"] = data.grid.affine

@@ -1,20 +1,24 @@
 import csv
+import threading
 
 import numpy as np
 import openpyxl
 import pytest
+import xlsxwriter
 from hypothesis import given
 from hypothesis import strategies as st
 
 import mrsunmix
+from mrsunmix.errors import Cancelled
 from mrsunmix.export import excel
 from mrsunmix.export.csv_file import write_csv
+from mrsunmix.export.excel import write_workbook
 from mrsunmix.export.tables import Table
 from mrsunmix.model.dataset import Grid
-from mrsunmix.model.progress import UNWATCHED
+from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.project import Run
 from tests.export.runs import named, with_result
-from tests.fixtures.version_1 import CONCENTRATIONS, DATA, RESULT, SPECTRA
+from tests.fixtures.version_1 import CONCENTRATIONS, DATA, RESULT, RUN, SPECTRA
 
 FORMULAS = ("=1+1", "+SUM(A1)", "-2+3", "@A1", "\t=cmd|' /C calc'!A0")
 
@@ -113,3 +117,17 @@ def test_more_rows_than_excel_holds_are_refused_rather_than_dropped(export, monk
     with pytest.raises(mrsunmix.UnmixError, match="Excel's limit"):
         export("excel")
     assert not list(tmp_path.iterdir())
+
+
+def test_cancel_is_heard_while_a_workbook_is_being_packed(tmp_path, monkeypatch):
+    cancel, close, closed = threading.Event(), xlsxwriter.Workbook.close, []
+
+    def cancel_then_close(book):
+        cancel.set()
+        close(book)
+        closed.append(book)
+
+    monkeypatch.setattr(xlsxwriter.Workbook, "close", cancel_then_close)
+    with pytest.raises(Cancelled):
+        write_workbook(RUN, tmp_path / "result.xlsx", Monitor(None, cancel))
+    assert not closed and not list(tmp_path.iterdir())

@@ -1,11 +1,8 @@
-"""Which dimension of an array holds the spectra, and the matrix that follows from it."""
-
-import math
+"""An array of any dimensions as a matrix of spectra or of images."""
 
 import numpy as np
 
 from mrsunmix.errors import UnmixError
-from mrsunmix.io.orientation import ask_orientation, guess_orientation, rows_or_columns
 from mrsunmix.limits import check_size
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, Grid
@@ -14,8 +11,6 @@ from mrsunmix.model.progress import Monitor
 IMAGE_STACKS = ("images", "images-last")
 
 _BLOCK_VALUES = 2**19
-_MOST_IMAGES = 32
-_SHORTEST_SPECTRUM = 16
 
 
 def float_type(dtype: np.dtype) -> np.dtype:
@@ -65,56 +60,5 @@ def dimension_of(orientation: str, shape: tuple[int, ...], name: str) -> int:
     return {"rows": len(shape) - 1, "columns": 0, "middle": len(shape) - 2}[orientation]
 
 
-def infer_orientation(values: Array, name: str) -> tuple[str, list[str]]:
-    """From shape and smoothness alone, with a note that says so. Asks if they do not tell."""
-    if values.ndim == 1:
-        return "rows", []
-    if values.ndim == 2:
-        # Rows are the custom, so only evidence against them is worth a question.
-        orientation, sure = guess_orientation(values, tie="rows")
-        if orientation != "rows" and not sure:
-            raise rows_or_columns(name, values.shape, orientation)
-    else:
-        orientation, sure = _guess_by_shape(values.shape)
-        if not sure:
-            raise ask_orientation(name, _readings(values.shape), orientation)
-    reading = _readings(values.shape)[orientation]
-    return orientation, [
-        f"Nothing says which way the {sizes(values.shape)} array lies. Taken as: "
-        f"{reading[0].lower()}{reading[1:]}. If that is wrong, set the orientation."
-    ]
-
-
 def sizes(shape: tuple[int, ...] | list[int]) -> str:
     return " x ".join(map(str, shape))
-
-
-def _guess_by_shape(shape: tuple[int, ...]) -> tuple[str, bool]:
-    first, last = shape[0], shape[-1]
-    is_square_map = first == shape[1] != last and last > _MOST_IMAGES
-    if last >= _SHORTEST_SPECTRUM and (last >= 3 * max(shape[:-1]) or is_square_map):
-        return "rows", True
-    if first >= max(_SHORTEST_SPECTRUM, 4 * max(shape[1:])):
-        return "columns", True
-    if len(shape) == 3 and first <= 2 * _MOST_IMAGES and 2 * first <= min(shape[1:]):
-        is_sure = 4 * first <= min(shape[1:]) and max(shape[1:]) < 2 * min(shape[1:])
-        return "images", is_sure and first <= _MOST_IMAGES
-    if len(shape) == 3 and last < _SHORTEST_SPECTRUM and 4 * last <= min(shape[:2]):
-        return "images-last", False
-    return ("columns" if shape[-2] == last != first else "rows"), False
-
-
-def _readings(shape: tuple[int, ...]) -> dict[str, str]:
-    def spectra(word: str, at: int) -> str:
-        return f"{math.prod(shape) // shape[at]} spectra of {shape[at]} points, along the {word}"
-
-    if len(shape) == 2:
-        return {"rows": spectra("rows", 1), "columns": spectra("columns", 0)}
-    return {
-        "rows": spectra("last dimension", -1),
-        "columns": spectra("first dimension", 0),
-        "middle": spectra("middle dimension", -2),
-        "images": f"{math.prod(shape[:-2])} images of {sizes(shape[-2:])} pixels",
-        "images-last": f"{math.prod(shape) // math.prod(shape[-3:-1])} images of "
-        f"{sizes(shape[-3:-1])} pixels",
-    }

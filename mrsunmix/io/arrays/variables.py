@@ -10,8 +10,17 @@ import numpy as np
 from mrsunmix.errors import Question, UnmixError
 from mrsunmix.io import vocabulary as words
 from mrsunmix.io.arrays import cube
-from mrsunmix.io.axes import NO_AXIS, is_counter, is_monotonic, put_in_order
-from mrsunmix.io.mrs.spectra import as_spectra, settle_acquisition
+from mrsunmix.io.arrays.decays import are_decays, transformed
+from mrsunmix.io.arrays.guess import infer_orientation
+from mrsunmix.io.axes import (
+    CONVINCING_LENGTH,
+    NO_AXIS,
+    is_counter,
+    is_even,
+    is_monotonic,
+    put_in_order,
+    stands_apart,
+)
 from mrsunmix.io.reader import NotDataError, Reading, ambiguous
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, Grid
@@ -91,7 +100,7 @@ def read_variables(
     beside = [other for other in variables if other is not chosen and len(other.lengths) == 1]
     values = chosen.read(monitor).reshape(chosen.lengths or (1,))
     scales = _scales(chosen, beside, monitor)
-    orientation, notes = _orientation(name, chosen, values, scales, reading["orientation"])
+    orientation, notes = _orientation(name, chosen, values, scales, reading)
     if len(variables) > 1:
         notes.insert(0, f"Read {chosen.name} ({cube.sizes(chosen.lengths)}).")
     if orientation in cube.IMAGE_STACKS:
@@ -100,8 +109,12 @@ def read_variables(
         dimension = cube.dimension_of(orientation, values.shape, name)
         data = cube.spectra_along(values, dimension, name, monitor)
         scale = scales.pop(dimension, None)
-        if _are_decays(data, chosen, scale, reading):
-            data = _transformed(name, data, reading, monitor, dwell_s, mhz)
+        if (scale is None or scale.spectral_rank < 2) and are_decays(data, chosen.leaf):
+            data = transformed(name, data, reading, monitor, dwell_s, mhz)
+        elif scale is None and values.ndim == 2 and _starts_with_axis(data, reading["has_axis"]):
+            line = "row" if orientation == "rows" else "column"
+            inside = Scale(f"the first {line}", data.mixtures[0])
+            data = _with_axis(Dataset(data.mixtures[1:]), inside)
         else:
             data = _with_axis(data, scale)
         data = _with_times(replace(data, grid=chosen.grid or data.grid), list(scales.values()))
@@ -177,11 +190,11 @@ def _can_be_scale(scale: Scale) -> bool:
 
 
 def _orientation(
-    name: str, chosen: Variable, values: Array, scales: Mapping[int, Scale], given: str | None
+    name: str, chosen: Variable, values: Array, scales: Mapping[int, Scale], reading: Reading
 ) -> tuple[str, list[str]]:
     if values.ndim == 1:
         return "rows", []
-    if stated := given or chosen.orientation:
+    if stated := reading["orientation"] or chosen.orientation:
         return stated, []
     if values.ndim == 3 and re.fullmatch(r"images?|faces|frames", chosen.leaf, re.I):
         return ("images" if values.shape[0] <= values.shape[-1] else "images-last"), []
@@ -196,7 +209,17 @@ def _orientation(
         is_square = values.shape.count(length) > 1 and at != last and not chosen.scales()
         if not is_weak and not is_square and (ranks[at] > 0.5 or len(scales) > 1):
             return names[at], []
-    return cube.infer_orientation(values, name)
+    return infer_orientation(values, name, is_chosen=bool(reading["variable"]))
+
+
+def _starts_with_axis(data: Dataset, given: bool | None) -> bool:
+    """People stack the axis on the spectra, as they would in a table. It runs nearly straight."""
+    first = data.mixtures[0]
+    if given is not None or first.dtype.kind == "c":
+        return bool(given) and first.dtype.kind != "c"
+    if len(first) < CONVINCING_LENGTH or not (is_monotonic(first) and stands_apart(data.mixtures)):
+        return False
+    return is_even(first) or abs(np.corrcoef(first, np.arange(len(first)))[0, 1]) > 0.995
 
 
 def _with_axis(data: Dataset, scale: Scale | None) -> Dataset:
@@ -226,32 +249,3 @@ def _labels(
         if variable.is_text and is_named and fits:
             return tuple(str(label).strip() for label in variable.read(monitor).ravel())
     return ()
-
-
-def _are_decays(data: Dataset, chosen: Variable, scale: Scale | None, reading: Reading) -> bool:
-    """Complex data is in the time domain if it is called so, or dies away from its start."""
-    if data.mixtures.dtype.kind != "c" or (scale is not None and scale.spectral_rank == 2):
-        return False
-    power = np.abs(np.nan_to_num(data.mixtures[:: max(1, len(data.mixtures) // 32)])) ** 2
-    eighth = max(1, power.shape[1] // 8)
-    start, middle, end = (power[:, at * eighth : (at + 1) * eighth].sum() for at in (0, 4, 7))
-    dies_away = start > 2 * max(middle, end) and start >= power.sum() / 4
-    return bool("fid" in chosen.leaf.lower() or dies_away)
-
-
-def _transformed(
-    name: str,
-    data: Dataset,
-    reading: Reading,
-    monitor: Monitor,
-    dwell_s: float | None,
-    mhz: float | None,
-) -> Dataset:
-    acquisition, notes = settle_acquisition(name, reading, dwell_s, mhz)
-    mirror = bool(reading["mirror"])
-    spectra = as_spectra(name, data.mixtures, acquisition, monitor, conjugate=mirror)
-    note = (
-        "The complex values were taken as 1H decays and Fourier transformed. The file does not "
-        "state its sign convention: if the peaks lie on the wrong side of water, switch mirror."
-    )
-    return replace(spectra, grid=data.grid, notes=(*data.notes, *notes, note))

@@ -7,14 +7,13 @@ import numpy as np
 
 from mrsunmix.errors import UnmixError
 from mrsunmix.io import vocabulary as words
-from mrsunmix.io.axes import is_counter
+from mrsunmix.io.axes import CONVINCING_LENGTH, is_counter, stands_apart
 from mrsunmix.io.table.evidence import (
-    CONVINCING_LENGTH,
     axis_row,
     named_axis_columns,
     not_features,
-    stands_apart,
 )
+from mrsunmix.io.table.margins import without_column_numbers
 from mrsunmix.io.table.table import Field, Table
 from mrsunmix.limits import MAX_RANK
 from mrsunmix.model.arrays import Array
@@ -26,6 +25,7 @@ _EXTENSION = re.compile(r"\.[a-z]{2,5}$")
 
 def as_concentrations(table: Table, data: Dataset) -> tuple[References, list[str]] | None:
     """The table's amounts in the order of the mixtures; None if it holds spectra instead."""
+    table = without_column_numbers(table)
     if _has_spectral_axis(table, data):
         return None
     is_side = not_features(table)
@@ -72,7 +72,9 @@ def _has_spectral_axis(table: Table, data: Dataset) -> bool:
 
 
 def _numbers_rows(table: Table) -> bool:
-    return not table.heading(0) and not table.labels and is_counter(table.values[:, 0])
+    """A counter, or whatever stands under an empty corner, as the index of pandas does."""
+    has_corner = bool(table.heading(1))
+    return not (table.heading(0) or table.labels) and (has_corner or is_counter(table.values[:, 0]))
 
 
 def _key(label: str) -> str:

@@ -6,8 +6,15 @@ import numpy as np
 
 from mrsunmix.errors import Question
 from mrsunmix.io import vocabulary as words
-from mrsunmix.io.axes import is_counter, is_even, is_monotonic, is_nearly_monotonic
-from mrsunmix.io.orientation import Guess, guess_orientation
+from mrsunmix.io.axes import (
+    CONVINCING_LENGTH,
+    are_alike,
+    is_counter,
+    is_monotonic,
+    is_nearly_monotonic,
+    stands_apart,
+)
+from mrsunmix.io.orientation import Guess, could_lie_in, guess_orientation, is_smooth_only_across
 from mrsunmix.io.positions import look_like_positions
 from mrsunmix.io.reader import ambiguous
 from mrsunmix.io.table.fields import describes_mixture
@@ -15,8 +22,6 @@ from mrsunmix.io.table.headings import ORANGE_FLAGS
 from mrsunmix.io.table.table import Field, Table
 from mrsunmix.model.arrays import Array
 
-# Eight values in order are one chance in 20,000.
-CONVINCING_LENGTH = 8
 _USUAL_AXIS, _LONG_AXIS = 50, 200
 
 
@@ -39,7 +44,7 @@ def axis_row(table: Table) -> AxisRow | None:
         is_most = 2 * len(axis) >= (~flagged).sum() or len(axis) >= CONVINCING_LENGTH
         if is_most and (is_nearly_monotonic(axis) or is_shuffled):
             corner = [header.name, *header.cells[: columns[0]]]
-            stated = (words.spectral_unit(name) for name in corner if words.names_axis(name))
+            stated = (words.axis_unit(name) for name in corner if words.names_axis(name))
             return AxisRow(columns, axis, unit or next(stated, ""))
     return None
 
@@ -80,17 +85,6 @@ def position_columns(table: Table) -> dict[str, int]:
     return {"y": 0, "x": 1}
 
 
-def stands_apart(lines: Array) -> bool:
-    """Whether the first row runs one way as an axis does, unlike the row that follows it."""
-    first = lines[0]
-    if not (is_even(first) or (len(first) >= CONVINCING_LENGTH and is_nearly_monotonic(first))):
-        return False
-    if len(lines) == 1:
-        return False
-    is_long_and_even = is_even(first) and len(first) > len(lines)
-    return is_long_and_even or not _alike(first, lines[1])
-
-
 def starts_with_axis(name: str, lines: Array, line_word: str, given: bool | None) -> bool:
     """Whether the first row of `lines` is the axis. Asks if it could as well be a mixture."""
     if given is not None or len(lines) == 1:
@@ -100,7 +94,7 @@ def starts_with_axis(name: str, lines: Array, line_word: str, given: bool | None
     if len(lines[0]) < 3 or not is_monotonic(lines[0]):
         return False
     choices = (("yes", "It is the axis"), ("no", "It is a mixture"))
-    guess = "no" if _alike(lines[0], lines[1]) else "yes"
+    guess = "no" if are_alike(lines[0], lines[1]) else "yes"
     raise ambiguous(
         f"The first {line_word} of {name} could be the axis or a mixture.",
         Question("has_axis", f"Is the first {line_word} the axis?", choices, guess),
@@ -119,10 +113,12 @@ def weigh_orientation(table: Table) -> tuple[Guess, bool]:
     if named and (guess := _under_a_named_corner(first, across, heading)):
         return guess, guess.sure
     has_labels = any(label.distinct > 1 or len(values) == 1 for label in table.labels)
-    if has_labels and not across and len(values) > values.shape[1] and stands_apart(values.T):
+    if has_labels and _may_name_points(table, across):
         return Guess("columns", False), False
     if has_labels or position_columns(table) or _flagged_by_orange(table).any():
         return Guess("rows", True), True
+    if way := _by_wording(table):
+        return Guess(way, True), True
     if across and runs_down:
         return _between_two_axes(table, across)
     if across and not is_counter(across.axis) and len(across.axis) >= CONVINCING_LENGTH:
@@ -138,6 +134,25 @@ def weigh_orientation(table: Table) -> tuple[Guess, bool]:
     return _by_shape(table, values[:, 1:] if runs_down else values)
 
 
+def _by_wording(table: Table) -> str:
+    """From headings such as "ch1" or "Sample 1", unless the numbers plainly say otherwise."""
+    for numbers, way in ((words.numbers_points, "rows"), (words.numbers_mixtures, "columns")):
+        if any(numbers(header.wording) for header in table.headers):
+            return way if could_lie_in(way, table.values[:, 1:]) else ""
+    return ""
+
+
+def _may_name_points(table: Table, across: AxisRow | None) -> bool:
+    """Text beside a tall table may name its points, as V1, V2... do, rather than mixtures."""
+    values = table.values
+    if len(values) <= values.shape[1] or (across and not is_counter(across.axis)):
+        return False
+    if not across and stands_apart(values.T):
+        return True
+    is_sample = any(words.numbers_mixtures(label.wording) for label in table.labels)
+    return not is_sample and guess_orientation(values) == Guess("columns", True)
+
+
 def _between_two_axes(table: Table, across: AxisRow) -> tuple[Guess, bool]:
     """One of the two is the spectral axis; the other counts or times the mixtures."""
     down, top = table.values[:, 0], across.axis
@@ -150,7 +165,9 @@ def _between_two_axes(table: Table, across: AxisRow) -> tuple[Guess, bool]:
         could_be_times = other[0] == 0 and len(other) < 4 * len(counter)
         is_long = len(other) >= max(CONVINCING_LENGTH, min(_USUAL_AXIS, len(counter)))
         if not is_long and len(counter) >= _USUAL_AXIS:
-            return Guess("columns" if is_counter(down) else "rows", len(other) < 16), False
+            counted = "columns" if is_counter(down) else "rows"
+            guess = guess_orientation(table.values[:, 1:])
+            return Guess(counted, len(other) < 16) if guess.orientation == counted else guess, False
         return Guess(
             "rows" if is_counter(down) else "columns", is_long and not could_be_times
         ), False
@@ -173,13 +190,17 @@ def _beside_a_running_column(table: Table) -> tuple[Guess, bool]:
     count, width = table.values.shape
     first, is_apart = table.values[:, 0], stands_apart(table.values.T)
     could_be_times = first[0] == 0 or is_counter(first)
-    if count >= width and not (could_be_times and width > _USUAL_AXIS):
-        return Guess("columns", True), is_apart or bool(table.headers)
     guess, _ = _by_shape(table, table.values[:, 1:])
+    may_lie_in_rows = width > _USUAL_AXIS or is_smooth_only_across(table.values[:, 1:])
+    is_like_the_rest = not (is_apart or table.headers) and count >= CONVINCING_LENGTH
+    if count >= width and not ((could_be_times or is_like_the_rest) and may_lie_in_rows):
+        return Guess("columns", True), is_apart or bool(table.headers)
     if is_apart and not could_be_times and guess != Guess("rows", True):
         is_named = bool(table.headers) or guess.sure
         return Guess("columns", count >= (CONVINCING_LENGTH if is_named else _LONG_AXIS)), False
-    return guess, False
+    # A tall table starts with its axis more often than with times.
+    is_tall = is_apart and count >= width and not is_counter(first)
+    return Guess("columns", False) if is_tall and not guess.sure else guess, False
 
 
 def _by_shape(table: Table, values: Array) -> tuple[Guess, bool]:
@@ -203,20 +224,11 @@ def _under_a_named_corner(first: Array, across: AxisRow | None, corner: str) -> 
     return Guess("columns", not is_wide or len(first) >= _USUAL_AXIS)
 
 
-def _alike(first: Array, second: Array) -> bool:
-    both = np.isfinite(first) & np.isfinite(second)
-    first, second = first[both], second[both]
-    if both.sum() < 3 or not (np.ptp(first) / 10 <= np.ptp(second) <= 10 * np.ptp(first)):
-        return False
-    is_near = abs(first.mean() - second.mean()) <= 3 * max(np.ptp(first), np.ptp(second))
-    return bool(is_near and np.corrcoef(first, second)[0, 1] > 0.95)
-
-
 def _numbers_of(header: Field) -> tuple[Array, str]:
     """Headings such as 400, "400 nm" or R's "X400" all give an axis."""
     if 2 * np.isfinite(header.numbers).sum() >= len(header.cells):
         return header.numbers, ""
-    wording, numbers = header.numbers_in_text()
+    wording, numbers = header.wording, header.numbers_in_text()
     before = wording.partition("#")[0].strip("_ .")
     is_axis = before == "X" or (words.names_axis(wording) and len(before) < 12)
     return (numbers, words.spectral_unit(wording)) if is_axis else (header.numbers, "")

@@ -120,8 +120,8 @@ def _with_times(data: Dataset, clock: Field | None, label: Field | None) -> Data
     if clock is not None:
         return replace(data, times=clock.numbers, time_units=words.time_unit(clock.name))
     if label is not None and not label.is_numeric:
-        wording, times = label.numbers_in_text()
-        before, _, after = wording.partition("#")
+        times = label.numbers_in_text()
+        before, _, after = label.wording.partition("#")
         if is_monotonic(times) and (unit := words.time_unit(after)) and len(before) < 8:
             return replace(data, times=times, time_units=unit)
     return data

@@ -8,24 +8,23 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.io import vocabulary as words
 from mrsunmix.io.axes import (
     NO_AXIS,
-    is_counter,
     is_even,
     is_monotonic,
     is_nearly_monotonic,
     put_in_order,
+    stands_apart,
 )
 from mrsunmix.io.orientation import guessed_note, rows_or_columns
 from mrsunmix.io.reader import Reading
 from mrsunmix.io.table import evidence
 from mrsunmix.io.table.fields import annotated, describes_mixture
+from mrsunmix.io.table.margins import FIRST_ROW, with_margins_settled
 from mrsunmix.io.table.pixels import holds_images, read_images
 from mrsunmix.io.table.stacked import read_long_form, read_pairs
 from mrsunmix.io.table.table import Field, Table
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
-
-_FIRST_ROW = "The first row of numbers was taken as headings, not as a mixture."
 
 
 def to_dataset(table: Table, reading: Reading, monitor: Monitor) -> Dataset:
@@ -34,7 +33,7 @@ def to_dataset(table: Table, reading: Reading, monitor: Monitor) -> Dataset:
         raise UnmixError(f"{table.name} is a table. Give the orientation rows, columns or images.")
     if orientation == "images" or (orientation is None and holds_images(table)):
         return read_images(table)
-    table = _without_row_numbers(_with_numeric_header(table, orientation, has_axis))
+    table = with_margins_settled(table, orientation, has_axis)
     if orientation != "rows" and has_axis is not False:
         stacked = read_pairs(table, reading["covering"], monitor) or read_long_form(table, monitor)
         if stacked is not None:
@@ -47,53 +46,6 @@ def to_dataset(table: Table, reading: Reading, monitor: Monitor) -> Dataset:
         table = table if is_stated else table.with_notes(guessed_note(orientation))
     monitor.check()
     return _in_rows(table, has_axis) if orientation == "rows" else _in_columns(table, has_axis)
-
-
-def _with_numeric_header(table: Table, orientation: str | None, has_axis: bool | None) -> Table:
-    """A first row of nothing but numbers may still be the axis, or number the columns."""
-    values = table.values
-    if len(values) < 2 or evidence.axis_row(table) or evidence.named_axis_columns(table):
-        return table
-    if is_counter(values[0]) and values.shape[1] > 2 and (values[1:4] % 1 != 0).any():
-        return table.with_first_row_as_header().with_notes(_FIRST_ROW)
-    if orientation == "columns" or has_axis is False:
-        return table
-    corner = table.labels[0].cells[0] if table.labels else None
-    is_headed = corner is not None and (
-        not corner or words.names_axis(corner) or words.names_identifier(corner)
-    )
-    if is_headed and not table.headers:
-        return table.with_first_row_as_header()
-    zeros = int(np.cumprod(values[0, :3] == 0).sum())
-    # Zeros that fill the corner stand out from the axis; one that starts it does not.
-    for blank in sorted({0, max(zeros - 1, 0), zeros}):
-        line = values[:, blank:]
-        is_long = line.shape[1] >= min(evidence.CONVINCING_LENGTH, max(len(values), 4))
-        if is_long and evidence.stands_apart(line) and not (blank < zeros and _leaps(line[0])):
-            return table.with_first_row_as_header(blank).with_notes(_FIRST_ROW)
-    return table
-
-
-def _leaps(line: Array) -> bool:
-    return not 0 < abs(line[1] - line[0]) <= 3 * abs(line[2] - line[1])
-
-
-def _without_row_numbers(table: Table) -> Table:
-    """pandas and R write a counter before the real first column."""
-    if table.values.shape[1] < 3 or not is_counter(table.values[:, 0]):
-        return table
-    rest, heading = table.without_first_column(), table.heading(0)
-    count, width = rest.values.shape
-    if any(map(words.names_axis, rest.headings(0))):
-        is_followed = not words.spectral_unit(heading)
-    elif heading and not words.names_identifier(heading):
-        is_followed = False
-    else:
-        is_axis = count > width and evidence.stands_apart(rest.values.T)
-        is_followed = is_axis and not evidence.axis_row(table)
-    if not is_followed:
-        return table
-    return rest.with_notes("Left out the first column, which only counts the rows.")
 
 
 def _in_columns(table: Table, has_axis: bool | None) -> Dataset:
@@ -120,8 +72,7 @@ def _in_columns(table: Table, has_axis: bool | None) -> Dataset:
         table = table.with_notes(f"Of {len(axes)} axis columns, {heading} was used.")
     elif not heading:
         table = table.with_notes("The first column was taken as the axis.")
-    unit = words.spectral_unit(heading) or words.time_unit(heading) * words.names_time(heading)
-    return _assembled(table, mixtures, table.values[:, axes[0]], unit, fields)
+    return _assembled(table, mixtures, table.values[:, axes[0]], words.axis_unit(heading), fields)
 
 
 def _if_personal(name: str) -> str:
@@ -149,7 +100,7 @@ def _in_rows(table: Table, has_axis: bool | None) -> Dataset:
         if not table.headers or has_axis:
             lines = table.values[:, columns]
             if evidence.starts_with_axis(table.name, lines, "row", has_axis):
-                table, axis = table.with_first_row_as_header().with_notes(_FIRST_ROW), lines[0]
+                table, axis = table.with_first_row_as_header().with_notes(FIRST_ROW), lines[0]
     if not columns.size:
         raise UnmixError(f"{table.name} holds positions or times but no spectra. Export it again.")
     table, fields = _side_fields(table, np.setdiff1d(np.arange(table.values.shape[1]), columns))
@@ -162,7 +113,7 @@ def _spectral_columns(table: Table) -> Array:
     """With no axis row to mark them: all but those that describe the rows."""
     is_other = evidence.not_features(table)
     is_other[list(evidence.position_columns(table).values())] = True
-    is_other[0] |= evidence.stands_apart(table.values.T) and not table.heading(0)
+    is_other[0] |= stands_apart(table.values.T) and not table.heading(0)
     return np.flatnonzero(~is_other)
 
 
@@ -206,8 +157,11 @@ def _assembled(
             f"{table.name} has only one point for each mixture. Check that the file is whole, "
             "or give the other orientation."
         )
+    labels = tuple(map(str, range(len(mixtures)))) if len(mixtures) in table.numbered else ()
     if axis is None:
-        return annotated(Dataset(mixtures, notes=(*table.notes, NO_AXIS)), fields)
+        return annotated(Dataset(mixtures, labels=labels, notes=(*table.notes, NO_AXIS)), fields)
     mixtures, axis, notes = put_in_order(mixtures, axis)
-    data = Dataset(mixtures, axis.copy(), unit or table.stated_unit, notes=(*table.notes, *notes))
+    data = Dataset(
+        mixtures, axis.copy(), unit or table.stated_unit, labels, notes=(*table.notes, *notes)
+    )
     return annotated(data, fields)

@@ -94,19 +94,30 @@ class SheetBuilder:
         self._widths += array("q", [width]) * count
         self._lines.extend(range(first_line, first_line + count))
 
+    def add_columns(self, columns: Sequence[Array | Sequence[str]], first_line: int) -> None:
+        """Rows of one width, as columns of numbers and of labels, of which each is read once."""
+        top, shape = len(self._widths), (len(columns[0]), len(columns))
+        values, kinds = np.empty(shape), np.zeros(shape, np.uint8)
+        for at, column in enumerate(columns):
+            if isinstance(column, np.ndarray):
+                values[:, at] = column
+                continue
+            known = {cell: self._read(cell) for cell in set(column)}
+            kinds[:, at], values[:, at], texts = zip(*map(known.__getitem__, column), strict=True)
+            self._texts |= {(row, at): text for row, text in enumerate(texts, top) if text}
+        self.add_numbers(values, first_line)
+        self._kinds[-kinds.size :] = kinds.tobytes()
+
     def add_cells(self, cells: Sequence[str | float], line: int, is_comment: bool = False) -> None:
         row = len(self._widths)
         values, kinds = [math.nan] * len(cells), bytearray(len(cells))
         for column, cell in enumerate(cells):
             if not isinstance(cell, str):
                 values[column] = cell
-            elif not (text := cell.strip().strip("\0")):
-                kinds[column] = EMPTY
-            elif (number := parse_number(text, self._decimal)) is not None:
-                values[column] = number
-            else:
-                kinds[column] = GAP if text.lower() in _GAPS else TEXT
-                self._texts[row, column] = unicodedata.normalize("NFC", " ".join(text.split()))
+                continue
+            kinds[column], values[column], text = self._read(cell)
+            if text:
+                self._texts[row, column] = text
         if kinds.count(EMPTY) == len(cells):
             return
         self._values.extend(values)
@@ -115,6 +126,15 @@ class SheetBuilder:
         self._lines.append(line)
         if is_comment:
             self._comments.append(row)
+
+    def _read(self, cell: str) -> tuple[int, float, str]:
+        """A cell's kind, its value, and its text if it has no value."""
+        if not (text := cell.strip().strip("\0")):
+            return EMPTY, math.nan, ""
+        if (number := parse_number(text, self._decimal)) is not None:
+            return NUMBER, number, ""
+        kind = GAP if text.lower() in _GAPS else TEXT
+        return kind, math.nan, unicodedata.normalize("NFC", " ".join(text.split()))
 
     def check_size(self) -> None:
         check_size((len(self._values),), self._name, 24)

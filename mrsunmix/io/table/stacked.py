@@ -13,10 +13,10 @@ from mrsunmix.io.axes import (
     is_nearly_monotonic,
     on_common_axis,
     put_in_order,
+    stands_apart,
 )
 from mrsunmix.io.positions import look_like_positions
 from mrsunmix.io.reader import ambiguous
-from mrsunmix.io.table.evidence import stands_apart
 from mrsunmix.io.table.fields import annotated, describes_mixture
 from mrsunmix.io.table.table import Field, Table
 from mrsunmix.model.arrays import Array
@@ -91,7 +91,7 @@ def _on_one_axis(
     names = [f"spectrum {number}" for number in range(1, len(parts) + 1)]
     mixtures, axis, notes = on_common_axis([part[:2] for part in ordered], names, monitor)
     sorting = next((part[2] for part in ordered if part[2]), [])
-    unit = words.spectral_unit(heading) or table.stated_unit
+    unit = words.axis_unit(heading) or table.stated_unit
     return Dataset(mixtures, axis, unit, notes=(*table.notes, *sorting, *notes))
 
 
@@ -174,7 +174,7 @@ def _groups(
 ) -> Array:
     """Each row's spectrum, numbered by first appearance. With no key, the axis starts again."""
     group = np.zeros(len(positions), int)
-    for key in [*keys, *(np.array(label.cells) for label in labels)]:
+    for key in [*keys, *(_codes(label.cells, monitor) for label in labels)]:
         codes = np.unique(key, return_inverse=True)[1]
         monitor.check()
         group = np.unique(group * (codes.max() + 1) + codes, return_inverse=True)[1]
@@ -185,6 +185,16 @@ def _groups(
         return np.concatenate([[0], np.cumsum(restarts)])
     firsts = np.unique(group, return_index=True)[1]
     return np.argsort(np.argsort(firsts))[group]
+
+
+def _codes(cells: Sequence[str], monitor: Monitor) -> Array:
+    """A number for each distinct text, since texts sort slowly."""
+    codes, seen = np.empty(len(cells), int), dict[str, int]()
+    for first in range(0, len(cells), _ROWS_SAMPLED):
+        monitor.check()
+        block = cells[first : first + _ROWS_SAMPLED]
+        codes[first : first + len(block)] = [seen.setdefault(cell, len(seen)) for cell in block]
+    return codes
 
 
 def _holds_spectra(group: Array, positions: Array, name: str, is_named: bool) -> bool:

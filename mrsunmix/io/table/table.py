@@ -39,16 +39,22 @@ class Field:
     def is_numeric(self) -> bool:
         return bool(np.isfinite(self.numbers).all())
 
-    def numbers_in_text(self) -> tuple[str, Array]:
-        """From "400 nm", "402 nm": the commonest wording ("# nm") and the numbers that have it."""
-        matches = [_NUMBER_IN_TEXT.fullmatch(cell) for cell in self.cells]
-        wordings = [f"{match[1]}#{match[3]}" if match else "" for match in matches]
-        wording = wordings[len(wordings) // 2]
+    @cached_property
+    def wording(self) -> str:
+        """ "# nm" where the cells are "400 nm", "402 nm"..., going by the middle one."""
+        match = _NUMBER_IN_TEXT.fullmatch(self.cells[len(self.cells) // 2]) if self.cells else None
+        return f"{match[1]}#{match[3]}" if match else ""
+
+    def numbers_in_text(self) -> Array:
+        """The number in each cell that has the field's wording."""
+        matches = map(_NUMBER_IN_TEXT.fullmatch, self.cells)
         numbers = [
-            float(match[2].replace(",", ".")) if match and own == wording else np.nan
-            for match, own in zip(matches, wordings, strict=True)
+            float(match[2].replace(",", "."))
+            if match and f"{match[1]}#{match[3]}" == self.wording
+            else np.nan
+            for match in matches
         ]
-        return wording, np.array(numbers)
+        return np.array(numbers)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +62,7 @@ class Table:
     """`headers` have a cell for each column of `values`, and `labels` one for each row.
 
     `stated_unit` is an axis unit from the lines above the table, and `image_shape` likewise.
+    `numbered` has the length of each side whose numbering from 0 was taken off.
     """
 
     name: str
@@ -65,6 +72,7 @@ class Table:
     notes: tuple[str, ...] = ()
     stated_unit: str = ""
     image_shape: tuple[int, int] | None = None
+    numbered: tuple[int, ...] = ()
 
     def headings(self, column: int) -> list[str]:
         return [header.cells[column] for header in self.headers if header.cells[column]]

@@ -16,6 +16,7 @@ from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
 
 _BLOCK_LINES, _BLOCK_CHARACTERS = 2**12, 2**18
+_MANY_LINES = 256
 _LINES_IN_A_CELL = 4
 
 
@@ -27,6 +28,8 @@ def read_text_table(source: Source, reading: Reading, monitor: Monitor) -> Table
     for start, block in _blocks(lines):
         if (numbers := _only_numbers(block, dialect)) is not None:
             builder.add_numbers(numbers, start + 1)
+        elif columns := _columns(block, dialect):
+            builder.add_columns(columns, start + 1)
         else:
             for number, line in enumerate(block, start + 1):
                 line, is_comment = dialect.without_comment_mark(line)
@@ -72,6 +75,20 @@ def _only_numbers(block: Sequence[str], dialect: Dialect) -> Array | None:
     except ValueError:
         return None
     return numbers if len(numbers) == len(block) else None
+
+
+def _columns(block: Sequence[str], dialect: Dialect) -> list[Array | Sequence[str]]:
+    """The fast path for long form: many short lines of one width, some columns of them labels."""
+    if len(block) < _MANY_LINES or any(dialect.without_comment_mark(line)[1] for line in block):
+        return []
+    rows = [dialect.split(line) for line in block]
+    if len(set(map(len, rows))) > 1:
+        return []
+    columns: list[Array | Sequence[str]] = []
+    for cells in zip(*rows, strict=True):
+        numbers = _only_numbers(cells, dialect)
+        columns.append(cells if numbers is None or numbers.shape[1] > 1 else numbers[:, 0])
+    return columns if any(isinstance(column, np.ndarray) for column in columns) else []
 
 
 def _cells(line: str, dialect: Dialect) -> Sequence[str | float]:
