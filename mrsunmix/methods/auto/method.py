@@ -12,7 +12,6 @@ from mrsunmix.methods.auto.readings import (
     Reading,
     Readings,
 )
-from mrsunmix.methods.auto.support import fills_a_simplex
 from mrsunmix.methods.base import Family, Method, Problem, Solution
 from mrsunmix.methods.geometry.entries import (
     GEOMETRIC_METHODS,
@@ -50,6 +49,7 @@ _ASSUME = Option(
 _WEAK_SUPPORT = 0.02
 _CLEAR_LEAD = 2.0
 _CLOSE_CALL = 0.6
+_SIMPLEX_LIKE = 0.06
 _WORTH_OFFERING = 0.04
 _DISTINCT = 0.03  # 1 - cos^2 of the component that differs most
 
@@ -90,8 +90,7 @@ def _ranked(readings: Readings, starts: int) -> tuple[Reading, Reading]:
         mixtures = readings.pure_mixtures(starts)
     if spectra.support * _CLEAR_LEAD > mixtures.support or mixtures.support < _WORTH_OFFERING:
         spectra = readings.by_spectra(starts)
-    outright = fills_a_simplex(readings.searches.frame, mixtures.search.unmixing, mixtures.support)
-    if outright or mixtures.support >= spectra.support:
+    if mixtures.decisive or mixtures.support >= spectra.support:
         return mixtures, spectra
     return spectra, mixtures
 
@@ -123,7 +122,9 @@ def _doubt(chosen: Reading, other: Reading) -> Caution | None:
             "component, or of independence, so this is one of many answers that fit. Say what "
             "you know, add references, or measure more varied mixtures.",
         )
-    if other.support >= _CLOSE_CALL * chosen.support:
+    # Well separated spectra are no proof against tissues, which are blends of such spectra.
+    tissue_like = other.assumption == PURE_MIXTURES and other.support >= _SIMPLEX_LIKE
+    if tissue_like or other.support >= _CLOSE_CALL * chosen.support:
         return Caution(
             "second-reading",
             f"A second reading, that {_STATEMENTS[other.assumption]}, is about as plausible and "

@@ -14,7 +14,8 @@ OWN_PEAKS, PURE_MIXTURES, INDEPENDENT = "own-peaks", "pure-mixtures", "independe
 _INDEPENDENCE_SUPPORT = 0.06
 _TOLERATED_DISAGREEMENT = 0.02
 _FEATURES_PER_COMPONENT = 10
-_SCATTERED = 0.15
+_SCATTERED = 0.3
+_MOST_BY_NOISE = 0.04
 _FIRM_SUPPORT = 0.12
 _FIRM_CREDIBILITY = 0.85
 
@@ -24,13 +25,14 @@ class Reading:
     """`assumption` is the value of the option `assume` that gives this reading.
 
     It is `partial` if data of another kind could pass for it: spectra that share peaks, or
-    mixtures that only brush past a face.
+    mixtures that only brush past a face. A `decisive` one wins whatever the other's support.
     """
 
     assumption: str
     search: Search
     support: float
     partial: bool = False
+    decisive: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,14 +85,22 @@ class Readings:
         """Faces need no mixture to be pure. But strong noise, or components that vary, scatter
         the mixtures far outside the true faces, and then only the corners can be located."""
         frame, faces = self.searches.frame, self._faces.run(1)
-        if not frame.components_vary and support.scatter(frame, faces.unmixing) < _SCATTERED:
-            found = support.mixtures_support(frame, faces.run(starts).unmixing)
-            return Reading(PURE_MIXTURES, faces, found, support.is_lopsided(frame, faces.unmixing))
-        # Corners always leave mixtures outside, so the faces must bear them out.
-        corners = self._corners.run(starts)
-        borne_out = max(float(support.mixtures_on_faces(frame, faces.unmixing).mean()), 0.0)
-        found = support.mixtures_support(frame, corners.unmixing)
-        return Reading(PURE_MIXTURES, corners, min(found, borne_out))
+        scatter = support.scatter(frame, faces.unmixing)
+        blurred = frame.components_vary or scatter > _SCATTERED
+        search = (self._corners if blurred else faces).run(starts)
+        found = support.mixtures_support(frame, search.unmixing)
+        if blurred:
+            # Corners always leave mixtures outside, so the faces must bear them out.
+            found = min(found, max(support.mixtures_on_faces(frame, faces.unmixing).mean(), 0.0))
+        # Noise alone carries some mixtures on to the faces.
+        by_noise = min(scatter / 4, _MOST_BY_NOISE)
+        return Reading(
+            PURE_MIXTURES,
+            search,
+            max(found - by_noise, found / 3),
+            partial=not blurred and support.is_lopsided(frame, search.unmixing),
+            decisive=support.fills_a_simplex(frame, search.unmixing, found),
+        )
 
     def by_spectra(self, starts: int) -> Reading:
         """Independent detail where that holds, as tails and baselines do not bias it."""

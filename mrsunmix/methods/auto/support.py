@@ -25,13 +25,18 @@ def mixtures_support(frame: Frame, unmixing: Array) -> float:
     on_faces = mixtures_on_faces(frame, unmixing)
     # With few mixtures one face may be bare by chance, so the others count too.
     surplus = (on_faces.min() + on_faces.mean()) / 2
-    return max(float(surplus), 0.0) * feasibility(frame, unmixing)
+    return max(float(surplus), 0.0) * _discount(frame.spectra_negativity(unmixing))
 
 
 def fills_a_simplex(frame: Frame, unmixing: Array, found: float) -> bool:
-    """Whether that support beats a rounded cloud's by two standard errors, with no negatives."""
+    """Whether that support beats a rounded cloud's, with no negative spectra.
+
+    It must do so by two standard errors, except on a map, where distinct regions are the rule.
+    """
     error = np.sqrt(found / (frame.rank * frame.mixtures.size))
-    return bool(found - 2 * error > _ROUNDED_CLOUD) and feasibility(frame, unmixing) > 0.9
+    margin = 0.0 if frame.problem.data.grid is not None else 2 * error
+    is_feasible = _discount(frame.spectra_negativity(unmixing)) > 0.9
+    return bool(found - margin > _ROUNDED_CLOUD) and is_feasible
 
 
 def is_lopsided(frame: Frame, unmixing: Array) -> bool:
@@ -64,7 +69,11 @@ def points_support(frame: Frame, unmixing: Array) -> float:
 
 
 def feasibility(frame: Frame, unmixing: Array) -> float:
-    return 1 / (1 + (frame.negativity(unmixing) / _TOLERATED_NEGATIVITY) ** 2)
+    return _discount(frame.negativity(unmixing))
+
+
+def _discount(negativity: float) -> float:
+    return 1 / (1 + (negativity / _TOLERATED_NEGATIVITY) ** 2)
 
 
 def detail_disagreement(frame: Frame, detail: Detail, unmixing: Array) -> float:

@@ -185,7 +185,10 @@ class Frame:
     def negativity(self, unmixing: Array) -> float:
         """The largest share of a factor that is negative beyond its noise, and should not be."""
         amounts = self.mixtures.negativity(self.for_mixtures(unmixing))
-        return amounts if self.signed else max(amounts, self.points.negativity(unmixing))
+        return max(amounts, self.spectra_negativity(unmixing))
+
+    def spectra_negativity(self, unmixing: Array) -> float:
+        return 0.0 if self.signed else self.points.negativity(unmixing)
 
     @property
     def sketch(self) -> slice:

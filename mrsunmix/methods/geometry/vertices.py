@@ -1,13 +1,14 @@
 """The corners of a cloud, each as the mean of its purest members."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 
 import numpy as np
 
 from mrsunmix.methods.geometry.cloud import Cloud
 from mrsunmix.model.arrays import Array
-from mrsunmix.model.progress import Monitor
+from mrsunmix.model.progress import Monitor, StopReason
 from mrsunmix.numerics.iteration import Trace, iterate
+from mrsunmix.numerics.nnls import nnls
 
 _PUREST_OF = 30
 _NOISE_DEVIATIONS = 6.0
@@ -21,14 +22,14 @@ def purest_members(
     The most extreme member is the noisiest, not the purest. So each corner is repeatedly
     replaced by the mean of up to 1 / (30 P) of the members: those that hold most of it, as long
     as they are within noise of the best, so that a rare component is not diluted. The cost is
-    the members' mean share of other components, plus one.
+    how far a member lies outside the corners' cone, for its length, on average.
     """
     most = max(1, round(cloud.size / (_PUREST_OF * cloud.rank)))
     offset = 0.05 * cloud.strength.max()
     axis = np.linalg.lstsq(cloud.vectors @ cloud.vectors.T, cloud.vectors @ cloud.strength)[0]
 
-    def steps() -> Iterator[tuple[Array, float]]:
-        unmixing = start
+    def steps() -> Generator[tuple[Array, float], None, StopReason]:
+        unmixing, seen, sample = start, set(), cloud.thinned()
         while True:
             strengths = axis @ np.linalg.inv(unmixing)
             # A corner that shares nothing with the bulk of the cloud has no strength along it.
@@ -36,15 +37,27 @@ def purest_members(
             amounts = unmixing @ cloud.vectors
             totals = np.abs(amounts).sum(axis=0) + offset
             spread = np.linalg.norm(unmixing * cloud.axis_noise, axis=1)
-            corners, purity = np.empty_like(unmixing), 0.0
+            corners = np.empty_like(unmixing)
             for row, shares in enumerate(amounts / totals):
                 best = np.argpartition(-shares, most - 1)[:most]
                 margin = _NOISE_DEVIATIONS * spread[row] * cloud.noise[best] / totals[best]
                 best = best[shares[best] + margin >= shares[best].max()]
                 corners[:, row] = cloud.vectors[:, best].mean(axis=1)
-                purity += shares[best].mean() / cloud.rank
             if np.linalg.cond(corners) < 1e8:
                 unmixing = np.linalg.inv(corners)
-            yield unmixing, 2 - purity
+            cost = _share_outside(sample, unmixing)
+            yield unmixing, cost
+            # Borderline members can swap for ever; the corners are then as settled as they get.
+            if (rounded := round(cost, 10)) in seen:
+                return StopReason.CONVERGED
+            seen.add(rounded)
 
     return iterate(steps(), monitor, max_iter=max_iter, tol=tol)
+
+
+def _share_outside(cloud: Cloud, unmixing: Array) -> float:
+    members = cloud.vectors.T / cloud.axis_noise
+    corners = np.linalg.inv(unmixing).T / cloud.axis_noise
+    outside = members - nnls(corners @ corners.T, members @ corners.T) @ corners
+    misfit, length = (np.hypot(np.linalg.norm(x, axis=1), cloud.noise) for x in (outside, members))
+    return float(cloud.mean(misfit / length))
