@@ -1,6 +1,7 @@
 """The work on one file. It is the same in this process, in a local worker and on a cluster."""
 
 import threading
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
@@ -13,12 +14,15 @@ from mrsunmix.batch import stamp
 from mrsunmix.errors import Cancelled, UnmixError
 from mrsunmix.export.bundle import write_bundle
 from mrsunmix.io.loading import load
+from mrsunmix.io.references import attach_references
 from mrsunmix.model.arrays import Array
+from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.project import Project
 from mrsunmix.model.recipe import Recipe
 from mrsunmix.model.result import Result
 from mrsunmix.report.html_text import signal_shares
+from mrsunmix.store.project import is_project_file, open_project
 from mrsunmix.store.result import as_run, load_result
 
 # The BLAS limit and matplotlib's settings belong to the process, and Dask workers have threads.
@@ -119,9 +123,16 @@ def discard_drafts(job: Job) -> None:
             draft.unlink()
 
 
+def open_data(source: Path, references: Sequence[str], recipe: Recipe, monitor: Monitor) -> Dataset:
+    """Of a project or a result, only the data counts: the recipe is the batch's."""
+    if not is_project_file(source):
+        return load(source, references=references, monitor=monitor, **recipe.reading)
+    data = open_project(source, monitor).data
+    return attach_references(data, references, monitor=monitor) if references else data
+
+
 def _unmix_unless_done(job: Job, monitor: Monitor) -> tuple[Status, Result]:
-    references = job.references or None
-    data = load(job.source, references=references, monitor=monitor, **job.recipe.reading)
+    data = open_data(job.source, job.references, job.recipe, monitor)
     fingerprint = stamp.fingerprint(data, job.recipe, job.also, monitor)
     if stamp.is_current(job.folder, fingerprint, monitor):
         return Status.RESUMED, load_result(job.folder / "result.h5")

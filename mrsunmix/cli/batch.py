@@ -5,10 +5,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from mrsunmix.batch import Outcome, run_batch
+from mrsunmix.batch.job import open_data
 from mrsunmix.cli import inputs, settings
 from mrsunmix.cli.terminal import say, say_wrapped
 from mrsunmix.errors import UnmixError
-from mrsunmix.io.loading import load
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.recipe import Recipe
@@ -50,7 +50,7 @@ def _first_data(arguments: argparse.Namespace, recipe: Recipe, monitor: Monitor)
     """The first file that opens, whose default steps the flags amend for the whole batch."""
     for path in arguments.files:
         with suppress(UnmixError):
-            return load(path, monitor=monitor, **recipe.reading)
+            return open_data(Path(path), (), recipe, monitor)
         monitor.check()
     raise UnmixError("None of the files can be opened. Try one with mrsunmix info to see why.")
 

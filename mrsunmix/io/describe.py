@@ -24,7 +24,7 @@ def _facts(data: Dataset) -> Iterator[tuple[str, str]]:
         kind = "complex points" if data.mixtures.dtype.kind == "c" else "points"
         yield "Mixtures", f"{count}, each of {points} {kind}"
         yield "Axis", f"{data.axis[0]:.6g} to {data.axis[-1]:.6g} {data.axis_units}".strip()
-    yield "Labels", _listed(data.labels)
+    yield "Labels", listed(data.labels)
     if data.grid is not None:
         yield "Map", " x ".join(map(str, data.grid.shape))
     if data.times is not None:
@@ -35,9 +35,10 @@ def _facts(data: Dataset) -> Iterator[tuple[str, str]]:
     if (known := data.references) is not None:
         parts = {"spectra": known.spectra, "concentrations": known.concentrations}
         held = " and ".join(name for name, part in parts.items() if part is not None)
-        yield "References", f"{held} of {_listed(known.names)}"
+        yield "References", f"{held} of {listed(known.names)}"
 
 
-def _listed(names: Sequence[str]) -> str:
+def listed(names: Sequence[str]) -> str:
+    """The first few, and how many more there are."""
     more = len(names) - _NAMES_SHOWN
     return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.bruker import is_bruker
+from mrsunmix.io.describe import listed
 from mrsunmix.io.envi import header_beside
 from mrsunmix.io.registry import reader_for
 from mrsunmix.io.source import Source
@@ -13,7 +14,6 @@ from mrsunmix.io.vocabulary import natural_key
 from mrsunmix.model.progress import Monitor
 
 _CLUTTER = ("thumbs.db", "desktop.ini")
-_NAMES_LISTED = 5
 
 
 def measurements_in(folder: Path, monitor: Monitor) -> tuple[list[Path], list[Path]]:
@@ -49,6 +49,4 @@ def in_natural_order(paths: Iterable[Path]) -> list[Path]:
 
 
 def left_out_note(paths: list[Path]) -> str:
-    more = len(paths) - _NAMES_LISTED
-    names = ", ".join(path.name for path in paths[:_NAMES_LISTED])
-    return f"Left out {names}{f' and {more} more' * (more > 0)}: not like the other files."
+    return f"Left out {listed([path.name for path in paths])}: not like the other files."

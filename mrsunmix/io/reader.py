@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mrsunmix.errors import AmbiguousFileError, Question, UnmixError
+from mrsunmix.io.describe import listed
 from mrsunmix.io.source import Source
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Option
@@ -126,10 +127,9 @@ def ambiguous(cause: str, *questions: Question) -> AmbiguousFileError:
     remedies = []
     for question in questions:
         values = [value for value, _ in question.choices]
-        listed = ", ".join(values[:8]) + (", ..." if len(values) > 8 else "")
         flag = flag_of(question.option)
         if values == ["yes", "no"]:
             remedies.append(f"{flag} or --no-{flag[2:]}")
         else:
-            remedies.append(f"{flag} (one of {listed})" if values else flag)
+            remedies.append(f"{flag} (one of {listed(values)})" if values else flag)
     return AmbiguousFileError(f"{cause} Give {' and '.join(remedies)}.", questions)

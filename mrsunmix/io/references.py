@@ -10,6 +10,7 @@ import numpy as np
 
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.axes import has_own_axis, resample, same_axis, span, within
+from mrsunmix.io.describe import listed
 from mrsunmix.io.files import Paths, as_paths, list_files
 from mrsunmix.io.folders import left_out_note
 from mrsunmix.io.mrs.resampling import as_acquired
@@ -171,7 +172,7 @@ def _merged(
     missing = next((name for name in spectra.names if _key(name) not in keys), spectra.names[0])
     raise UnmixError(
         f"The concentrations have no column of their own for the reference {missing}. Head the "
-        f"columns as the references are named: {', '.join(spectra.names[:8])}."
+        f"columns as the references are named: {listed(spectra.names)}."
     )
 
 

@@ -19,6 +19,8 @@ from PIL import Image
 import mrsunmix
 from mrsunmix.export.bundle import BUNDLE
 from mrsunmix.export.formats import EXPORTS
+from mrsunmix.model.project import Project
+from mrsunmix.store.project import save_project
 from tests.io.mrs import writers
 
 AXIS = 4.5 - 4 * np.arange(128) / 128
@@ -260,3 +262,12 @@ def test_exports_of_an_earlier_run_do_not_pass_for_the_new_one(cli):
     Path("batch/data/spectra.jdx").write_text("edited")
     cli("batch data.csv --rank 2 --out batch")
     assert not Path("batch/data/result.xlsx").exists() and Path("batch/data/spectra.jdx").exists()
+
+
+def test_a_project_is_never_read_as_a_bare_array(cli):
+    save_project(Project(mrsunmix.sample("images")), "study.mrsunmix")
+    with pytest.raises(mrsunmix.UnmixError, match="is a project"):
+        mrsunmix.load("study.mrsunmix")
+    cli("batch study.mrsunmix --no-bands --out out")
+    result = mrsunmix.load_result("out/study/result.h5")
+    assert result.data.image_shape and set(result.names) == set(result.data.references.names)

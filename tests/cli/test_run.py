@@ -8,7 +8,7 @@ import mrsunmix
 from mrsunmix.assets import SAMPLE_DATA
 from mrsunmix.cli.flags import as_flags
 from mrsunmix.io.reader import READ_OPTIONS, flag_of
-from mrsunmix.methods.registry import METHODS
+from mrsunmix.methods.registry import METHODS, get_method
 from mrsunmix.model.project import Project
 from mrsunmix.model.recipe import Recipe, Step
 from mrsunmix.numerics.pairing import mean_distance
@@ -92,7 +92,7 @@ def test_a_project_runs_with_its_own_settings_and_a_result_can_be_described(cli)
     save_project(Project(mrsunmix.sample("metabolites"), recipe), "work.mrsunmix")
     cli("run work.mrsunmix --out out")
     assert (written().recipe.method, written().recipe.seed) == ("known-spectra", 8)
-    assert "Run: known-spectra, rank 4" in cli("info out/result.h5")
+    assert f"Run: {get_method('known-spectra').label}, rank 4" in cli("info out/result.h5")
 
 
 def test_every_option_of_every_method_and_reader_has_a_flag(capsys, cli):

@@ -97,7 +97,12 @@ def test_text_beside_a_tall_smooth_table_is_asked_about(tmp_path):
 def test_many_short_spectra_are_never_silently_turned(tmp_path):
     axis = np.linspace(400, 850, 10)
     mixtures = np.random.default_rng(0).random((300, 2)) @ [np.sin(axis / 200), axis / 900]
-    for values, index, columns in ((mixtures, None, axis), (mixtures.T, axis, None)):
+    bands = [f"Band {n}" for n in range(10)]
+    for values, index, columns in (
+        (mixtures, None, axis),
+        (mixtures.T, axis, None),
+        (mixtures.T, bands, None),
+    ):
         path = to_csv(tmp_path / "a.csv", values, index, columns)
         try:
             data = load(path)

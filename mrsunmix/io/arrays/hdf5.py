@@ -5,10 +5,11 @@ from functools import partial
 import h5py
 import numpy as np
 
+from mrsunmix.errors import UnmixError
 from mrsunmix.io.arrays.hdf5_conventions import units_of, with_conventions
 from mrsunmix.io.arrays.hdf5_layout import positive_attribute, read_floats, read_layout
 from mrsunmix.io.arrays.variables import Variable, read_variables
-from mrsunmix.io.hdf5_safe import open_hdf5, read_texts
+from mrsunmix.io.hdf5_safe import as_text, open_hdf5, read_texts
 from mrsunmix.io.reader import Reader, Reading
 from mrsunmix.io.source import Source
 from mrsunmix.model.dataset import Dataset
@@ -25,6 +26,11 @@ def is_hdf5(source: Source) -> bool:
 
 def _read(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
     with open_hdf5(source.plain_path) as file:
+        if not reading["variable"] and as_text(file.attrs.get("format", "")) == "mrsunmix-project":
+            raise UnmixError(
+                f"{source.name} is a project, not a file of data. Open it on its own in the "
+                "window, or give it to mrsunmix run."
+            )
         wanted = (reading["variable"] or "mixtures").strip("/")
         if wanted == "mixtures" and isinstance(file.get("mixtures"), h5py.Dataset):
             return read_layout(file, source.name, reading, monitor)

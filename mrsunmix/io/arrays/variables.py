@@ -21,12 +21,11 @@ from mrsunmix.io.axes import (
     put_in_order,
     stands_apart,
 )
+from mrsunmix.io.describe import listed
 from mrsunmix.io.reader import NotDataError, Reading, ambiguous
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, Grid
 from mrsunmix.model.progress import Monitor
-
-_NAMES_LISTED = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,8 +132,8 @@ def _choose(
         for spelt in (lambda v: v.name, lambda v: v.name.replace("/", "."), lambda v: v.leaf):
             if len(found := [v for v in numeric if spelt(v) == path]) == 1:
                 return found[0]
-        listed = ", ".join(variable.name for variable in _candidates(numeric)[:_NAMES_LISTED])
-        raise UnmixError(f"{name} has no array of numbers called {wanted}. Choose from {listed}.")
+        names = listed([variable.name for variable in _candidates(numeric)])
+        raise UnmixError(f"{name} has no array of numbers called {wanted}. Choose from {names}.")
     candidates = _candidates(numeric)
     if len(candidates) == 2 and not any(len(variable.lengths) > 1 for variable in candidates):
         candidates = [v for v in candidates if not is_monotonic(v.read(monitor).real.ravel())]

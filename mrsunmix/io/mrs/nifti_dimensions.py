@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from mrsunmix.errors import Question, UnmixError
+from mrsunmix.io.describe import listed
 from mrsunmix.io.reader import Reading, ambiguous
 from mrsunmix.model.arrays import Array
 
@@ -135,5 +136,4 @@ def _answer(option: str, cause: str, choices: dict[str, str], guess: str, readin
     for value in choices:
         if value.lower() == given.lower():
             return value
-    listed = ", ".join(list(choices)[:8])
-    raise UnmixError(f"{cause} None is called {given!r}. Give one of {listed}.")
+    raise UnmixError(f"{cause} None is called {given!r}. Give one of {listed(list(choices))}.")

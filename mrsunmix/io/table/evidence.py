@@ -143,10 +143,13 @@ def _by_wording(table: Table) -> str:
 
 
 def _may_name_points(table: Table, across: AxisRow | None) -> bool:
-    """Text beside a tall table may name its points, as V1, V2... do, rather than mixtures."""
+    """Text beside a table may name its points, as V1, V2... do, rather than mixtures."""
     values = table.values
-    if len(values) <= values.shape[1] or (across and not is_counter(across.axis)):
+    if across and not is_counter(across.axis):
         return False
+    if len(values) <= values.shape[1]:
+        is_point = any(words.numbers_points(label.wording) for label in table.labels)
+        return is_point and is_smooth_only_across(values.T)
     if not across and stands_apart(values.T):
         return True
     is_sample = any(words.numbers_mixtures(label.wording) for label in table.labels)

@@ -8,13 +8,13 @@ import numpy as np
 
 from mrsunmix.io import vocabulary as words
 from mrsunmix.io.axes import is_monotonic
+from mrsunmix.io.describe import listed
 from mrsunmix.io.positions import grid_from_positions
 from mrsunmix.io.table.table import Field
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, References
 
 _POSITION_IN_LABEL = re.compile(r"\((-?[\d.]*\d)[/,; ]+(-?[\d.]*\d)\)$")
-_NAMES_LISTED = 6
 
 
 def annotated(data: Dataset, fields: Sequence[Field]) -> Dataset:
@@ -34,10 +34,7 @@ def annotated(data: Dataset, fields: Sequence[Field]) -> Dataset:
     data = _with_times(data, clock, label)
     unused = [field.name for field in rest if field is not label and field.name]
     if unused := [name for name in unused if not words.names_axis(name)]:
-        listed = ", ".join(unused[:_NAMES_LISTED]) + (
-            ", ..." if len(unused) > _NAMES_LISTED else ""
-        )
-        data = data.with_notes(f"Left out {listed}: not part of the spectra.")
+        data = data.with_notes(f"Left out {listed(unused)}: not part of the spectra.")
     return data
 
 

@@ -18,9 +18,10 @@ from mrsunmix.io.orientation import guessed_note, rows_or_columns
 from mrsunmix.io.reader import Reading
 from mrsunmix.io.table import evidence
 from mrsunmix.io.table.fields import annotated, describes_mixture
+from mrsunmix.io.table.long_form import read_long_form
 from mrsunmix.io.table.margins import FIRST_ROW, with_margins_settled
+from mrsunmix.io.table.pairs import read_pairs
 from mrsunmix.io.table.pixels import holds_images, read_images
-from mrsunmix.io.table.stacked import read_long_form, read_pairs
 from mrsunmix.io.table.table import Field, Table
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
