@@ -71,7 +71,7 @@ def _in_columns(table: Table, has_axis: bool | None) -> Dataset:
     heading = table.heading(axes[0])
     if len(axes) > 1:
         table = table.with_notes(f"Of {len(axes)} axis columns, {heading} was used.")
-    elif not heading:
+    elif not (named or words.axis_unit(heading)):
         table = table.with_notes("The first column was taken as the axis.")
     return _assembled(table, mixtures, table.values[:, axes[0]], words.axis_unit(heading), fields)
 

@@ -21,7 +21,7 @@ def with_margins_settled(table: Table, orientation: str | None, has_axis: bool |
         table = bare
     table = _with_numeric_header(table, orientation, has_axis)
     if orientation != "rows" and has_axis is not False:
-        table = _with_axis_from_text(table)
+        table = _with_axis_from_text(table, orientation)
     return _without_row_numbers(table)
 
 
@@ -65,14 +65,16 @@ def _without_counter(table: Table) -> Table:
     return table.without_first_column().with_notes(note)
 
 
-def _with_axis_from_text(table: Table) -> Table:
+def _with_axis_from_text(table: Table, orientation: str | None) -> Table:
     """A first column of "400 nm", "402 nm"... or "ch1", "ch2"... is an axis, not labels."""
     count, width = table.values.shape
     if len(table.labels) != 1 or count < CONVINCING_LENGTH:
         return table
     wording = table.labels[0].wording
     # Samples can be called "5 ppm" too, but there are then fewer of them than points.
-    is_axis = words.numbers_points(wording) and could_lie_in("columns", table.values)
+    is_axis = words.numbers_points(wording) and (
+        orientation == "columns" or could_lie_in("columns", table.values)
+    )
     is_axis |= words.names_axis(wording) and count > width
     across = evidence.axis_row(table)
     if not is_axis or (across and not is_counter(across.axis)):
