@@ -49,6 +49,7 @@ class Menus:
         samples = menu.addMenu("Open a sa&mple")
         for sample in SAMPLES.values():
             self._add(samples, sample.title, partial(opening.open, [sample.path]))
+        add("Read another &way…", opening.read_again, self._has_files)
         menu.addSeparator()
         add("Add refere&nces…", opening.add_references, self._has_data)
         add("Add an anatom&y image…", opening.add_anatomy, self._is_placed_in_space)
@@ -153,6 +154,9 @@ class Menus:
 
     def _has_data(self) -> bool:
         return self._workspace.is_open
+
+    def _has_files(self) -> bool:
+        return self._workspace.is_open and bool(self._workspace.project.sources)
 
     def _has_run(self) -> bool:
         return self._workspace.selected_run is not None

@@ -135,6 +135,7 @@ class MainWindow(QMainWindow):
         self.start.folder_requested.connect(self.opening.browse_folder)
         self.start.open_requested.connect(self.opening.open)
         sidebar.data.references_requested.connect(self.opening.add_references)
+        sidebar.data.rereading_requested.connect(self.opening.read_again)
         sidebar.prepare.preview_toggled.connect(tabs.show_preparation)
         sidebar.prepare.picking_toggled.connect(tabs.pick_range)
         sidebar.settings.compare_requested.connect(partial(attempt, self.compare))

@@ -52,7 +52,7 @@ def _ambiguity(run: Run, row: int, width: float) -> str:
         verdict = "This shape is one of several that the data allows."
     else:
         verdict = "The method's assumption chose this shape."
-    return f"{verdict} The fit alone would leave room for {spread}."
+    return f"{verdict} The fit alone would let it change by {spread}."
 
 
 def _identity(identity: Identity) -> str:

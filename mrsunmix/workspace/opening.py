@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mrsunmix.errors import UnmixError
+from mrsunmix.errors import Question, UnmixError
 from mrsunmix.io.loading import load
 from mrsunmix.io.references import attach_references
 from mrsunmix.model.dataset import Dataset
@@ -20,6 +20,20 @@ from mrsunmix.store.project import is_project_file, open_project
 from mrsunmix.store.recipe import checked
 
 _WHICH = "reference_variable"
+_GUESSED = "guessed"
+WHICH_WAY = Question(
+    "orientation",
+    "What is one mixture?",
+    (
+        (_GUESSED, "Work it out from the file"),
+        ("rows", "Each row, or each spectrum along the last dimension"),
+        ("columns", "Each column, or each spectrum along the first dimension"),
+        ("middle", "Each spectrum along the middle dimension"),
+        ("images", "Each image, stacked along the first dimension"),
+        ("images-last", "Each image, stacked along the last dimension"),
+    ),
+    _GUESSED,
+)
 
 
 def read_project(paths: Sequence[Path], reading: Mapping[str, Any], monitor: Monitor) -> Project:
@@ -32,6 +46,14 @@ def read_project(paths: Sequence[Path], reading: Mapping[str, Any], monitor: Mon
     data = load(paths[0] if len(paths) == 1 else paths, monitor=monitor, **reading)
     recipe = usable_recipe(Recipe(reading=dict(reading)), data)
     return Project(data, recipe, sources=tuple(str(path.absolute()) for path in paths))
+
+
+def read_another_way(
+    paths: Sequence[Path], reading: Mapping[str, Any], monitor: Monitor
+) -> Project:
+    """`read_project`, for answers that include one to WHICH_WAY."""
+    stated = {k: v for k, v in reading.items() if (k, v) != (WHICH_WAY.option, _GUESSED)}
+    return read_project(paths, stated, monitor)
 
 
 def with_references(

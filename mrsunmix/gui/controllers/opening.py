@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from mrsunmix.assets import SAMPLE_DATA
-from mrsunmix.errors import AmbiguousFileError, UnmixError
+from mrsunmix.errors import AmbiguousFileError, Question, UnmixError
 from mrsunmix.gui.context import Context
 from mrsunmix.gui.controllers.keeping import Keeping
 from mrsunmix.gui.dialogs.importing import ImportDialog, Read
@@ -16,7 +16,7 @@ from mrsunmix.io.loading import file_filters
 from mrsunmix.io.mrs.anatomy import load_anatomy
 from mrsunmix.model.project import Project
 from mrsunmix.store.project import PROJECT_SUFFIX
-from mrsunmix.workspace.opening import read_project, with_references
+from mrsunmix.workspace.opening import WHICH_WAY, read_another_way, read_project, with_references
 from mrsunmix.workspace.recovery import LostWork, find_lost_work
 
 _NIFTI_FILES = (("NIfTI images", ("*.nii", "*.nii.gz")), ("All files", ("*",)))
@@ -43,6 +43,12 @@ class Opening:
     def open(self, paths: Sequence[Path]) -> None:
         if paths:
             self._read(paths, partial(read_project, paths), partial(self._opened, paths))
+
+    def read_again(self) -> None:
+        """For a file that opened unasked, on a guess that was wrong."""
+        if paths := [Path(source) for source in self._workspace.project.sources]:
+            read, done = partial(read_another_way, paths), partial(self._opened, paths)
+            self._ask(name_of(paths), [WHICH_WAY], read, done)
 
     def close_project(self) -> None:
         self._keeping.when_safe(self._close)
@@ -80,12 +86,16 @@ class Opening:
         self, name: str, read: Read, done: Callable[[Project], None], refusal: UnmixError
     ) -> None:
         if isinstance(refusal, AmbiguousFileError) and refusal.questions:
-            context = self._context
-            dialog = ImportDialog(context.window, name, refusal.questions, read, context.files)
-            dialog.chosen.connect(done)
-            dialog.open()
+            self._ask(name, refusal.questions, read, done)
         else:
             self._context.banner.warn(str(refusal))
+
+    def _ask(
+        self, name: str, questions: Sequence[Question], read: Read, done: Callable[[Project], None]
+    ) -> None:
+        dialog = ImportDialog(self._context.window, name, questions, read, self._context.files)
+        dialog.chosen.connect(done)
+        dialog.open()
 
     def _opened(self, paths: Sequence[Path], project: Project) -> None:
         if paths[0].parent != SAMPLE_DATA:

@@ -42,7 +42,7 @@ class ImportDialog(ActionDialog):
         self.form = OptionForm(blank="Type a number")
         self.preview = PreviewPlot()
         self.summary, self.problem = label(role="muted"), label(role="problem")
-        hint = "The file does not settle this. Check that the plot shows your mixtures."
+        hint = "Choose the answer for which the plot shows your mixtures."
         self.fill(
             label(name, "heading"), label(hint, "muted"), self.form,
             self.preview, self.summary, self.problem, growing=self.preview,

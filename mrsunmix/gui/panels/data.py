@@ -15,6 +15,7 @@ _NAMES_SHOWN = 4
 
 class DataPanel(QWidget):
     references_requested = Signal()
+    rereading_requested = Signal()
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -24,7 +25,10 @@ class DataPanel(QWidget):
         self.references = label(role="muted")
         self.details = label(role="muted")
         self.details.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self._fold = Fold("How it was read", column(self.details))
+        self.read_again = button(
+            "Read another way…", self.rereading_requested.emit, "link", "Swap rows and columns."
+        )
+        self._fold = Fold("How it was read", column(self.details, self.read_again))
         tip = "Known pure spectra or concentrations, to lay over the result and to name its parts."
         self.add_references = button("", self.references_requested.emit, "link", tip)
         heading = row(label("Data", "heading", wrap=False), STRETCH, self.add_references)
@@ -43,6 +47,7 @@ class DataPanel(QWidget):
         self.size_line.setText(size_in_words(data))
         self.references.setText(_references_in_words(data))
         self.add_references.setText("Change references…" if data.references else "Add references…")
+        self.read_again.setVisible(bool(self._workspace.project.sources))
         self.details.setText(describe(data))
         self._fold.summary.setText(counted(len(data.notes), "note") if data.notes else "")
         self._fold.summary.setToolTip(tooltip("\n".join(data.notes)))

@@ -19,7 +19,7 @@ _COST_HEIGHT = 120
 class ResultsArea(QSplitter):
     def __init__(self, workspace: Workspace, solver: Worker) -> None:
         super().__init__(Qt.Orientation.Vertical)
-        self._workspace, self._solver = workspace, solver
+        self._workspace = workspace
         self._drawn: tuple[object, ...] = ()
         self._cost_of: Result | None = None
         self._turn_to: QWidget | None = None

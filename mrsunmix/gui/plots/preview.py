@@ -2,7 +2,7 @@
 
 from mrsunmix.gui.plots.chart_view import ChartView
 from mrsunmix.model.dataset import Dataset
-from mrsunmix.report.mixtures import before_after_chart, mixtures_chart
+from mrsunmix.report.mixtures import mixtures_chart
 
 
 class PreviewPlot(ChartView):
@@ -12,6 +12,3 @@ class PreviewPlot(ChartView):
 
     def show_data(self, data: Dataset | None) -> None:
         self.show_chart(None if data is None else mixtures_chart(data))
-
-    def show_before_after(self, before: Dataset, after: Dataset) -> None:
-        self.show_chart(before_after_chart(before, after))

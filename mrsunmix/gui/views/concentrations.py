@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QStackedWidget
 from mrsunmix.diagnostics.maps import MapView
 from mrsunmix.gui.views.amounts_table import amount_columns, amounts_note
 from mrsunmix.gui.views.map_controls import MapControls
+from mrsunmix.gui.views.ratio_choice import RatioChoice
 from mrsunmix.gui.views.scene import Scene
 from mrsunmix.gui.views.tab import Tab, split
 from mrsunmix.gui.views.table import Table
@@ -70,8 +71,9 @@ class ConcentrationsTab(Tab):
         self.mode = ComboBox("What to show")
         self.mode.setSizeAdjustPolicy(ComboBox.SizeAdjustPolicy.AdjustToContents)
         self.mode.activated.connect(self.redraw)
-        self.maps = MapControls()
+        self.maps, self.ratio = MapControls(), RatioChoice()
         self.maps.changed.connect(self.redraw)
+        self.ratio.changed.connect(self.redraw)
         self.intervals = button(
             "Add intervals",
             self.intervals_requested.emit,
@@ -87,9 +89,11 @@ class ConcentrationsTab(Tab):
         self._side = QStackedWidget()
         self._side.addWidget(boxed(column(self.table, self.table_note, spacing=0)))
         self._side.addWidget(self.voxel_plot)
-        self._split = split(self.plot, self._side)
+        shown = column(self.plot, self.maps, spacing=0)
+        shown.setStretchFactor(self.plot, 1)
+        self._split = split(boxed(shown), self._side)
         self._split.setStretchFactor(1, 1)
-        self.assemble([self.mode, self.maps, self.intervals, STRETCH], self._split)
+        self.assemble([self.mode, self.ratio, self.intervals, STRETCH], self._split)
 
     def inputs(self, scene: Scene) -> tuple[object, ...]:
         return *super().inputs(scene), scene.project.anatomy
@@ -113,7 +117,9 @@ class ConcentrationsTab(Tab):
             self.voxel, self._voxel_data = None, weakref.ref(result.data)
         mode = self._offer_modes(run)
         with_voxel = mode in (Mode.MAPS, Mode.PEAK_RATIO, Mode.RATIO)
-        self.maps.setVisible(with_voxel or mode is Mode.MAP_TABLE)
+        self.ratio.setVisible(mode in (Mode.PEAK_RATIO, Mode.RATIO))
+        if mode in (Mode.AGAINST, Mode.BY_MIXTURE):
+            self.maps.hide()
         self.intervals.setVisible(not with_voxel and result.intervals is None)
         self._side.setCurrentIndex(int(with_voxel))
         if with_voxel:
@@ -148,13 +154,13 @@ class ConcentrationsTab(Tab):
         if (grid := run.result.data.grid) is None:
             return concentrations_chart(run)
         view, anatomy = MapView.of(grid), scene.project.anatomy
-        self.maps.show_view(view, anatomy, mode in (Mode.PEAK_RATIO, Mode.RATIO))
+        self.maps.show_view(view, anatomy)
         options = self.maps.options(anatomy, self.voxel)
         if mode is Mode.PEAK_RATIO:
-            peaks = self.maps.offer_peaks(measurable_peaks(run.result))
+            peaks = self.ratio.offer_peaks(measurable_peaks(run.result))
             return peak_ratio_chart(run, view, options, *peaks)
         if mode is Mode.RATIO:
-            return ratio_chart(run, view, options, *self.maps.offer_components(run))
+            return ratio_chart(run, view, options, *self.ratio.offer_components(run))
         return maps_chart(run, view, options)
 
     def _show_table(self, run: Run) -> None:

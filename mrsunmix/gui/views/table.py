@@ -29,7 +29,7 @@ Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
 _MEASURED_ROWS = 6
-_WIDEST = 260
+_WIDEST, _NARROWEST_NAMES = 260, 170
 _BOX_WIDTH = 24
 
 
@@ -166,13 +166,15 @@ class Table(QTableView):
         self._model.ticked.connect(self.ticked, Qt.ConnectionType.QueuedConnection)
         self.selectionModel().selectionChanged.connect(self._choose)
         self._natural: list[int] = []
+        self._marked = -1
+        self._model.modelReset.connect(lambda: self.mark(self._marked))
 
     def show_columns(self, columns: Sequence[Column], ticks: Sequence[str | None] = ()) -> None:
         """With `ticks` each row has a check box, and a swatch of that colour where it is ticked."""
         header, model = self.horizontalHeader(), self._model
         if [column.title for column in columns] != [column.title for column in model.columns]:
             header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
-        model.columns, model.ticks = columns, ticks
+        model.columns, model.ticks, self._marked = columns, ticks, -1
         model.sort(header.sortIndicatorSection(), header.sortIndicatorOrder())
         self._natural = [self._width(column) for column in columns]
         if ticks:
@@ -198,9 +200,14 @@ class Table(QTableView):
         return rows + self.horizontalHeader().sizeHint().height() + 2
 
     def _spread(self) -> None:
-        spare = max(self.viewport().width() - sum(self._natural), 0) // max(len(self._natural), 1)
+        """Spare room is shared; a shortage comes first out of the names, which can be elided."""
+        spare = self.viewport().width() - sum(self._natural)
         for at, width in enumerate(self._natural):
-            self.setColumnWidth(at, width + spare)
+            if spare >= 0:
+                width += spare // len(self._natural)
+            elif at == 0:
+                width = max(width + spare, min(width, _NARROWEST_NAMES))
+            self.setColumnWidth(at, width)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -217,6 +224,7 @@ class Table(QTableView):
 
     def mark(self, row: int) -> None:
         """Highlight a row, if it is there, without announcing it as chosen."""
+        self._marked = row
         self.blockSignals(True)
         self.clearSelection()
         for at in np.flatnonzero(self._model.order == row):
@@ -225,4 +233,5 @@ class Table(QTableView):
 
     def _choose(self) -> None:
         for index in self.selectionModel().selectedIndexes()[:1]:
-            self.chosen.emit(int(self._model.order[index.row()]))
+            self._marked = int(self._model.order[index.row()])
+            self.chosen.emit(self._marked)

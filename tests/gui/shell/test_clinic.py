@@ -19,7 +19,7 @@ def test_cho_over_naa_is_high_in_the_tumour(user):
         for name in ("Healthy", "Tumour")
     )
     assert healthy < 0.6 and tumour > 2
-    tab.maps.denominator.setCurrentText("Cr")
+    tab.ratio.denominator.setCurrentText("Cr")
     assert tab.plot.chart.panels[0].title == "Cho / Cr"
     user.select(tab.mode, tab.mode.findText(Mode.RATIO))
     assert tab.plot.chart.panels[0].title == "Tumour / Healthy"

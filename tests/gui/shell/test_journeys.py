@@ -259,6 +259,8 @@ def test_a_row_of_the_comparison_selects_its_run_but_its_box_does_not(user):
         QTest.mouseClick(table.viewport(), Qt.LeftButton, pos=QPoint(x, table.rowHeight(0) // 2))
         user.settle()
         assert user.workspace.project.selected_run == selected
+    table.sortByColumn(0, Qt.DescendingOrder)
+    assert [index.row() for index in table.selectionModel().selectedRows()] == [1]
 
 
 def test_copied_python_keeps_the_answer_about_a_references_file(user, tmp_path):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QComboBox
 
 from mrsunmix.gui.dialogs.batch import BatchDialog
 from mrsunmix.gui.dialogs.importing import ImportDialog
@@ -112,3 +112,19 @@ def test_a_batch_reports_each_file_and_skips_a_bad_one(user, tmp_path):
     assert dialog.files.item(1).text().endswith("done.")
     assert "1 done, 1 failed" in dialog.status.text()
     assert (tmp_path / "out" / "summary.csv").exists()
+
+
+def test_a_wrong_guess_at_the_orientation_can_be_overruled(user, tmp_path):
+    np.save(tmp_path / "table.npy", np.cumsum(RNG.random((12, 400)), axis=1))
+    user.open(tmp_path / "table.npy")
+    assert user.workspace.project.data.mixtures.shape == (12, 400)
+    user.click("How it was read")
+    user.click("Read another way")
+    dialog = user.dialog(ImportDialog)
+    user.wait_until(dialog.go.isEnabled)
+    (choice,) = dialog.findChildren(QComboBox)
+    user.select(choice, choice.findText("Each column", Qt.MatchStartsWith))
+    user.settle()
+    user.click(dialog.go)
+    assert user.workspace.project.data.mixtures.shape == (400, 12)
+    assert user.workspace.project.recipe.reading == {"orientation": "columns"}

@@ -113,7 +113,7 @@ def test_names_stay_plain_and_controls_are_named_on_a_small_screen(user):
     user.add_step("Crop")
     user.unmix("pure-mixtures")
     smallest, area = user.window.minimumSizeHint(), user.sidebar.area
-    assert smallest.width() <= 1366 and smallest.height() <= 690
+    assert smallest.width() <= 1100 and smallest.height() <= 690
     assert area.widget().width() <= area.viewport().width()
     named = [label for label in user.window.findChildren(QLabel) if "<img" in label.text()]
     assert named and all(label.textFormat() == Qt.PlainText for label in named)

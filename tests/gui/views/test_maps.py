@@ -62,8 +62,8 @@ def test_a_ratio_is_blank_where_the_denominator_is_absent(show):
     tab = show(scene_of(marked_map()[0]), "concentrations")
     choose(tab, Mode.RATIO)
     tab.maps.slice.setValue(2)
-    tab.maps.numerator.setCurrentIndex(0)
-    tab.maps.denominator.setCurrentIndex(1)
+    tab.ratio.numerator.setCurrentIndex(0)
+    tab.ratio.denominator.setCurrentIndex(1)
     assert "119 of 120" in tab.plot.chart.caption
     image = panel_pixels(tab.plot)
     assert np.mean(np.ptp(image, axis=-1) > 40) == pytest.approx(1 / 40, rel=0.15)

@@ -1,0 +1,19 @@
+"""Answers about a references file are kept, unless they would change how the data is read."""
+
+import pytest
+
+from mrsunmix.model.progress import UNWATCHED
+from mrsunmix.workspace.opening import read_project, with_references
+
+
+@pytest.mark.parametrize(
+    ("answer", "is_kept"), [({"decimal": "comma"}, True), ({"has_axis": False}, False)]
+)
+def test_an_answer_is_kept_only_if_the_data_reads_the_same(tmp_path, answer, is_kept):
+    rows = [f"{ppm};{ppm % 7},5;{ppm % 3},25" for ppm in range(40)]
+    for name in ("data.csv", "pure.csv"):
+        (tmp_path / name).write_text("\n".join(["ppm;First;Second", *rows]))
+    project = read_project([tmp_path / "data.csv"], {}, UNWATCHED)
+    after = with_references(project, [tmp_path / "pure.csv"], answer, UNWATCHED)
+    assert "First" in after.data.references.names
+    assert after.recipe.reading == (answer if is_kept else {})
