@@ -113,8 +113,9 @@ def _labels(shape: tuple[int, ...], series: list[Dimension], coils: int) -> tupl
     """Coils of one mixture share its label, which then outlives their combination."""
     labels = series_labels(series)
     if shape != (1, 1, 1):
+        # Counted from 0, as maps and exports count them.
         shown = [length for length in shape if length > 1]
-        voxels = [" ".join(str(n + 1) for n in index) for index in np.ndindex(*shown)]
+        voxels = [" ".join(map(str, index)) for index in np.ndindex(*shown)]
         starts = [f"{label}, voxel" for label in labels] or ["Voxel"]
         labels = tuple(f"{start} {voxel}" for start in starts for voxel in voxels)
     return tuple(label for label in labels or ("1",) for _ in range(coils))

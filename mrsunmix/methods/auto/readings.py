@@ -59,7 +59,7 @@ class Readings:
 
     @cached_property
     def _corners(self) -> Search:
-        return self.searches.purest_mixtures()
+        return self.searches.purest_mixtures(self._faces.run(1).unmixing)
 
     def assuming(self, assumption: str, starts: int) -> Reading:
         return {

@@ -43,7 +43,8 @@ def is_lopsided(frame: Frame, unmixing: Array) -> bool:
     """Whether one face is crowded while another is barely touched, as along a reaction's path."""
     on_faces = mixtures_on_faces(frame, unmixing)
     barest = max(float(on_faces.min()), _ROUNDED_CLOUD)
-    return frame.rank > 2 and barest < 2 * _ROUNDED_CLOUD and bool(on_faces.max() > 3 * barest)
+    is_bare = barest * frame.mixtures.size < 4 * frame.rank
+    return frame.rank > 2 and is_bare and bool(on_faces.max() > 3 * barest)
 
 
 def mixtures_on_faces(frame: Frame, unmixing: Array) -> Array:

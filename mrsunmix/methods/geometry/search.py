@@ -95,10 +95,15 @@ class Searches:
 
         return Search(self.frame, "Mixtures that lack a component", start, swept=True)
 
-    def purest_mixtures(self) -> Search:
+    def purest_mixtures(self, guess: Array | None = None) -> Search:
+        """Starts from the extreme mixtures, then from any `guess`, then at random."""
+
         def start(number: int, rng: np.random.Generator, monitor: Monitor) -> Trace[Array]:
             cloud = self.frame.clear_mixtures
-            corners = self.frame.mixtures.corner_unmixing(rng if number else None)
+            if number == 1 and guess is not None:
+                corners = self.frame.for_mixtures(guess)
+            else:
+                corners = self.frame.mixtures.corner_unmixing(rng if number else None)
             trace = purest_members(cloud, corners, monitor, max_iter=self.max_iter, tol=self.tol)
             return self._dual(trace)
 

@@ -81,7 +81,7 @@ def test_coils_cannot_pass_for_mixtures(tmp_path):
     joined = prepare(data, [Step("combine-coils")])
     assert np.allclose(sizes(joined) / sizes(joined)[0], np.arange(1, 7), rtol=1e-3)
     assert joined.grid.cells.tolist() == list(range(6))
-    assert joined.labels[3] == "Voxel 2 2"
+    assert joined.labels[3] == "Voxel 1 1"
 
 
 def test_edit_conditions_are_a_question(tmp_path):
