@@ -4,9 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mrsunmix
-from benchmarks import scenarios
+from benchmarks import raw_mrsi, scenarios
 from benchmarks.scenarios import SOLVABLE, UNSOLVABLE, with_noise
 from mrsunmix.numerics.pairing import mean_distance
+from tests.preprocess import scans
 
 
 def kinds(result):
@@ -120,3 +121,12 @@ def test_tissues_of_a_few_metabolites_are_read_as_tissues(count):
     result = mrsunmix.unmix(with_noise(rng.dirichlet([0.5] * 3, count) @ tissues, 25, rng), 3)
     assert mean_distance(tissues, result.spectra) < 0.005
     assert result.alternative is not None
+
+
+@pytest.mark.parametrize(
+    ("tissues", "seed", "snr", "limit"),
+    [(scans.INVERTED, 0, 1000, 0.002), (scans.TISSUES, 3, 20, 0.02)],
+)
+def test_a_small_necrotic_core_is_found_in_raw_mrsi(tmp_path, tissues, seed, snr, limit):
+    """An inverted core opposes the mean spectrum; a noisy one leaves its corner sparse."""
+    assert raw_mrsi.trial(tmp_path, seed, snr, tissues)[0] < limit

@@ -90,7 +90,8 @@ class Readings:
         search = (self._corners if blurred else faces).run(starts)
         found = support.mixtures_support(frame, search.unmixing)
         if blurred:
-            # Corners always leave mixtures outside, so the faces must bear them out.
+            # Corners leave mixtures outside or inside by chance, so the faces bound their support.
+            found = max(found, support.mixtures_support(frame, faces.unmixing))
             found = min(found, max(support.mixtures_on_faces(frame, faces.unmixing).mean(), 0.0))
         # Noise alone carries some mixtures on to the faces.
         by_noise = min(scatter / 4, _MOST_BY_NOISE)

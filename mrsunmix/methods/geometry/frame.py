@@ -27,6 +27,7 @@ _PRECISION = 1e-6
 _SAMPLED_VALUES = 2**17
 _SKETCH_POINTS = 2**14
 _NEGATIVE_SHARE = 0.03
+_ALONG_THE_MEAN = 0.2  # cosine
 _GAUSSIAN_QUARTILE = 0.3186  # of the absolute value
 _STRUCTURE = 0.1
 
@@ -130,10 +131,11 @@ class Frame:
     @cached_property
     def all_mixtures(self) -> Cloud:
         vectors = np.ascontiguousarray(self.left.T)
-        strength = vectors[0]
-        if strength.min() < -0.05 * strength.max():
-            # Signed spectra can oppose each other, so find the axis that all mixtures share.
-            strength = vectors @ np.linalg.norm(vectors.T * self.values, axis=1) @ vectors
+        strength, lengths = vectors[0], np.linalg.norm(self.left * self.values, axis=1)
+        strong = lengths > 0.2 * lengths.max()
+        if np.any(strength[strong] < _ALONG_THE_MEAN * lengths[strong]):
+            # Some mixtures are unlike the bulk, or oppose it, so find the axis that all share.
+            strength = vectors @ lengths @ vectors
         variance = np.mean(self.residual**2, axis=1)
         return self._cloud(vectors, strength, self.sampled_rows, variance)
 
