@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from time import sleep
 
 from PySide6.QtCore import QObject, Signal
 
@@ -10,6 +11,7 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.gui.context import Context
 from mrsunmix.gui.dialogs.compare import CompareDialog
 from mrsunmix.gui.worker import Job
+from mrsunmix.model.progress import Monitor
 from mrsunmix.model.project import Project
 from mrsunmix.model.recipe import Recipe
 from mrsunmix.model.result import Result
@@ -19,6 +21,14 @@ from mrsunmix.workspace.intervals import seconds_for_intervals, with_intervals
 from mrsunmix.workspace.plans import Plan, earlier_run, other_reading, suggested_rank
 
 LONG_RUN_S = 60
+_LARGE_VALUES = 2**22
+_FIRST_DRAWING_S = 0.2
+
+
+def _inspection_of(project: Project, monitor: Monitor) -> Inspection:
+    if project.data.mixtures.size > _LARGE_VALUES:
+        sleep(_FIRST_DRAWING_S)  # BLAS takes every core, and the window is laying itself out
+    return pipeline.inspect(project.data, project.recipe.steps, monitor)
 
 
 class Solving(QObject):
@@ -91,7 +101,7 @@ class Solving(QObject):
         self._when_inspected = then
         self._inspecting = Job(
             "Preparing the data",
-            partial(pipeline.inspect, project.data, project.recipe.steps),
+            partial(_inspection_of, project),
             partial(self._take_inspection, project),
             self._complain,
         )
