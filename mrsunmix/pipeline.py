@@ -18,11 +18,10 @@ from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.recipe import Recipe, Step
 from mrsunmix.model.result import Result
 from mrsunmix.model.trust import RankEvidence
-from mrsunmix.numerics.subspace import Subspace, signal_subspace
+from mrsunmix.numerics.subspace import Subspace, row_slices, signal_subspace
 from mrsunmix.preprocess.prepare import default_steps, prepare, resolve_steps
 
 _SPARE_TRIPLETS = 2
-_BLOCK_VALUES = 2**20
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,10 +54,9 @@ def _row_major(data: Dataset, monitor: Monitor) -> Dataset:
     if source.flags.c_contiguous:
         return data
     check_size(source.shape, "A working copy of the data", source.itemsize)
-    copy, step = np.empty(source.shape, source.dtype), max(1, _BLOCK_VALUES // source.shape[1])
-    for first in range(0, len(source), step):
-        monitor.check()
-        copy[first : first + step] = source[first : first + step]
+    copy = np.empty(source.shape, source.dtype)
+    for rows in row_slices(source, monitor):
+        copy[rows] = source[rows]
     return replace(data, mixtures=copy)
 
 

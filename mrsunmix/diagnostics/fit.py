@@ -5,6 +5,7 @@ import numpy as np
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.trust import Fit
+from mrsunmix.numerics.subspace import row_slices
 
 _WORST_LISTED = 10
 _BLOCK_VALUES = 2**16  # the residual of a block stays in the processor's cache
@@ -20,10 +21,7 @@ def measure_fit(
     """
     count, points = mixtures.shape
     energy, misfit = np.empty(count), np.empty(count)
-    step = max(1, _BLOCK_VALUES // points)
-    for first in range(0, count, step):
-        monitor.check()
-        rows = slice(first, first + step)
+    for rows in row_slices(mixtures, monitor, _BLOCK_VALUES):
         block = np.ascontiguousarray(mixtures[rows], dtype=float)
         energy[rows] = np.vecdot(block, block)
         residual = concentrations[rows] @ spectra

@@ -11,6 +11,7 @@ from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Option, resolve_options
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.recipe import Recipe
+from mrsunmix.numerics.subspace import row_slices
 
 # Fourth powers of the data, summed, must stay within double precision.
 _SMALLEST, _LARGEST = 1e-60, 1e60
@@ -98,13 +99,11 @@ def unusable(data: Dataset, monitor: Monitor) -> str | None:
             "or the magnitude."
         )
     low, high = np.inf, -np.inf
-    step = max(1, _BLOCK_VALUES // matrix.shape[1])
-    for first in range(0, len(matrix), step):
-        monitor.check()
-        block = matrix[first : first + step]
+    for rows in row_slices(matrix, monitor, _BLOCK_VALUES):
+        block = matrix[rows]
         extremes = float(block.min()), float(block.max())
         if not np.isfinite(extremes).all():
-            return _not_finite(data, step, monitor)
+            return _not_finite(data, monitor)
         low, high = min(low, extremes[0]), max(high, extremes[1])
     if low == high:
         return (
@@ -119,13 +118,12 @@ def unusable(data: Dataset, monitor: Monitor) -> str | None:
     return None
 
 
-def _not_finite(data: Dataset, step: int, monitor: Monitor) -> str:
+def _not_finite(data: Dataset, monitor: Monitor) -> str:
     matrix, missing = data.mixtures, 0
     faults = np.empty(len(matrix), dtype=int)
-    for first in range(0, len(matrix), step):
-        monitor.check()
-        block = matrix[first : first + step]
-        faults[first : first + step] = (~np.isfinite(block)).sum(axis=1)
+    for part in row_slices(matrix, monitor, _BLOCK_VALUES):
+        block = matrix[part]
+        faults[part] = (~np.isfinite(block)).sum(axis=1)
         missing += int(np.isnan(block).sum())
     rows = np.flatnonzero(faults)
     point = int(np.isfinite(matrix[rows[0]]).argmin())

@@ -12,6 +12,7 @@ from mrsunmix.io.registry import READERS
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import resolve_options
 from mrsunmix.model.progress import UNWATCHED, Monitor
+from mrsunmix.numerics.subspace import row_slices
 
 _BLOCK_VALUES = 2**21
 _ABOUT_THE_DATA_ONLY = dict.fromkeys(("variable", "orientation", "has_axis", "covering", "colour"))
@@ -55,11 +56,9 @@ def _either_case(patterns: tuple[str, ...]) -> tuple[str, ...]:
 
 def _gaps(data: Dataset, monitor: Monitor) -> list[str]:
     """Count and locate the values that are missing or infinite."""
-    step = max(1, _BLOCK_VALUES // len(data.axis))
     counts = np.empty(len(data.mixtures), int)
-    for first in range(0, len(counts), step):
-        monitor.check()
-        counts[first : first + step] = (~np.isfinite(data.mixtures[first : first + step])).sum(1)
+    for rows in row_slices(data.mixtures, monitor, _BLOCK_VALUES):
+        counts[rows] = (~np.isfinite(data.mixtures[rows])).sum(1)
     total = int(counts.sum())
     if total == data.mixtures.size:
         raise UnmixError(f"Every value in {data.name} is missing. Export it again.")

@@ -54,12 +54,17 @@ class Subspace:
         return float(np.sqrt(self.residual_energy(rank) / freedom)) if freedom else 0.0
 
 
-def row_blocks(matrix: Array, monitor: Monitor = UNWATCHED) -> Iterator[tuple[slice, Array]]:
-    """Rows in float64, a few megabytes at a time, checking for cancellation between blocks."""
-    step = max(1, _BLOCK_VALUES // matrix.shape[1])
+def row_slices(matrix: Array, monitor: Monitor, values: int = _BLOCK_VALUES) -> Iterator[slice]:
+    """Runs of rows that hold about this many `values`, checking for cancellation between them."""
+    step = max(1, values // matrix.shape[1])
     for first in range(0, len(matrix), step):
         monitor.check()
-        rows = slice(first, first + step)
+        yield slice(first, first + step)
+
+
+def row_blocks(matrix: Array, monitor: Monitor = UNWATCHED) -> Iterator[tuple[slice, Array]]:
+    """Rows in float64, a few megabytes at a time."""
+    for rows in row_slices(matrix, monitor):
         yield rows, np.asarray(matrix[rows], dtype=float)
 
 
