@@ -1,7 +1,7 @@
 """The one loop that runs every solver: progress, cancellation, stopping and restarts."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -70,13 +70,15 @@ def run_starts(
     *,
     starts: int,
     seed: int,
+    earlier: Sequence[Trace[State]] = (),
 ) -> list[Trace[State]]:
     """Call `run(start, rng, monitor)` for each start; the traces come back lowest cost first.
 
     Each start has its own random stream, so that adding starts does not change earlier ones.
+    Starts that were run `earlier` are kept, and not run again.
     """
     traces = [
         run(start, np.random.default_rng([seed, start]), monitor.for_start(start, starts))
-        for start in range(starts)
+        for start in range(len(earlier), starts)
     ]
-    return sorted(traces, key=lambda trace: trace.cost[-1])
+    return sorted([*earlier, *traces], key=lambda trace: trace.cost[-1])

@@ -1,11 +1,13 @@
 """The two sides from which the data can be read: by its spectra, or by its mixtures."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from mrsunmix.methods.auto import support
 from mrsunmix.methods.geometry.detail import Detail
 from mrsunmix.methods.geometry.search import Search, Searches
+from mrsunmix.model.arrays import Array
+from mrsunmix.numerics.iteration import Trace
 from mrsunmix.numerics.pairing import mean_distance
 
 OWN_PEAKS, PURE_MIXTURES, INDEPENDENT = "own-peaks", "pure-mixtures", "independent"
@@ -40,6 +42,7 @@ class Readings:
     """Searches are kept, so that asking again with more starts only adds to them."""
 
     searches: Searches
+    _disagreements: dict[Trace[Array], float] = field(default_factory=dict)
 
     @cached_property
     def _cone(self) -> Search:
@@ -120,7 +123,11 @@ class Readings:
         frame, unmixing = search.frame, search.unmixing
         disagreement = mean_distance(unmixing, self._cone.unmixing)
         if disagreement > _TOLERATED_DISAGREEMENT / 4:
-            filtered = support.detail_disagreement(frame, self._detail, unmixing)
-            disagreement = min(disagreement, filtered)
+            best = search.traces[0]
+            if best not in self._disagreements:  # two more solves, so only once for each answer
+                self._disagreements[best] = support.detail_disagreement(
+                    frame, self._detail, unmixing
+                )
+            disagreement = min(disagreement, self._disagreements[best])
         agreement = 1 / (1 + (disagreement / _TOLERATED_DISAGREEMENT) ** 2)
         return agreement * support.feasibility(frame, unmixing)

@@ -1,6 +1,6 @@
 """A problem seen in its signal subspace: both clouds, the noise, and the way back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -144,10 +144,7 @@ class Frame:
         """The points that hold signal. An inverted peak is mirrored on to its component's ray."""
         cloud = self.all_points
         side = np.where(self.left.sum(axis=0) * self.values @ self.right < 0, -1.0, 1.0)
-        mirrored = Cloud(
-            cloud.vectors * side, cloud.strength, cloud.noise, cloud.axis_noise, cloud.weights
-        )
-        return mirrored.above_noise().thinned(2)
+        return replace(cloud, vectors=cloud.vectors * side).above_noise().thinned(2)
 
     @cached_property
     def clear_mixtures(self) -> Cloud:
@@ -176,8 +173,8 @@ class Frame:
         return np.linalg.inv(unmixing).T * self.values
 
     def from_mixtures(self, weights: Array) -> Array:
-        """The inverse of `for_mixtures`."""
-        return np.linalg.inv(weights).T * self.values
+        """The way back: `for_mixtures` is its own inverse."""
+        return self.for_mixtures(weights)
 
     def oriented(self, unmixing: Array) -> Array:
         """The same unmixing, signed so that concentrations are mostly positive."""

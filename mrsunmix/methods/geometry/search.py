@@ -16,7 +16,7 @@ from mrsunmix.methods.geometry.vertices import purest_members
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.trust import Caution
-from mrsunmix.numerics.iteration import Trace
+from mrsunmix.numerics.iteration import Trace, run_starts
 
 Start = Callable[[int, np.random.Generator, Monitor], Trace[Array]]
 
@@ -33,16 +33,15 @@ class Search:
     stage: str
     start: Start
     swept: bool = False
-    assumes_independence: bool = False
     traces: list[Trace[Array]] = field(default_factory=list)
 
     def run(self, starts: int) -> "Search":
         problem = self.frame.problem
-        for number in range(len(self.traces), starts):
-            monitor = problem.monitor.at(self.stage).for_start(number, starts)
-            rng = np.random.default_rng([problem.seed, number])
-            self.traces.append(self.start(number, rng, monitor))
-        self.traces.sort(key=lambda trace: trace.cost[-1])
+        if starts > len(self.traces):
+            monitor = problem.monitor.at(self.stage)
+            self.traces = run_starts(
+                self.start, monitor, starts=starts, seed=problem.seed, earlier=self.traces
+            )
         return self
 
     @property
@@ -64,7 +63,6 @@ class Search:
             start_spectra=spectra,
             start_costs=tuple(float(trace.cost[-1]) for trace in self.traces),
             cautions=self._cautions(),
-            assumes_independence=self.assumes_independence,
         )
 
     def _cautions(self) -> tuple[Caution, ...]:
