@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter, gaussian_filter1d
 
 from mrsunmix.model.arrays import Array
-from mrsunmix.simulate.metabolites import metabolite_spectra
+from mrsunmix.spin.metabolites import metabolite_spectra
 
 Random = np.random.Generator
 PPM = np.linspace(4.2, 0.5, 467)

@@ -14,7 +14,7 @@ from mrsunmix.batch.summary import summary_table
 from mrsunmix.errors import UnmixError
 from mrsunmix.export.csv_file import write_csv
 from mrsunmix.export.destination import check_folder, make_folder, protect_inputs
-from mrsunmix.io.atomic import atomic_path
+from mrsunmix.io.access.atomic import atomic_path
 from mrsunmix.io.loading import Paths
 from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.recipe import Recipe

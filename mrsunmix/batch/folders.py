@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from mrsunmix.errors import UnmixError
-from mrsunmix.io.atomic import atomic_path
+from mrsunmix.io.access.atomic import atomic_path
 
 KEY_NAME = "inputs.csv"
 _HEADER = ["folder", "input"]

@@ -13,8 +13,8 @@ from mrsunmix import pipeline
 from mrsunmix.batch import stamp
 from mrsunmix.errors import Cancelled, UnmixError
 from mrsunmix.export.bundle import write_bundle
+from mrsunmix.io.known.attaching import attach_references
 from mrsunmix.io.loading import load
-from mrsunmix.io.references import attach_references
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import UNWATCHED, Monitor

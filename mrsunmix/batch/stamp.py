@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from mrsunmix.export.bundle import earlier_exports
-from mrsunmix.io.atomic import atomic_path
+from mrsunmix.io.access.atomic import atomic_path
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor

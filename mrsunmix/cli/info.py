@@ -2,13 +2,13 @@
 
 import argparse
 
+from mrsunmix.charts.words import percent
 from mrsunmix.cli import inputs
 from mrsunmix.cli.terminal import say
 from mrsunmix.io.describe import describe
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.recipe import Recipe
 from mrsunmix.preprocess.prepare import default_steps
-from mrsunmix.report.words import percent
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

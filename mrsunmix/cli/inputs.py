@@ -6,9 +6,9 @@ from typing import Any
 
 from mrsunmix.cli import flags
 from mrsunmix.errors import UnmixError
+from mrsunmix.io.known.attaching import attach_references
 from mrsunmix.io.loading import load
 from mrsunmix.io.reader import READ_OPTIONS
-from mrsunmix.io.references import attach_references
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.project import Project
 from mrsunmix.model.recipe import Recipe

@@ -10,7 +10,7 @@ from mrsunmix.assets import RESOURCES
 from mrsunmix.cli.terminal import say
 from mrsunmix.errors import UnmixError
 from mrsunmix.export.destination import make_folder
-from mrsunmix.io.atomic import atomic_path
+from mrsunmix.io.access.atomic import atomic_path
 from mrsunmix.model.progress import Monitor
 
 # -P keeps the folder that the desktop starts us in off Python's import path.

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from mrsunmix import pipeline
+from mrsunmix.charts.words import percent
 from mrsunmix.cli import flags, inputs, settings
 from mrsunmix.cli.terminal import say, say_table, say_wrapped
 from mrsunmix.export.bundle import bundle_formats, earlier_exports, write_bundle
@@ -15,7 +16,6 @@ from mrsunmix.model.project import Project, Run
 from mrsunmix.model.recipe import Recipe
 from mrsunmix.model.result import Result
 from mrsunmix.report.html_text import component_columns, data_in_words
-from mrsunmix.report.words import percent
 from mrsunmix.store.recipe import save_recipe
 from mrsunmix.store.result import as_run
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from mrsunmix.model.arrays import Array
+from mrsunmix.model.fitted import FittedModel
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.trust import Fit
 from mrsunmix.numerics.subspace import row_slices
@@ -12,7 +13,12 @@ _BLOCK_VALUES = 2**16  # the residual of a block stays in the processor's cache
 
 
 def measure_fit(
-    mixtures: Array, concentrations: Array, spectra: Array, noise: float, monitor: Monitor
+    mixtures: Array,
+    model: FittedModel,
+    concentrations: Array,
+    spectra: Array,
+    noise: float,
+    monitor: Monitor,
 ) -> Fit:
     """One pass over the data. `noise` is the standard deviation of a value, or 0 if unknown.
 
@@ -24,8 +30,9 @@ def measure_fit(
     for rows in row_slices(mixtures, monitor, _BLOCK_VALUES):
         block = np.ascontiguousarray(mixtures[rows], dtype=float)
         energy[rows] = np.vecdot(block, block)
-        residual = concentrations[rows] @ spectra
-        residual -= block
+        residual = model.predict(concentrations, spectra, rows) - block
+        if np.isnan(energy[rows]).any():  # a model that takes missing values
+            energy[rows], residual = np.nansum(block**2, axis=1), np.nan_to_num(residual)
         misfit[rows] = np.vecdot(residual, residual)
     unexplained = float(misfit.sum() / energy.sum())
     freedom = max(count - len(spectra), 0) * max(points - len(spectra), 0)

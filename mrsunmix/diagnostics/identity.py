@@ -9,7 +9,7 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.trust import Identity
-from mrsunmix.simulate.metabolites import FULL_NAMES, NAMES, metabolite_spectra
+from mrsunmix.spin.metabolites import FULL_NAMES, NAMES, metabolite_spectra
 
 REFERENCES, BUILT_IN = "the references", "the built-in metabolites"
 

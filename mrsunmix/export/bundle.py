@@ -7,7 +7,7 @@ from pathlib import Path
 
 from mrsunmix.export.destination import make_folder, protect_inputs
 from mrsunmix.export.formats import EXPORTS, ExportFormat
-from mrsunmix.io.atomic import atomic_path
+from mrsunmix.io.access.atomic import atomic_path
 from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.project import Project, Run
 

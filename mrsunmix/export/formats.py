@@ -12,7 +12,7 @@ from mrsunmix.export.destination import protect_inputs
 from mrsunmix.export.excel import write_workbook
 from mrsunmix.export.jcamp import write_jcamp
 from mrsunmix.export.tables import Table, bands_table, concentrations_table, spectra_table
-from mrsunmix.io.atomic import atomic_path
+from mrsunmix.io.access.atomic import atomic_path
 from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.project import Project, Run
 from mrsunmix.report.html import report_html

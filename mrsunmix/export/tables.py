@@ -1,42 +1,13 @@
 """A run as tables, which the CSV and Excel writers share."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, Grid
-from mrsunmix.model.progress import Monitor
 from mrsunmix.model.project import Run
-
-Column = tuple[str, Array]
-
-_CELLS_A_BLOCK = 2**13
-
-
-@dataclass(frozen=True)
-class Table:
-    """Named columns of equal length: numbers, or text in an array of objects."""
-
-    title: str
-    columns: list[Column]
-
-    @property
-    def header(self) -> list[str]:
-        return [name for name, _ in self.columns]
-
-    @property
-    def length(self) -> int:
-        return len(self.columns[0][1])
-
-    def rows(self, monitor: Monitor) -> Iterator[tuple[Any, ...]]:
-        step = max(1, _CELLS_A_BLOCK // len(self.columns))
-        for first in range(0, self.length, step):
-            monitor.fraction(first / self.length)
-            block = [values[first : first + step].tolist() for _, values in self.columns]
-            yield from zip(*block, strict=True)
+from mrsunmix.model.table import Column, Table
 
 
 def spectra_table(run: Run) -> Table:

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from mrsunmix.errors import UnmixError
-from mrsunmix.io.files import Paths, as_paths, read_files
+from mrsunmix.io.collection.files import Paths, as_paths, read_files
+from mrsunmix.io.known.attaching import attach_references
 from mrsunmix.io.reader import READ_OPTIONS
-from mrsunmix.io.references import attach_references
 from mrsunmix.io.registry import READERS
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import resolve_options

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from mrsunmix.errors import AmbiguousFileError, Question, UnmixError
+from mrsunmix.io.access.source import Source
 from mrsunmix.io.describe import listed
-from mrsunmix.io.source import Source
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Option
 from mrsunmix.model.progress import Monitor

@@ -1,21 +1,25 @@
 """What a method is given, what it returns, and how it describes itself."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import Any
 
 from mrsunmix.limits import MAX_RANK
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.fitted import FittedModel, Parameter
 from mrsunmix.model.options import Option
 from mrsunmix.model.progress import Monitor, StopReason
+from mrsunmix.model.recipe import Step
 from mrsunmix.model.result import Alternative
-from mrsunmix.model.trust import Caution
+from mrsunmix.model.trust import Caution, Verdict
 from mrsunmix.numerics.subspace import Subspace
 
 
 class Family(StrEnum):
     AUTOMATIC = "Automatic"
+    MODELS = "Models and calibration"
     CURVE_RESOLUTION = "Curve resolution"
     SEMI_NONNEGATIVE_ICA = "Semi-nonnegative ICA"
     NMF = "Nonnegative matrix factorisation"
@@ -27,7 +31,9 @@ class Family(StrEnum):
 class Problem:
     """`data` is real, finite, not all zero, read-only and in its own units; it may be float32.
 
-    `subspace` has at least `rank` triplets, or as many as the data allows.
+    `subspace` has at least `rank` triplets, or as many as the data allows. A method that
+    `takes_complex` or `takes_missing` values gets them; `subspace` is then that of the real part,
+    with zeros in the gaps. `init` (rank, N) holds spectra to start from.
     """
 
     data: Dataset
@@ -35,6 +41,7 @@ class Problem:
     subspace: Subspace
     seed: int
     monitor: Monitor
+    init: Array | None = None
 
     @property
     def mixtures(self) -> Array:
@@ -50,6 +57,11 @@ class Solution:
     `assumes_independence` asks for the components to be checked for dependence.
     `is_blind` is False where known spectra or other constraints rule out rotations that
     nonnegativity alone would allow.
+
+    A method with a `model` of its own answers for itself: the model gives the fit, the scale and
+    order are kept, and the `names`, `units`, `cautions` and `verdict` are the method's. It may
+    find another number of components than was asked for, and give as `data` the real form of the
+    mixtures that its fit describes (phased and cropped, say).
     """
 
     concentrations: Array
@@ -65,6 +77,12 @@ class Solution:
     is_blind: bool = True
     keep_scale: bool = False
     keep_order: bool = False
+    model: FittedModel | None = None
+    parameters: Mapping[str, Parameter] = field(default_factory=dict)
+    names: tuple[str, ...] = ()
+    units: tuple[str, ...] = ()
+    verdict: Verdict | None = None
+    data: Dataset | None = None
 
 
 @dataclass(frozen=True)
@@ -74,6 +92,10 @@ class Method:
     `summary` is one plain sentence on when to use it, `negative_input` its policy for negative
     values. The flags are promises under default options, which the contract tests hold it to.
     `seconds(mixtures, points, rank)` is a rough run time, for a notice before long runs.
+
+    `needs` says in words what the method must be given besides mixtures. `rank_of(prepared,
+    options, asked, suggested)` is the rank where the model decides it. `default_steps(data)`
+    replaces the usual preparation. The automatic method hands over the data that one `claims`.
     """
 
     name: str
@@ -91,6 +113,12 @@ class Method:
     rank_may_exceed_mixtures: bool = False
     max_rank: int = MAX_RANK
     seconds: Callable[[int, int, int], float] | None = None
+    needs: str = ""
+    takes_complex: bool = False
+    takes_missing: bool = False
+    rank_of: Callable[[Dataset, Mapping[str, Any], int | None, int], int] | None = None
+    default_steps: Callable[[Dataset], Sequence[Step]] | None = None
+    claims: Callable[[Dataset], bool] | None = None
 
 
 def starts_option(default: int) -> Option:

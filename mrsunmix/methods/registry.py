@@ -3,19 +3,26 @@
 from mrsunmix.errors import UnmixError
 from mrsunmix.methods.auto.method import AUTO
 from mrsunmix.methods.base import Family, Method
+from mrsunmix.methods.calibration.entries import CALIBRATION_METHODS
 from mrsunmix.methods.cumulant.method import CUMULANT_METHODS
 from mrsunmix.methods.geometry.entries import GEOMETRIC_METHODS
+from mrsunmix.methods.hard_models.entries import HARD_MODEL_METHODS
 from mrsunmix.methods.ica.com2 import COM2
 from mrsunmix.methods.ica.diagonalising import JADE, SOBI
 from mrsunmix.methods.ica.fastica import FASTICA
 from mrsunmix.methods.ica.nnica import NNICA
 from mrsunmix.methods.mcr.als import MCR_ALS
 from mrsunmix.methods.mcr.known_spectra import KNOWN_SPECTRA
+from mrsunmix.methods.mrs_fit.entries import MRS_METHODS
 from mrsunmix.methods.nmf.alternating import NMF_ANLS, NMF_MU
 from mrsunmix.methods.nmf.quadratic import QP_NMF
+from mrsunmix.model.dataset import Dataset
 
 _ENTRIES: list[Method] = [
     AUTO,
+    *MRS_METHODS,
+    *CALIBRATION_METHODS,
+    *HARD_MODEL_METHODS,
     *GEOMETRIC_METHODS,
     MCR_ALS,
     KNOWN_SPECTRA,
@@ -39,3 +46,11 @@ def get_method(name: str) -> Method:
     if not isinstance(name, str) or name not in METHODS:
         raise UnmixError(f"There is no method {name!r}. Choose one of {', '.join(METHODS)}.")
     return METHODS[name]
+
+
+def method_for(name: str, data: Dataset) -> Method:
+    """The method of that name, unless it is the automatic one and another claims this data."""
+    method = get_method(name)
+    if method is not AUTO:
+        return method
+    return next((each for each in METHODS.values() if each.claims and each.claims(data)), AUTO)

@@ -16,3 +16,8 @@ class Acquisition:
     centre_ppm: float = 4.65
     coils: int = 1
     is_basis: bool = False
+    sequence: str = ""
+    echo_time_s: float | None = None
+    mixing_time_s: float | None = None
+    repetition_time_s: float | None = None
+    voxel_mm: tuple[float, ...] = ()

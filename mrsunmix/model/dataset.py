@@ -1,6 +1,7 @@
 """Mixtures with everything needed to show them: axis, labels, layout and references."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from mrsunmix.errors import UnmixError
 from mrsunmix.model.acquisition import Acquisition
 from mrsunmix.model.arrays import Array, read_only
+from mrsunmix.model.recipe import AppliedStep
 
 _HIGH_TO_LOW_UNITS = ("ppm", "cm-1", "1/cm", "cm^-1", "cm⁻¹", "wavenumber")
 
@@ -57,6 +59,12 @@ class Dataset:
     are numbered from 0; with no `labels` the mixtures are numbered from 1. `image_shape` says
     that each row is an image; `grid` that the rows form a map; `times` that they form a series.
     `notes` say what was guessed or changed on the way from the file.
+
+    `variables` holds named numbers, one a mixture (pH, temperature), NaN where not known. `runs`
+    names the run that each mixture belongs to. `signal` is what the values are ("absorbance",
+    "transmittance", "reflectance", "intensity") and `axis_name` what the axis is ("Raman shift");
+    each is empty if not known. `water` (1 or I, N) is an unsuppressed MRS reference on the axis
+    as read. `preparation` lists the steps that the data has been through.
     """
 
     mixtures: Array
@@ -71,6 +79,12 @@ class Dataset:
     times: Array | None = None
     time_units: str = ""
     acquisition: Acquisition | None = None
+    variables: Mapping[str, Array] = field(default_factory=dict)
+    runs: tuple[str, ...] = ()
+    signal: str = ""
+    axis_name: str = ""
+    water: Array | None = None
+    preparation: tuple[AppliedStep, ...] = ()
 
     def __post_init__(self) -> None:
         mixtures = _as_matrix(self.mixtures)
@@ -80,6 +94,8 @@ class Dataset:
         object.__setattr__(self, "mixtures", read_only(mixtures))
         object.__setattr__(self, "axis", read_only(axis))
         object.__setattr__(self, "labels", labels)
+        object.__setattr__(self, "variables", _as_variables(self.variables))
+        object.__setattr__(self, "runs", tuple(map(str, self.runs)))
         self._check_shapes()
 
     def _check_shapes(self) -> None:
@@ -94,6 +110,10 @@ class Dataset:
             expected.append(("image", (math.prod(self.image_shape),), (points,)))
         if self.times is not None:
             expected.append(("times", self.times.shape, (count,)))
+        if self.runs:
+            expected.append(("list of runs", (len(self.runs),), (count,)))
+        for name, values in self.variables.items():
+            expected.append((f"variable {name}", values.shape, (count,)))
         if (known := self.references) is not None:
             size = len(known.names)
             if known.spectra is not None:
@@ -117,12 +137,29 @@ class Dataset:
     def reference_spectra(self) -> Array | None:
         return None if self.references is None else self.references.spectra
 
+    @property
+    def run_rows(self) -> dict[str, Array]:
+        """The rows of each run, in order of appearance; one unnamed run if there are none."""
+        if not self.runs:
+            return {"": np.arange(len(self.mixtures))}
+        runs = np.array(self.runs)
+        return {name: np.flatnonzero(runs == name) for name in dict.fromkeys(self.runs)}
+
     def with_notes(self, *notes: str) -> "Dataset":
         return replace(self, notes=(*self.notes, *notes))
 
 
 def _dimensions(shape: tuple[int, ...]) -> str:
     return " x ".join(map(str, shape))
+
+
+def _as_variables(given: Mapping[str, Array]) -> dict[str, Array]:
+    try:
+        return {str(name): read_only(np.asarray(given[name], dtype=float)) for name in given}
+    except (TypeError, ValueError, LookupError) as problem:
+        raise UnmixError(
+            'The variables are not named lists of numbers. Give them as {"pH": [6.0, 6.5, ...]}.'
+        ) from problem
 
 
 def _as_matrix(values: object) -> Array:

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from mrsunmix.errors import UnmixError
 
-Kind = Literal["int", "float", "bool", "choice", "ints", "rows"]
+Kind = Literal["int", "float", "bool", "choice", "ints", "rows", "text", "amounts"]
 
 _TRUE, _FALSE = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
 _AUTOMATIC = ("auto", "automatic")
@@ -20,8 +20,8 @@ class Option:
 
     A `default` of None means "worked out from the data". "ints" is a tuple of whole numbers,
     typed as `2,4` or `5-9`, and a non-empty subset of `choices` where there are any. "rows" is
-    a tuple of rows of `columns` numbers, typed as `0.2:1.8, 4.4:5`. Mixtures and components
-    are numbered from 1, as they are shown.
+    a tuple of rows of `columns` numbers, typed as `0.2:1.8, 4.4:5`. "amounts" maps names to
+    numbers, typed as `A=1, B=1.5`. Mixtures and components are numbered from 1, as they are shown.
     """
 
     name: str
@@ -64,6 +64,8 @@ class Option:
             return ",".join(map(str, value))
         if self.kind == "rows":
             return ", ".join(":".join(f"{cell:.12g}" for cell in row) for row in value)
+        if self.kind == "amounts":
+            return ", ".join(f"{name}={amount:.12g}" for name, amount in value.items())
         return f"{value:.12g}" if self.kind == "float" else str(value)
 
     @property
@@ -82,6 +84,8 @@ class Option:
             "choice": f"one of {listed}",
             "ints": f"one or more of {listed}" if listed else f"a list of whole numbers{bounds}",
             "rows": f"a list of {':'.join(self.columns)}",
+            "text": "text",
+            "amounts": f"a list such as A=1, B=1.5{bounds}",
         }[self.kind]
 
     def _refusal(self, value: Any) -> UnmixError:
@@ -96,13 +100,21 @@ class Option:
             return [number for part in parts for number in _whole_numbers(part)]
         if self.kind == "rows":
             return [[float(cell) for cell in part.split(":")] for part in parts]
-        return text if self.kind == "choice" else float(text)
+        if self.kind == "amounts":
+            pairs = (part.rsplit("=", 1) for part in parts)
+            return {name.strip(): float(amount) for name, amount in pairs}
+        return text if self.kind in ("choice", "text") else float(text)
 
     def _canonical(self, value: Any) -> Any:
         if self.kind == "bool":
             return bool((False, True).index(value))
         if self.kind == "choice":
             return self.choices[self.choices.index(value)]
+        if self.kind == "text":
+            return str.strip(value)
+        if self.kind == "amounts":
+            pairs = dict(value).items()
+            return {str.strip(name): self._number(amount, whole=False) for name, amount in pairs}
         if self.kind == "ints":
             given = [value] if isinstance(value, Integral) else value
             numbers = tuple(sorted({self._number(number, whole=True) for number in given}))

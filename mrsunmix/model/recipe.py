@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from mrsunmix.model.arrays import Array
+
 
 @dataclass(frozen=True)
 class Step:
@@ -12,6 +14,15 @@ class Step:
     name: str
     options: Mapping[str, Any] = field(default_factory=dict)
     enabled: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class AppliedStep:
+    """A step that data has been through: the `axis` that it met, and what it `learned` there."""
+
+    step: Step
+    axis: Array
+    learned: Mapping[str, Array] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,15 @@ class Caution:
     text: str
 
 
+@dataclass(frozen=True)
+class Verdict:
+    """How far to rely on a result: "high", "medium" or "low", why, and what would help most."""
+
+    confidence: str
+    reason: str
+    next_step: str = ""
+
+
 @dataclass(frozen=True, eq=False)
 class RankEvidence:
     """The leading singular values, and the level that noise alone would reach."""

@@ -7,10 +7,10 @@ import numpy as np
 from mrsunmix.errors import UnmixError
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.recipe import Step
-from mrsunmix.preprocess.levelling import FEWEST_MIXTURES
-from mrsunmix.preprocess.masking import needs_mask
-from mrsunmix.preprocess.peaks import METABOLITE_PPM, find_landmarks, peak_profile
-from mrsunmix.preprocess.selection import within
+from mrsunmix.preprocess.general.masking import needs_mask
+from mrsunmix.preprocess.general.selection import within
+from mrsunmix.preprocess.mrs.levelling import FEWEST_MIXTURES
+from mrsunmix.preprocess.mrs.peaks import METABOLITE_PPM, find_landmarks, peak_profile
 from mrsunmix.preprocess.sketches import sample_rows
 from mrsunmix.preprocess.step_type import coil_count, is_complex, is_in_ppm, is_proton, is_spectra
 

@@ -81,4 +81,7 @@ def take_mixtures(data: Dataset, rows: Array, mixtures: Array | None = None) -> 
         references=known,
         grid=None if data.grid is None else replace(data.grid, cells=data.grid.cells[rows]),
         times=None if data.times is None else data.times[rows],
+        variables={name: values[rows] for name, values in data.variables.items()},
+        runs=tuple(data.runs[row] for row in rows) if data.runs else (),
+        water=data.water if data.water is None or len(data.water) == 1 else data.water[rows],
     )

@@ -1,6 +1,7 @@
 """Choosing, checking and running a list of steps."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,9 +9,9 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import resolve_options
 from mrsunmix.model.progress import UNWATCHED, Monitor
-from mrsunmix.model.recipe import Step
+from mrsunmix.model.recipe import AppliedStep, Step
 from mrsunmix.preprocess.defaults import suggested_steps
-from mrsunmix.preprocess.masking import refuse_gaps
+from mrsunmix.preprocess.general.masking import refuse_gaps
 from mrsunmix.preprocess.registry import STEPS
 
 
@@ -46,5 +47,8 @@ def prepare(data: Dataset, steps: Iterable[Step], monitor: Monitor = UNWATCHED) 
         if kind.spreads_gaps:
             refuse_gaps(data, monitor, kind.label)
         with np.errstate(invalid="ignore"):  # the other steps pass gaps on
-            data = kind.run(data, monitor.at(kind.label), **step.options)
+            outcome = kind.run(data, monitor.at(kind.label), **step.options)
+        done, learned = outcome if isinstance(outcome, tuple) else (outcome, {})
+        record = AppliedStep(step, data.axis, learned)
+        data = replace(done, preparation=(*data.preparation, record))
     return data

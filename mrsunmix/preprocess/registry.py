@@ -1,18 +1,7 @@
 """Every preparation step, in the order in which they are usually applied."""
 
-from mrsunmix.preprocess import (
-    baseline,
-    coils,
-    filters,
-    frequency,
-    intensity,
-    levelling,
-    line_shape,
-    masking,
-    phase,
-    selection,
-    water,
-)
+from mrsunmix.preprocess.general import baseline, filters, intensity, masking, selection
+from mrsunmix.preprocess.mrs import coils, frequency, levelling, line_shape, phase, water
 from mrsunmix.preprocess.step_type import StepType
 
 STEPS: dict[str, StepType] = {

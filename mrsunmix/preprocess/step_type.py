@@ -1,10 +1,13 @@
 """What a preparation step declares about itself, and the kinds of data that steps suit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Option
+
+Learned = Mapping[str, Array]
 
 
 @dataclass(frozen=True)
@@ -12,6 +15,9 @@ class StepType:
     """`run(data, monitor, **options)` returns the new data. `needs` puts `applies` in words.
 
     A step with `spreads_gaps` would smear one NaN over other points, so it is never given one.
+
+    A step whose effect on one mixture depends on the others returns what it learned beside the
+    data, and has `replay(data, monitor, learned, **options)` to treat new mixtures alike.
     """
 
     name: str
@@ -19,9 +25,10 @@ class StepType:
     summary: str
     options: tuple[Option, ...]
     applies: Callable[[Dataset], bool]
-    run: Callable[..., Dataset]
+    run: Callable[..., Dataset | tuple[Dataset, Learned]]
     needs: str = "spectra, not images"
     spreads_gaps: bool = False
+    replay: Callable[..., Dataset] | None = None
 
 
 def is_anything(data: Dataset) -> bool:

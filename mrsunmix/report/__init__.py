@@ -1,1 +1,1 @@
-"""Figures, described once and drawn for the window or for print, and the HTML report."""
+"""Charts drawn for print, and the HTML report."""

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Sequence
 from html import escape
 
 from mrsunmix.assets import RESOURCES
+from mrsunmix.charts.chart import Chart
+from mrsunmix.charts.figures import report_charts
 from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.project import Project, Run
 from mrsunmix.model.result import Result
 from mrsunmix.report import html_text as text
-from mrsunmix.report.chart import Chart
-from mrsunmix.report.figures import report_charts
 from mrsunmix.report.render import chart_bytes
 
 _DPI = 200

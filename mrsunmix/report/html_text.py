@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from mrsunmix.charts.words import MISSING, mixture_name, number, percent
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.reader import READ_OPTIONS
 from mrsunmix.methods.registry import METHODS
@@ -16,7 +17,6 @@ from mrsunmix.model.project import Run
 from mrsunmix.model.recipe import Step
 from mrsunmix.model.result import Result
 from mrsunmix.preprocess.registry import STEPS
-from mrsunmix.report.words import MISSING, mixture_name, number, percent
 
 Fact = tuple[str, str]
 

@@ -17,9 +17,8 @@ from matplotlib.patches import Rectangle
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D
 
-from mrsunmix.model.progress import Monitor
-from mrsunmix.report.axes import drawn, x_range, y_range
-from mrsunmix.report.chart import (
+from mrsunmix.charts.axes import drawn, x_range, y_range
+from mrsunmix.charts.chart import (
     INK,
     MUTED,
     Band,
@@ -32,8 +31,8 @@ from mrsunmix.report.chart import (
     Picture,
     Points,
 )
-from mrsunmix.report.colours import pixels, ramp
-from mrsunmix.report.layout import (
+from mrsunmix.charts.colours import pixels, ramp
+from mrsunmix.charts.layout import (
     Box,
     Place,
     arrange,
@@ -42,7 +41,8 @@ from mrsunmix.report.layout import (
     side_letters,
     title_room,
 )
-from mrsunmix.report.traces import in_view, thinned_band, thinned_curve
+from mrsunmix.charts.traces import in_view, thinned_band, thinned_curve
+from mrsunmix.model.progress import Monitor
 
 # Lengths are hundredths of an inch.
 _WIDTH, _MARGIN, _EM = 720.0, 10.0, 14.0

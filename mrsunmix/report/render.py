@@ -5,10 +5,10 @@ import os
 import threading
 from pathlib import Path
 
+from mrsunmix.charts.chart import Chart
 from mrsunmix.errors import UnmixError
-from mrsunmix.io.atomic import atomic_path
+from mrsunmix.io.access.atomic import atomic_path
 from mrsunmix.model.progress import UNWATCHED, Monitor
-from mrsunmix.report.chart import Chart
 
 FORMATS = ("png", "svg", "pdf")
 PRINT_DPI = 300

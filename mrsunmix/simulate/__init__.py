@@ -1,1 +1,1 @@
-"""Simulated spectra and the sample data that is built from them."""
+"""The sample data, which is simulated."""

@@ -8,7 +8,7 @@ from scipy.special import expit
 from mrsunmix.model.acquisition import Acquisition
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, Grid, References
-from mrsunmix.simulate.metabolites import FULL_NAMES, NAMES, metabolite_spectra
+from mrsunmix.spin.metabolites import FULL_NAMES, NAMES, metabolite_spectra
 
 _MHZ = 123.2
 

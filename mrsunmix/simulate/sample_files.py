@@ -6,7 +6,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from mrsunmix.io.atomic import atomic_path
+from mrsunmix.io.access.atomic import atomic_path
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, References
 from mrsunmix.simulate.brain import brain_mrsi, metabolite_mixtures

@@ -7,7 +7,7 @@ needs no new format version.
 
 import math
 from collections.abc import Mapping
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, fields, is_dataclass
 from enum import Enum
 from functools import cache
 from types import NoneType, UnionType
@@ -15,21 +15,10 @@ from typing import Any, Protocol, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
-from mrsunmix.model import trust
-from mrsunmix.model.acquisition import Acquisition
 from mrsunmix.model.arrays import Array
-from mrsunmix.model.dataset import Dataset, Grid, References
-from mrsunmix.model.project import Anatomy, Component, Project, Run
-from mrsunmix.model.recipe import Recipe, Step
-from mrsunmix.model.result import Alternative, Result
+from mrsunmix.model.fitted import MODEL_KINDS, FittedModel
 
-STORED_TYPES = (
-    *(Project, Run, Component, Anatomy),
-    *(Dataset, Grid, References, Acquisition),
-    *(Recipe, Step, Result, Alternative),
-    *(trust.Bands, trust.Caution, trust.Fit, trust.Identity),
-    *(trust.Intervals, trust.Match, trust.RankEvidence, trust.Stability),
-)
+_NUMBERS = float | Array
 _TEXTS = tuple[str, ...]
 _NOT_FINITE = ("nan", "inf", "-inf")  # JSON has no such numbers
 _IN_WORDS = {str: "text", bool: "true or false", int: "a whole number", float: "a number"}
@@ -56,7 +45,11 @@ def encode(value: Any, hint: Any, sink: Sink | None = None, where: str = "") -> 
     if value is None:
         return None
     hint = _without_none(hint)
-    if hint in STORED_TYPES:
+    if hint == _NUMBERS:
+        hint = Array if np.ndim(value) else float
+    if hint is FittedModel:
+        return {"kind": value.kind, **encode(value, type(value), sink, where)}
+    if isinstance(hint, type) and is_dataclass(hint):
         return {
             name: encode(getattr(value, name), inner, sink, f"{where}/{name}")
             for name, inner in _field_types(hint).items()
@@ -69,14 +62,18 @@ def encode(value: Any, hint: Any, sink: Sink | None = None, where: str = "") -> 
         pairs = zip(value, _item_types(hint, len(value)), strict=True)
         return [encode(item, inner, sink, f"{where}/{n}") for n, (item, inner) in enumerate(pairs)]
     if get_origin(hint) is Mapping:
-        return _thawed(value)
+        if (inner := get_args(hint)[1]) is Any:
+            return _thawed(value)
+        # Numbered, since a name may hold what HDF5 does not allow in one.
+        items = enumerate(value.items())
+        return {name: encode(item, inner, sink, f"{where}/{n}") for n, (name, item) in items}
     if hint is float and not math.isfinite(value):
         return str(float(value))
     if hint in _IN_WORDS:
         return hint(value)
     if isinstance(hint, type) and issubclass(hint, Enum):
         return hint(value).value
-    raise TypeError(f"{where} has the type {hint}, which is not among STORED_TYPES")
+    raise TypeError(f"{where} has the type {hint}, which cannot be stored")
 
 
 def decode(value: Any, hint: Any, source: Source | None = None, where: str = "") -> Any:
@@ -84,7 +81,13 @@ def decode(value: Any, hint: Any, source: Source | None = None, where: str = "")
     if value is None and NoneType in get_args(hint):
         return None
     hint = _without_none(hint)
-    if hint in STORED_TYPES:
+    if hint == _NUMBERS:
+        hint = Array if isinstance(value, str) and value not in _NOT_FINITE else float
+    if hint is FittedModel:
+        value = dict(_expect(value, dict, "a set of fields", where))
+        if (hint := MODEL_KINDS.get(str(value.pop("kind", "")))) is None:
+            raise Malformed(f"{_shown(where)} is a kind of model that this release does not have")
+    if isinstance(hint, type) and is_dataclass(hint):
         return _decode_record(_expect(value, dict, "a set of fields", where), hint, source, where)
     if source and hint == Array:
         return source.array(_expect(value, str, "the name of an array", where))
@@ -97,7 +100,12 @@ def decode(value: Any, hint: Any, source: Source | None = None, where: str = "")
         pairs = enumerate(zip(value, types, strict=True))
         return tuple(decode(item, inner, source, f"{where}/{n}") for n, (item, inner) in pairs)
     if get_origin(hint) is Mapping:
-        return _frozen(_expect(value, dict, "a set of options", where))
+        given, inner = _expect(value, dict, "a set of options", where), get_args(hint)[1]
+        if inner is Any:
+            return _frozen(given)
+        return {
+            name: decode(item, inner, source, f"{where}/{name}") for name, item in given.items()
+        }
     if hint is float and (type(value) is int or value in _NOT_FINITE):
         return float(value)
     if hint in _IN_WORDS:
@@ -124,7 +132,7 @@ def _field_types(kind: type) -> dict[str, Any]:
 
 
 def _without_none(hint: Any) -> Any:
-    if get_origin(hint) in (Union, UnionType):
+    if get_origin(hint) in (Union, UnionType) and NoneType in get_args(hint):
         (hint,) = (member for member in get_args(hint) if member is not NoneType)
     return hint
 

@@ -9,7 +9,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from mrsunmix.io.hdf5_safe import as_text, open_hdf5, read_array
+from mrsunmix.io.access.hdf5_safe import as_text, open_hdf5, read_array
 from mrsunmix.limits import check_size
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor

@@ -6,14 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from mrsunmix.diagnostics.refusals import checked_recipe
 from mrsunmix.errors import UnmixError
-from mrsunmix.io.atomic import atomic_path
-from mrsunmix.io.failures import plain_refusals
+from mrsunmix.io.access.atomic import atomic_path
+from mrsunmix.io.access.failures import plain_refusals
 from mrsunmix.io.reader import READ_OPTIONS
 from mrsunmix.methods.registry import get_method
 from mrsunmix.model.options import resolve_options
 from mrsunmix.model.recipe import Recipe
+from mrsunmix.pipeline.refusals import checked_recipe
 from mrsunmix.preprocess.prepare import resolve_steps
 from mrsunmix.store.codec import Malformed, decode, encode
 from mrsunmix.store.formats import RECIPE, refusing_damage

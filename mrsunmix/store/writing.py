@@ -15,7 +15,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from mrsunmix.io.atomic import atomic_path
+from mrsunmix.io.access.atomic import atomic_path
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 from mrsunmix.store.checksum import ATTRIBUTE, checksum, slabs

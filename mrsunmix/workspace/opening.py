@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from mrsunmix.errors import Question, UnmixError
+from mrsunmix.io.known.attaching import attach_references
 from mrsunmix.io.loading import load
-from mrsunmix.io.references import attach_references
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.project import Project

@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 
 from mrsunmix.errors import UnmixError
-from mrsunmix.io.atomic import atomic_path
+from mrsunmix.io.access.atomic import atomic_path
 from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.project import Project
 from mrsunmix.store.project import PROJECT_SUFFIX, save_project

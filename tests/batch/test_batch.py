@@ -6,7 +6,7 @@ import pytest
 
 from mrsunmix.batch import Status, run_batch
 from mrsunmix.errors import Cancelled, UnmixError
-from mrsunmix.io.atomic import atomic_path
+from mrsunmix.io.access.atomic import atomic_path
 from mrsunmix.model.progress import Monitor
 from tests.batch.cohort import AXIS, RECIPE, peaks, rows_of, write_references, write_scan
 

@@ -7,7 +7,7 @@ from mrsunmix.diagnostics.identity import BUILT_IN, REFERENCES, component_names,
 from mrsunmix.diagnostics.matching import pair_with_references
 from mrsunmix.model.acquisition import Acquisition
 from mrsunmix.model.progress import UNWATCHED
-from mrsunmix.simulate.metabolites import metabolite_spectra
+from mrsunmix.spin.metabolites import metabolite_spectra
 
 PPM = np.linspace(0.3, 4.4, 900)
 

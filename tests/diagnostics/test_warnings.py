@@ -5,13 +5,13 @@ import pytest
 
 import mrsunmix
 from mrsunmix import Dataset, Recipe, References
-from mrsunmix.diagnostics.assessment import assess
 from mrsunmix.diagnostics.dependence import DEPENDENT_SHARE, dependence
 from mrsunmix.diagnostics.rank import examine
 from mrsunmix.methods.base import Problem, Solution
 from mrsunmix.model.progress import UNWATCHED, StopReason
 from mrsunmix.numerics.pairing import pair_rows
-from mrsunmix.simulate.metabolites import metabolite_spectra
+from mrsunmix.pipeline.assembly import assess
+from mrsunmix.spin.metabolites import metabolite_spectra
 from tests.diagnostics import simulations as sim
 
 

@@ -6,8 +6,8 @@ from PIL import Image
 from scipy.io import savemat
 
 from mrsunmix.assets import SAMPLE_DATA
+from mrsunmix.io.known.attaching import attach_references
 from mrsunmix.io.loading import load
-from mrsunmix.io.references import attach_references
 from mrsunmix.model.dataset import Dataset
 from tests.io.made_up import (
     AXIS,

@@ -11,6 +11,7 @@ from tests.methods.contract import checks_for
     [
         pytest.param(method, check, id=f"{name}-{check.__name__.removeprefix('check_')}")
         for name, method in METHODS.items()
+        if not method.needs
         for check in checks_for(method)
     ],
 )

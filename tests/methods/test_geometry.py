@@ -6,8 +6,8 @@ import mrsunmix
 from benchmarks.scenarios import SOLVABLE
 from mrsunmix.methods.geometry.cloud import Cloud
 from mrsunmix.methods.geometry.cone import blurred_exponential, exponential_with_zeros
-from mrsunmix.methods.geometry.detail import cauchy, laplace
 from mrsunmix.methods.geometry.likelihood import objective_and_newton_step
+from mrsunmix.methods.sparse_ica.derivatives import cauchy, laplace
 from mrsunmix.numerics.pairing import mean_distance
 
 WIDTH = np.full((3, 50), 0.2)

@@ -10,7 +10,7 @@ from mrsunmix.model.dataset import Grid
 from mrsunmix.model.progress import UNWATCHED
 from mrsunmix.preprocess.prepare import prepare
 from mrsunmix.simulate.brain import TISSUES, composition, tissue_fractions
-from mrsunmix.simulate.metabolites import metabolite_decays
+from mrsunmix.spin.metabolites import metabolite_decays
 from tests.io.mrs.writers import DWELL, MHZ
 
 SECONDS = np.arange(1024) * DWELL

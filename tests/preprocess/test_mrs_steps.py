@@ -8,10 +8,10 @@ from mrsunmix.model.acquisition import Acquisition
 from mrsunmix.model.dataset import Dataset, Grid, References
 from mrsunmix.model.recipe import Step
 from mrsunmix.numerics.pairing import mean_distance
+from mrsunmix.preprocess.mrs.water import hsvd
 from mrsunmix.preprocess.prepare import default_steps, prepare
-from mrsunmix.preprocess.water import hsvd
 from mrsunmix.simulate.brain import tissue_fractions
-from mrsunmix.simulate.metabolites import metabolite_decays
+from mrsunmix.spin.metabolites import metabolite_decays
 from tests.io.mrs.writers import MHZ, write_basis, write_nifti
 from tests.preprocess.scans import (
     INVERTED,

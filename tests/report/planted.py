@@ -4,14 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from mrsunmix.diagnostics.convention import REFERENCE_UNITS, RELATIVE
 from mrsunmix.diagnostics.fit import measure_fit
+from mrsunmix.methods.bilinear import Bilinear
 from mrsunmix.model.dataset import Dataset, Grid, References
 from mrsunmix.model.progress import UNWATCHED, StopReason
 from mrsunmix.model.project import Anatomy, Run
 from mrsunmix.model.recipe import Recipe
 from mrsunmix.model.result import Result
 from mrsunmix.model.trust import Bands, Intervals, Match, RankEvidence
+from mrsunmix.pipeline.scaling import REFERENCE_UNITS, RELATIVE
 
 NOISE = 0.01
 # Index i runs towards the patient's left in 10 mm steps, and j forwards in 8 mm steps.
@@ -48,7 +49,7 @@ def planted_run(
         units=(REFERENCE_UNITS if references else RELATIVE,) * rank,
         data=Dataset(mixtures, references=known, **data),
         recipe=Recipe(rank=rank, steps=()),
-        fit=measure_fit(mixtures, amounts, spectra, NOISE, UNWATCHED),
+        fit=measure_fit(mixtures, Bilinear(), amounts, spectra, NOISE, UNWATCHED),
         rank_evidence=RankEvidence(rank, values, 0.25, NOISE, "These stand above the noise."),
         matches=tuple(Match(row, row, 1.0) for row in range(rank)) if references else (),
     )

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from mrsunmix.charts.figures import report_charts
 from mrsunmix.methods.registry import METHODS
 from mrsunmix.model.project import Component
 from mrsunmix.model.trust import Caution
-from mrsunmix.report.figures import report_charts
 from mrsunmix.report.html import report_html
 from tests.export.quick_reports import reports_without_figures  # noqa: F401
 from tests.export.runs import with_result

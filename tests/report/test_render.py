@@ -9,14 +9,14 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from mrsunmix.diagnostics.maps import MapView
+from mrsunmix.charts.components import components_chart
+from mrsunmix.charts.figures import report_charts
+from mrsunmix.charts.maps import MapOptions, maps_chart
 from mrsunmix.errors import Cancelled, UnmixError
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.project import PALETTE
-from mrsunmix.report.components import components_chart
-from mrsunmix.report.figures import report_charts
-from mrsunmix.report.maps import MapOptions, maps_chart
 from mrsunmix.report.render import chart_bytes, save_chart
+from mrsunmix.spatial.maps import MapView
 from tests.report.planted import (
     anatomy_with_spot,
     marked_map,

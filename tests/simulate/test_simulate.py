@@ -6,10 +6,10 @@ import mrsunmix
 from mrsunmix.assets import SAMPLE_DATA
 from mrsunmix.numerics.pairing import mean_distance
 from mrsunmix.preprocess.prepare import default_steps
-from mrsunmix.simulate.metabolites import metabolite_decays, metabolite_spectra
 from mrsunmix.simulate.sample_files import write_samples
 from mrsunmix.simulate.samples import SAMPLES
-from mrsunmix.simulate.spin_systems import SpinSystem, lines
+from mrsunmix.spin.metabolites import metabolite_decays, metabolite_spectra
+from mrsunmix.spin.systems import SpinSystem, lines
 
 
 def test_two_coupled_spins_give_the_textbook_ab_quartet():

@@ -1,7 +1,6 @@
 import json
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import fields, replace
 from threading import Event
-from typing import get_args, get_type_hints
 
 import h5py
 import numpy as np
@@ -12,12 +11,13 @@ from hypothesis import strategies as st
 import mrsunmix
 from mrsunmix import pipeline
 from mrsunmix.errors import Cancelled
+from mrsunmix.methods.bilinear import Bilinear
 from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.fitted import Parameter
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.project import Project, Run
 from mrsunmix.model.recipe import Recipe
 from mrsunmix.simulate.samples import SAMPLES
-from mrsunmix.store.codec import STORED_TYPES
 from mrsunmix.store.project import is_project_file, open_project, save_project
 from mrsunmix.store.recipe import load_recipe, save_recipe
 from mrsunmix.store.result import load_result, save_result
@@ -47,12 +47,13 @@ def test_a_real_run_comes_back_equal_and_repeats_exactly(tmp_path):
     np.testing.assert_array_equal(repeated.spectra, result.spectra)
 
 
-def test_every_dataclass_in_a_project_is_listed_for_storage():
-    def reachable(hint):
-        inner = get_type_hints(hint).values() if is_dataclass(hint) else get_args(hint)
-        return {hint}.union(*map(reachable, inner))
-
-    assert {hint for hint in reachable(Project) if is_dataclass(hint)} == set(STORED_TYPES)
+def test_variables_runs_parameters_and_the_model_come_back(tmp_path):
+    count = len(DATA.mixtures)
+    data = replace(DATA, variables={"pH / 1": np.arange(count)}, runs=("a",) * count)
+    parameters = {"k1": Parameter(0.3, np.inf, "/s"), "shift": Parameter(np.ones(count))}
+    result = replace(RESULT, data=data, parameters=parameters, model=Bilinear(closure=True))
+    save_result(result, tmp_path / "result.h5")
+    assert_same(load_result(tmp_path / "result.h5"), result)
 
 
 def test_a_result_has_its_arrays_where_h5py_users_look(tmp_path):

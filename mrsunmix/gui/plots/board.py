@@ -6,11 +6,11 @@ from PySide6.QtCore import QEvent, QPointF, Qt, QTimer
 from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
+from mrsunmix.charts.axes import x_range, y_range
+from mrsunmix.charts.chart import Chart
+from mrsunmix.charts.layout import Place, arrange
 from mrsunmix.gui.plots.look import Look, rectangle
 from mrsunmix.gui.plots.panel import PanelView
-from mrsunmix.report.axes import x_range, y_range
-from mrsunmix.report.chart import Chart
-from mrsunmix.report.layout import Place, arrange
 
 _TURN_SECONDS = 0.01  # painting what was built takes about as long again
 _MOST_A_TURN = 4

@@ -13,14 +13,14 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QMenu
 
+from mrsunmix.charts.axes import x_range, zoomed
+from mrsunmix.charts.chart import MUTED, Chart, Limits
 from mrsunmix.gui.plots.board import Board
 from mrsunmix.gui.plots.legend import Legend
 from mrsunmix.gui.plots.look import CENTRE, RIGHT, Look, smaller, write, write_upwards
 from mrsunmix.gui.plots.pointer import Pointer
 from mrsunmix.gui.plots.saving import ChartSaver
 from mrsunmix.gui.widgets.controls import button
-from mrsunmix.report.axes import x_range, zoomed
-from mrsunmix.report.chart import MUTED, Chart, Limits
 
 _MARGIN = 8
 _ZOOM_HINT = "Drag to zoom in, Shift-drag to move, double-click to see it all."

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from PySide6.QtCore import QSize
 
+from mrsunmix.charts.cost import CostLine, cost_chart
 from mrsunmix.gui.plots.chart_view import ChartView
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Progress
-from mrsunmix.report.cost import CostLine, cost_chart
 
 _MOST_LINES = 32  # the latest
 _MOST_POINTS = 2000  # in a line; beyond it, every other one is dropped

@@ -6,12 +6,12 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPainterPath, QPen
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsPathItem
 
+from mrsunmix.charts.axes import drawn, x_range, y_range
+from mrsunmix.charts.chart import Band, Curve, Mark, Panel, Picture, Points, Whiskers
+from mrsunmix.charts.colours import pixels
+from mrsunmix.charts.traces import in_view, thinned_band, thinned_curve
 from mrsunmix.gui.plots.look import Look
 from mrsunmix.model.arrays import Array
-from mrsunmix.report.axes import drawn, x_range, y_range
-from mrsunmix.report.chart import Band, Curve, Mark, Panel, Picture, Points, Whiskers
-from mrsunmix.report.colours import pixels
-from mrsunmix.report.traces import in_view, thinned_band, thinned_curve
 
 Size = tuple[int, int]
 _MOST_INK = 8000.0  # pixels covered by one line

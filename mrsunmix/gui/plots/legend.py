@@ -3,8 +3,8 @@
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QFontMetrics, QPainter, QPen
 
+from mrsunmix.charts.chart import MUTED, Chart, Key
 from mrsunmix.gui.plots.look import Look, paint_swatch, write
-from mrsunmix.report.chart import MUTED, Chart, Key
 
 _WRAPPED = int(Qt.AlignmentFlag.AlignLeft) | int(Qt.TextFlag.TextWordWrap)
 _SYMBOL = 24

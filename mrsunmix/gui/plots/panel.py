@@ -11,6 +11,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from mrsunmix.charts.chart import MUTED, ColourScale, Panel
+from mrsunmix.charts.layout import Box, Place, colour_bar, plot_ticks, side_letters, title_room
 from mrsunmix.gui.plots.items import Size, UnitSquare, make_item
 from mrsunmix.gui.plots.look import (
     CENTRE,
@@ -23,8 +25,6 @@ from mrsunmix.gui.plots.look import (
     write,
     write_upwards,
 )
-from mrsunmix.report.chart import MUTED, ColourScale, Panel
-from mrsunmix.report.layout import Box, Place, colour_bar, plot_ticks, side_letters, title_room
 
 _TICK = 4
 

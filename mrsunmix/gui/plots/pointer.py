@@ -4,11 +4,11 @@ from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QRubberBand
 
+from mrsunmix.charts.axes import x_range, y_range
+from mrsunmix.charts.chart import Chart, Limits
+from mrsunmix.charts.readout import readout
 from mrsunmix.gui.plots.board import Board
 from mrsunmix.gui.plots.look import rectangle
-from mrsunmix.report.axes import x_range, y_range
-from mrsunmix.report.chart import Chart, Limits
-from mrsunmix.report.readout import readout
 
 _WHEEL_ZOOM = 0.8  # for one notch
 

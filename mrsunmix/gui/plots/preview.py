@@ -1,8 +1,8 @@
 """A look at data before any unmixing, for dialogs."""
 
+from mrsunmix.charts.mixtures import mixtures_chart
 from mrsunmix.gui.plots.chart_view import ChartView
 from mrsunmix.model.dataset import Dataset
-from mrsunmix.report.mixtures import mixtures_chart
 
 
 class PreviewPlot(ChartView):

@@ -7,9 +7,9 @@ from PySide6.QtCore import QMetaMethod, Signal
 from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from mrsunmix.charts.chart import Chart
 from mrsunmix.gui.preferences import Preferences
 from mrsunmix.model.progress import UNWATCHED, Monitor
-from mrsunmix.report.chart import Chart
 from mrsunmix.report.render import FORMATS, chart_bytes, save_chart
 
 _FILTERS = {"PNG image (*.png)": "png", "SVG drawing (*.svg)": "svg", "PDF (*.pdf)": "pdf"}

@@ -4,14 +4,14 @@ from functools import partial
 
 import numpy as np
 
-from mrsunmix.diagnostics.convention import RELATIVE
+from mrsunmix.charts.components import visible_rows
+from mrsunmix.charts.concentrations import mixture_axis
+from mrsunmix.charts.traces import sample
+from mrsunmix.charts.words import decimals_for, mixture_name, shortened
 from mrsunmix.gui.views.table import Column
 from mrsunmix.model.project import Run
 from mrsunmix.model.result import Result
-from mrsunmix.report.components import visible_rows
-from mrsunmix.report.concentrations import mixture_axis
-from mrsunmix.report.traces import sample
-from mrsunmix.report.words import decimals_for, mixture_name, shortened
+from mrsunmix.pipeline.scaling import RELATIVE
 
 _SIZED_FROM = 4096  # rows that decide how many decimals a column gets
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from mrsunmix.charts.evidence import headlines
 from mrsunmix.gui.views.notice import Notice
 from mrsunmix.gui.widgets.controls import STRETCH, button, row
 from mrsunmix.model.trust import Caution
-from mrsunmix.report.evidence import headlines
 
 _MOST_LETTERS = 240
 

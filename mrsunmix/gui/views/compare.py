@@ -9,6 +9,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from PySide6.QtCore import QTimer, Signal
 
+from mrsunmix.charts.colours import RUN_COLOURS
+from mrsunmix.charts.comparison import comparison_chart
+from mrsunmix.charts.words import MISSING, number, percent
 from mrsunmix.diagnostics.comparison import Scores, compare, score
 from mrsunmix.gui.views.scene import Scene
 from mrsunmix.gui.views.tab import Tab, split
@@ -16,9 +19,6 @@ from mrsunmix.gui.views.table import Column, Table
 from mrsunmix.gui.widgets.controls import button, label
 from mrsunmix.model.project import Project
 from mrsunmix.model.result import Result
-from mrsunmix.report.colours import RUN_COLOURS
-from mrsunmix.report.comparison import comparison_chart
-from mrsunmix.report.words import MISSING, number, percent
 
 _TURN_SECONDS = 0.02
 _TIPS = {

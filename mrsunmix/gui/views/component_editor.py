@@ -7,6 +7,8 @@ from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QColorDialog, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
+from mrsunmix.charts.evidence import component_evidence, suggested_name
+from mrsunmix.charts.words import shortened
 from mrsunmix.gui.plots.look import swatch
 from mrsunmix.gui.views.notice import Paragraphs
 from mrsunmix.gui.widgets.controls import (
@@ -20,8 +22,6 @@ from mrsunmix.gui.widgets.controls import (
     without_mnemonics,
 )
 from mrsunmix.model.project import Run
-from mrsunmix.report.evidence import component_evidence, suggested_name
-from mrsunmix.report.words import shortened
 
 _MOST_ROWS = 6
 _LONGEST_NAME = 120

@@ -3,13 +3,13 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox
 
+from mrsunmix.charts.chart import Panel
+from mrsunmix.charts.components import components_chart
 from mrsunmix.gui.views.cautions import CautionCard
 from mrsunmix.gui.views.component_editor import ComponentEditor
 from mrsunmix.gui.views.scene import Scene
 from mrsunmix.gui.views.tab import Tab, side_pane
 from mrsunmix.gui.widgets.controls import STRETCH, boxed, button, column, label, row, tooltip
-from mrsunmix.report.chart import Panel
-from mrsunmix.report.components import components_chart
 
 
 class ComponentsTab(Tab):

@@ -7,7 +7,15 @@ from enum import StrEnum
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget
 
-from mrsunmix.diagnostics.maps import MapView
+from mrsunmix.charts.chart import Chart, Panel
+from mrsunmix.charts.concentrations import (
+    against_reference_chart,
+    concentrations_chart,
+    has_reference_amounts,
+)
+from mrsunmix.charts.fit import mixture_fit_chart
+from mrsunmix.charts.maps import maps_chart, peak_ratio_chart, ratio_chart
+from mrsunmix.charts.peak_areas import measurable_peaks
 from mrsunmix.gui.views.amounts_table import amount_columns, amounts_note
 from mrsunmix.gui.views.map_controls import MapControls
 from mrsunmix.gui.views.ratio_choice import RatioChoice
@@ -25,15 +33,7 @@ from mrsunmix.gui.widgets.controls import (
 )
 from mrsunmix.model.project import Run
 from mrsunmix.preprocess.wording import counted
-from mrsunmix.report.chart import Chart, Panel
-from mrsunmix.report.concentrations import (
-    against_reference_chart,
-    concentrations_chart,
-    has_reference_amounts,
-)
-from mrsunmix.report.fit import mixture_fit_chart
-from mrsunmix.report.maps import maps_chart, peak_ratio_chart, ratio_chart
-from mrsunmix.report.peak_areas import measurable_peaks
+from mrsunmix.spatial.maps import MapView
 
 _SIDE_SHARE = 0.38
 

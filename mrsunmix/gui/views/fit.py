@@ -3,13 +3,13 @@
 import numpy as np
 from PySide6.QtCore import QSignalBlocker
 
+from mrsunmix.charts.fit import fit_in_words, left_over, mixture_fit_chart
+from mrsunmix.charts.words import mixture_name
 from mrsunmix.gui.views.scene import Scene
 from mrsunmix.gui.views.tab import Tab, side_pane
 from mrsunmix.gui.views.table import Column, Table
 from mrsunmix.gui.widgets.controls import SpinBox, boxed, column, label, row
 from mrsunmix.model.result import Result
-from mrsunmix.report.fit import fit_in_words, left_over, mixture_fit_chart
-from mrsunmix.report.words import mixture_name
 
 _FIGURES = 3
 

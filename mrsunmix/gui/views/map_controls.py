@@ -3,10 +3,10 @@
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QSlider, QWidget
 
-from mrsunmix.diagnostics.maps import MapView
+from mrsunmix.charts.maps import DEFAULT_OPACITY, MapOptions
 from mrsunmix.gui.widgets.controls import STRETCH, boxed, button, label, row
 from mrsunmix.model.project import Anatomy
-from mrsunmix.report.maps import DEFAULT_OPACITY, MapOptions
+from mrsunmix.spatial.maps import MapView
 
 
 class MapControls(QWidget):

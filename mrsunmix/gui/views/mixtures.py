@@ -3,11 +3,11 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox
 
+from mrsunmix.charts.mixtures import before_after_chart, mixtures_chart
 from mrsunmix.gui.views.notice import Paragraphs
 from mrsunmix.gui.views.scene import Scene
 from mrsunmix.gui.views.tab import Tab, side_pane
 from mrsunmix.gui.widgets.controls import STRETCH, boxed, column, label, row
-from mrsunmix.report.mixtures import before_after_chart, mixtures_chart
 
 _MOST_NOTES = 30
 

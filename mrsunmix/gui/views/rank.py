@@ -2,14 +2,14 @@
 
 from PySide6.QtCore import Signal
 
+from mrsunmix.charts.chart import Panel, Points
+from mrsunmix.charts.rank import rank_chart
 from mrsunmix.gui.views.notice import Notice
 from mrsunmix.gui.views.scene import Scene
 from mrsunmix.gui.views.tab import Tab, side_pane
 from mrsunmix.gui.widgets.controls import STRETCH, boxed, button, column, label, row
 from mrsunmix.model.trust import RankEvidence
 from mrsunmix.preprocess.wording import counted
-from mrsunmix.report.chart import Panel, Points
-from mrsunmix.report.rank import rank_chart
 
 _HOW_TO_READ = (
     "Each dot is the strength of one more pattern in the data. Dots well above the dashed line "

@@ -20,10 +20,10 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QColor, QFontMetrics, QMouseEvent, QPainter, QResizeEvent
 from PySide6.QtWidgets import QFrame, QHeaderView, QTableView
 
+from mrsunmix.charts.chart import MUTED
 from mrsunmix.gui.plots.look import LEFT, RIGHT, Look, smaller, stronger, swatch, write
 from mrsunmix.gui.widgets.controls import tooltip
 from mrsunmix.model.arrays import Array
-from mrsunmix.report.chart import MUTED
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from mrsunmix.io.arrays.cube import sizes
-from mrsunmix.io.orientation import (
+from mrsunmix.io.inference.orientation import (
     ROUGH,
     SHORTEST_SPECTRUM,
     SMOOTH,

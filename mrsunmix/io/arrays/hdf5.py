@@ -6,12 +6,12 @@ import h5py
 import numpy as np
 
 from mrsunmix.errors import UnmixError
+from mrsunmix.io.access.hdf5_safe import as_text, open_hdf5, read_texts
+from mrsunmix.io.access.source import Source
 from mrsunmix.io.arrays.hdf5_conventions import units_of, with_conventions
 from mrsunmix.io.arrays.hdf5_layout import positive_attribute, read_floats, read_layout
 from mrsunmix.io.arrays.variables import Variable, read_variables
-from mrsunmix.io.hdf5_safe import as_text, open_hdf5, read_texts
 from mrsunmix.io.reader import Reader, Reading
-from mrsunmix.io.source import Source
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 import h5py
 import numpy as np
 
+from mrsunmix.io.access.hdf5_safe import as_text, read_array
 from mrsunmix.io.arrays.variables import Scale, Variable
-from mrsunmix.io.hdf5_safe import as_text, read_array
 from mrsunmix.limits import check_size
 
 

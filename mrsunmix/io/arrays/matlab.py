@@ -9,13 +9,13 @@ from typing import Any
 import h5py
 import numpy as np
 
+from mrsunmix.io.access.hdf5_safe import as_text, datasets_in, open_hdf5
+from mrsunmix.io.access.source import Source
 from mrsunmix.io.arrays.hdf5 import is_hdf5
 from mrsunmix.io.arrays.hdf5_layout import read_floats
 from mrsunmix.io.arrays.matlab_check import checked_variables
 from mrsunmix.io.arrays.variables import Scale, Variable, read_variables
-from mrsunmix.io.hdf5_safe import as_text, datasets_in, open_hdf5
 from mrsunmix.io.reader import Reader, Reading
-from mrsunmix.io.source import Source
 from mrsunmix.limits import check_size
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, Grid

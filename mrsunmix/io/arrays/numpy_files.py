@@ -10,9 +10,9 @@ import numpy as np
 from numpy.lib import format as npy
 
 from mrsunmix.errors import UnmixError
+from mrsunmix.io.access.source import Source
 from mrsunmix.io.arrays.variables import Variable, read_variables
 from mrsunmix.io.reader import Reader, Reading
-from mrsunmix.io.source import Source
 from mrsunmix.limits import check_size
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset

@@ -8,11 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mrsunmix.errors import Question, UnmixError
-from mrsunmix.io import vocabulary as words
 from mrsunmix.io.arrays import cube
 from mrsunmix.io.arrays.decays import are_decays, transformed
 from mrsunmix.io.arrays.guess import infer_orientation
-from mrsunmix.io.axes import (
+from mrsunmix.io.describe import listed
+from mrsunmix.io.inference import vocabulary as words
+from mrsunmix.io.inference.axes import (
     CONVINCING_LENGTH,
     NO_AXIS,
     is_counter,
@@ -21,7 +22,6 @@ from mrsunmix.io.axes import (
     put_in_order,
     stands_apart,
 )
-from mrsunmix.io.describe import listed
 from mrsunmix.io.reader import NotDataError, Reading, ambiguous
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, Grid

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from mrsunmix.errors import UnmixError
-from mrsunmix.io.failures import plain_refusals
+from mrsunmix.io.access.failures import plain_refusals
+from mrsunmix.io.access.source import Source
 from mrsunmix.io.mrs.nifti_file import affine_of, is_nifti, read_header, read_values
-from mrsunmix.io.source import Source
 from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.project import Anatomy
 

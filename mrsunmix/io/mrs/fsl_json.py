@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from mrsunmix.errors import UnmixError
+from mrsunmix.io.access.source import Source
 from mrsunmix.io.mrs.numbers import number
 from mrsunmix.io.mrs.spectra import as_spectra, settle_acquisition
 from mrsunmix.io.reader import Reader, Reading
-from mrsunmix.io.source import Source
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
 

@@ -4,10 +4,10 @@ import re
 from dataclasses import replace
 
 from mrsunmix.errors import UnmixError
+from mrsunmix.io.access.source import Source
 from mrsunmix.io.mrs.numbers import number, numbers_in
 from mrsunmix.io.mrs.spectra import as_spectra, settle_acquisition
 from mrsunmix.io.reader import Reader, Reading
-from mrsunmix.io.source import Source
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor

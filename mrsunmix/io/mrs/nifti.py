@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from mrsunmix.errors import UnmixError
+from mrsunmix.io.access.source import Source
 from mrsunmix.io.mrs.nifti_dimensions import (
     COIL,
     DYNAMIC,
@@ -21,7 +22,6 @@ from mrsunmix.io.mrs.nifti_file import affine_of, is_nifti, read_header, read_va
 from mrsunmix.io.mrs.numbers import number
 from mrsunmix.io.mrs.spectra import as_spectra, settle_acquisition
 from mrsunmix.io.reader import Reader, Reading
-from mrsunmix.io.source import Source
 from mrsunmix.model.acquisition import Acquisition
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, Grid

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from mrsunmix.errors import UnmixError
-from mrsunmix.io.source import Source
+from mrsunmix.io.access.source import Source
 from mrsunmix.limits import check_size
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor

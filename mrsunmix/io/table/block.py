@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from mrsunmix.errors import UnmixError
-from mrsunmix.io.axes import is_monotonic
+from mrsunmix.io.inference.axes import is_monotonic
+from mrsunmix.io.inference.vocabulary import names_person
 from mrsunmix.io.table.body import find_body, no_numbers, usual_width
 from mrsunmix.io.table.headings import headings_above, statements_above
 from mrsunmix.io.table.sheet import EMPTY, GAP, NUMBER, TEXT, Sheet
 from mrsunmix.io.table.table import Field, Table
-from mrsunmix.io.vocabulary import names_person
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 

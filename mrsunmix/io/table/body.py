@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from mrsunmix.io.axes import is_counter, is_even, is_monotonic, is_nearly_monotonic
+from mrsunmix.io.inference.axes import is_counter, is_even, is_monotonic, is_nearly_monotonic
+from mrsunmix.io.inference.vocabulary import names_axis, names_identifier
 from mrsunmix.io.reader import NotDataError
 from mrsunmix.io.table.sheet import EMPTY, GAP, NUMBER, TEXT, Sheet
-from mrsunmix.io.vocabulary import names_axis, names_identifier
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from mrsunmix.errors import UnmixError
-from mrsunmix.io import vocabulary as words
-from mrsunmix.io.axes import CONVINCING_LENGTH, is_counter, stands_apart
+from mrsunmix.io.inference import vocabulary as words
+from mrsunmix.io.inference.axes import CONVINCING_LENGTH, is_counter, stands_apart
 from mrsunmix.io.table.evidence import (
     axis_row,
     named_axis_columns,

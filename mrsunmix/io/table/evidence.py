@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mrsunmix.errors import Question
-from mrsunmix.io import vocabulary as words
-from mrsunmix.io.axes import (
+from mrsunmix.io.inference import vocabulary as words
+from mrsunmix.io.inference.axes import (
     CONVINCING_LENGTH,
     are_alike,
     is_counter,
@@ -14,8 +14,13 @@ from mrsunmix.io.axes import (
     is_nearly_monotonic,
     stands_apart,
 )
-from mrsunmix.io.orientation import Guess, could_lie_in, guess_orientation, is_smooth_only_across
-from mrsunmix.io.positions import look_like_positions
+from mrsunmix.io.inference.orientation import (
+    Guess,
+    could_lie_in,
+    guess_orientation,
+    is_smooth_only_across,
+)
+from mrsunmix.io.inference.positions import look_like_positions
 from mrsunmix.io.reader import ambiguous
 from mrsunmix.io.table.fields import describes_mixture
 from mrsunmix.io.table.headings import ORANGE_FLAGS

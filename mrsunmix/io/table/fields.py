@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from mrsunmix.io import vocabulary as words
-from mrsunmix.io.axes import is_monotonic
 from mrsunmix.io.describe import listed
-from mrsunmix.io.positions import grid_from_positions
+from mrsunmix.io.inference import vocabulary as words
+from mrsunmix.io.inference.axes import is_monotonic
+from mrsunmix.io.inference.positions import grid_from_positions
 from mrsunmix.io.table.table import Field
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, References

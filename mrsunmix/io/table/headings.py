@@ -4,10 +4,8 @@ import re
 
 import numpy as np
 
-from mrsunmix.io.axes import is_counter, is_monotonic
-from mrsunmix.io.table.sheet import EMPTY, NUMBER, Sheet
-from mrsunmix.io.table.table import Field
-from mrsunmix.io.vocabulary import (
+from mrsunmix.io.inference.axes import is_counter, is_monotonic
+from mrsunmix.io.inference.vocabulary import (
     names_axis,
     names_identifier,
     names_person,
@@ -16,6 +14,8 @@ from mrsunmix.io.vocabulary import (
     spectral_unit,
     tagged,
 )
+from mrsunmix.io.table.sheet import EMPTY, NUMBER, Sheet
+from mrsunmix.io.table.table import Field
 from mrsunmix.model.arrays import Array
 
 ORANGE_FLAGS = frozenset(("meta", "class", "ignore", "weight", "m", "c", "i", "w"))

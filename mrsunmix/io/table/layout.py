@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from mrsunmix.errors import UnmixError
-from mrsunmix.io import vocabulary as words
-from mrsunmix.io.axes import (
+from mrsunmix.io.inference import vocabulary as words
+from mrsunmix.io.inference.axes import (
     NO_AXIS,
     is_even,
     is_monotonic,
@@ -14,7 +14,7 @@ from mrsunmix.io.axes import (
     put_in_order,
     stands_apart,
 )
-from mrsunmix.io.orientation import guessed_note, rows_or_columns
+from mrsunmix.io.inference.orientation import guessed_note, rows_or_columns
 from mrsunmix.io.reader import Reading
 from mrsunmix.io.table import evidence
 from mrsunmix.io.table.fields import annotated, describes_mixture

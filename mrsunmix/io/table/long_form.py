@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from mrsunmix.errors import UnmixError
-from mrsunmix.io import vocabulary as words
-from mrsunmix.io.axes import (
+from mrsunmix.io.inference import vocabulary as words
+from mrsunmix.io.inference.axes import (
     is_counter,
     is_monotonic,
 )
-from mrsunmix.io.positions import look_like_positions
+from mrsunmix.io.inference.positions import look_like_positions
 from mrsunmix.io.table.fields import annotated, describes_mixture
 from mrsunmix.io.table.pairs import on_one_axis
 from mrsunmix.io.table.table import Field, Table

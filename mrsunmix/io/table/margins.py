@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from mrsunmix.io import vocabulary as words
-from mrsunmix.io.axes import CONVINCING_LENGTH, is_counter, is_monotonic, stands_apart
-from mrsunmix.io.orientation import could_lie_in
+from mrsunmix.io.inference import vocabulary as words
+from mrsunmix.io.inference.axes import CONVINCING_LENGTH, is_counter, is_monotonic, stands_apart
+from mrsunmix.io.inference.orientation import could_lie_in
 from mrsunmix.io.table import evidence
 from mrsunmix.io.table.table import Field, Table
 from mrsunmix.model.arrays import Array

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from mrsunmix.errors import Question, UnmixError
-from mrsunmix.io import vocabulary as words
-from mrsunmix.io.axes import (
+from mrsunmix.io.inference import vocabulary as words
+from mrsunmix.io.inference.axes import (
     is_nearly_monotonic,
     on_common_axis,
     put_in_order,

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from mrsunmix.errors import UnmixError
-from mrsunmix.io.orientation import ask_orientation
-from mrsunmix.io.positions import grid_from_positions
+from mrsunmix.io.inference.orientation import ask_orientation
+from mrsunmix.io.inference.positions import grid_from_positions
+from mrsunmix.io.inference.vocabulary import names_axis
 from mrsunmix.io.table.evidence import axis_row, position_columns
 from mrsunmix.io.table.fields import annotated
 from mrsunmix.io.table.table import Table
-from mrsunmix.io.vocabulary import names_axis
 from mrsunmix.model.dataset import Dataset
 
 _MOST_IMAGES = 32

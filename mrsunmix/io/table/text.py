@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from mrsunmix.io.access.source import Source
 from mrsunmix.io.reader import Reader, Reading
-from mrsunmix.io.source import Source
 from mrsunmix.io.table.block import find_table
 from mrsunmix.io.table.dialect import SPACES, Dialect, detect_dialect
 from mrsunmix.io.table.layout import to_dataset

@@ -5,8 +5,8 @@ import zipfile
 from typing import Any
 
 from mrsunmix.errors import Question, UnmixError
+from mrsunmix.io.access.source import Source, check_packing
 from mrsunmix.io.reader import NotDataError, Reader, Reading, ambiguous
-from mrsunmix.io.source import Source, check_packing
 from mrsunmix.io.table.block import find_table
 from mrsunmix.io.table.dialect import DECIMAL_MARKS, decimal_mark
 from mrsunmix.io.table.layout import to_dataset

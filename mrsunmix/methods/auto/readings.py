@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from mrsunmix.methods.auto import support
-from mrsunmix.methods.geometry.detail import Detail
 from mrsunmix.methods.geometry.search import Search, Searches
+from mrsunmix.methods.sparse_ica.derivatives import Detail
 from mrsunmix.model.arrays import Array
 from mrsunmix.numerics.iteration import Trace
 from mrsunmix.numerics.pairing import mean_distance

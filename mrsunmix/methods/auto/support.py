@@ -9,8 +9,8 @@ be compared, discounted where the reading needs negative values in the other fac
 import numpy as np
 
 from mrsunmix.methods.geometry.cloud import Cloud, independent_points
-from mrsunmix.methods.geometry.detail import Detail, sparsest_detail
 from mrsunmix.methods.geometry.frame import Frame
+from mrsunmix.methods.sparse_ica.derivatives import Detail, sparsest_detail
 from mrsunmix.model.arrays import Array
 from mrsunmix.numerics.pairing import mean_distance
 

@@ -8,9 +8,9 @@ from mrsunmix.methods.base import (
     starts_option,
     stopping_options,
 )
-from mrsunmix.methods.geometry.detail import Detail
 from mrsunmix.methods.geometry.frame import SIGN_OPTION, Frame
 from mrsunmix.methods.geometry.search import Searches
+from mrsunmix.methods.sparse_ica.derivatives import Detail
 from mrsunmix.model.options import Option
 
 SEARCH_OPTIONS = (SIGN_OPTION, starts_option(3), *stopping_options(500, 1e-5))

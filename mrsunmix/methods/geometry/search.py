@@ -9,10 +9,10 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.methods.base import Solution
 from mrsunmix.methods.geometry.cloud import Cloud
 from mrsunmix.methods.geometry.cone import tightest_cone
-from mrsunmix.methods.geometry.cumulant_start import cumulant_unmixing
-from mrsunmix.methods.geometry.detail import Detail, sparsest_detail
 from mrsunmix.methods.geometry.frame import Frame
 from mrsunmix.methods.geometry.vertices import purest_members
+from mrsunmix.methods.sparse_ica.cumulant_start import cumulant_unmixing
+from mrsunmix.methods.sparse_ica.derivatives import Detail, sparsest_detail
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.trust import Caution

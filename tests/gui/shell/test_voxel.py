@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
-from mrsunmix.simulate.metabolites import metabolite_decays
+from mrsunmix.spin.metabolites import metabolite_decays
 from tests.gui.user import pixels
 from tests.io.mrs.writers import DWELL, MHZ, write_nifti
 

@@ -6,10 +6,10 @@ from PySide6.QtGui import QColor, QImage, QMouseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from mrsunmix.charts.axes import x_range, y_range
 from mrsunmix.gui.plots.board import Board
 from mrsunmix.gui.views.scene import Scene
 from mrsunmix.model.project import Project
-from mrsunmix.report.axes import x_range, y_range
 
 
 def scene_of(*runs, **project):

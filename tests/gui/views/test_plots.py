@@ -8,15 +8,15 @@ from PySide6.QtGui import QColor, QContextMenuEvent, QGuiApplication, QPalette, 
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QMenu
 
+from mrsunmix.charts.axes import x_range, y_range
+from mrsunmix.charts.colours import ACCENT
+from mrsunmix.charts.components import components_chart
 from mrsunmix.gui.plots.chart_view import ChartView
 from mrsunmix.gui.plots.cost import CostPlot
 from mrsunmix.gui.plots.preview import PreviewPlot
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import UNWATCHED, Progress
 from mrsunmix.model.project import PALETTE
-from mrsunmix.report.axes import x_range, y_range
-from mrsunmix.report.colours import ACCENT
-from mrsunmix.report.components import components_chart
 from tests.gui.views.screen import (
     at_share,
     at_value,

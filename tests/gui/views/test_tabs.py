@@ -17,14 +17,14 @@ from PySide6.QtWidgets import (
     QScrollBar,
 )
 
+from mrsunmix.charts.axes import x_range, y_range
+from mrsunmix.charts.colours import RUN_COLOURS
 from mrsunmix.gui.plots.chart_view import ChartView
 from mrsunmix.gui.views.scene import Scene
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.project import PALETTE, Project
 from mrsunmix.model.result import Alternative
 from mrsunmix.model.trust import Caution, Identity, Stability
-from mrsunmix.report.axes import x_range, y_range
-from mrsunmix.report.colours import RUN_COLOURS
 from tests.gui.views.screen import (
     at_share,
     at_value,

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mrsunmix import load
-from mrsunmix.simulate.metabolites import metabolite_decays
+from mrsunmix.spin.metabolites import metabolite_decays
 from tests.io.mrs.writers import DWELL, MHZ, write_nifti
 
 

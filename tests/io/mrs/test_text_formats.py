@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from mrsunmix.errors import AmbiguousFileError, UnmixError
+from mrsunmix.io.access.source import Source
 from mrsunmix.io.describe import describe
 from mrsunmix.io.loading import load
 from mrsunmix.io.mrs.jmrui import JMRUI
 from mrsunmix.io.mrs.lcmodel import LCMODEL_BASIS, LCMODEL_RAW
-from mrsunmix.io.source import Source
 from mrsunmix.model.progress import UNWATCHED
 from tests.io.mrs import writers
 from tests.io.mrs.writers import DWELL, MHZ, PATIENT, singlets

@@ -5,7 +5,7 @@ import json
 import nibabel
 import numpy as np
 
-from mrsunmix.simulate.metabolites import metabolite_decays
+from mrsunmix.spin.metabolites import metabolite_decays
 
 MHZ, DWELL = 123.2, 0.0005
 PATIENT = "Zebedee"

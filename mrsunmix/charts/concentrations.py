@@ -1,0 +1,171 @@
+"""Charts of how much of each component each mixture holds."""
+
+import re
+from collections.abc import Iterator
+from os.path import commonprefix
+
+import numpy as np
+
+from mrsunmix.charts.chart import (
+    INK,
+    MUTED,
+    Axis,
+    Band,
+    Chart,
+    Curve,
+    Key,
+    Mark,
+    Panel,
+    Points,
+    Whiskers,
+)
+from mrsunmix.charts.components import BAND_KEY, scaled_to, visible_rows
+from mrsunmix.charts.traces import sample
+from mrsunmix.charts.words import closeness, mixture_name
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.project import Run
+from mrsunmix.pipeline.scaling import REFERENCE_UNITS
+
+_MOST_POINTS = 40  # beyond this, mixtures in order read better as a line
+_MOST_SCATTERED = 1000
+
+
+def reference_amounts(run: Run, row: int) -> Array | None:
+    """The known concentrations of the reference that a component is paired with."""
+    known, paired = run.result.data.references, run.components[row].reference
+    if known is None or known.concentrations is None or paired is None:
+        return None
+    amounts = known.concentrations[:, paired]
+    return amounts if np.isfinite(amounts[0]) or np.isfinite(amounts).any() else None
+
+
+def has_reference_amounts(run: Run) -> bool:
+    return any(reference_amounts(run, row) is not None for row in visible_rows(run))
+
+
+def _on_reference_scale(run: Run, row: int) -> bool:
+    """A pairing made by hand does not change the scale that the run chose."""
+    matched = {match.component: match.reference for match in run.result.matches}
+    same_pairing = matched.get(row) == run.components[row].reference
+    return same_pairing and run.result.units[row] == REFERENCE_UNITS
+
+
+def mixture_axis(data: Dataset) -> tuple[Axis, Array]:
+    """The axis along which mixtures stand, and each one's position on it."""
+    if data.times is not None:
+        return Axis(f"Time ({data.time_units})" if data.time_units else "Time"), data.times
+    positions = np.arange(1, len(data.labels) + 1)
+    if len(positions) > _MOST_POINTS:
+        return Axis("Mixture", whole=True), positions
+    # "Sample 1", "Sample 2" are ticked 1, 2 on an axis called Sample.
+    stem = re.sub(r"[^\W_]+$", "", commonprefix(data.labels))  # noqa: RUF071  (not paths)
+    names = tuple(label.removeprefix(stem) or label for label in data.labels)
+    numbered = names == tuple(map(str, positions))
+    title = stem.strip(" _-") or "Mixture"
+    return Axis(title, whole=True, names=() if numbered else names), positions
+
+
+def concentrations_chart(run: Run) -> Chart:
+    """Each component across the mixtures: curves for a series, points for separate samples."""
+    result, rows = run.result, visible_rows(run)
+    x_axis, x = mixture_axis(result.data)
+    joined = result.data.times is not None or len(x) > _MOST_POINTS
+    units = {result.units[row] for row in rows}
+    common = units.pop() if len(units) == 1 else ""
+    y_axis = Axis(f"Concentration ({common})" if common else "Concentration", from_zero=True)
+    panels = []
+    for row in rows:
+        name, colour = run.components[row].name, run.components[row].colour
+        marks = _series_marks(run, row, x) if joined else _sample_marks(run, row, x)
+        detail = "" if common else result.units[row]
+        panels.append(Panel(tuple(marks), x_axis, y_axis, name, detail, colour, subject=row))
+    compared = [row for row in rows if reference_amounts(run, row) is not None]
+    key = [Key("Reference", INK, "dashed" if joined else "ring")] * bool(compared)
+    key += [BAND_KEY] * (result.bands is not None)
+    if result.intervals is not None:
+        label = f"{result.intervals.level:.0%} interval"
+        key.append(Key(f"{label} (darker)", INK, "band") if joined else Key(label, INK, "whisker"))
+    rescaled = not all(_on_reference_scale(run, row) for row in compared)
+    caption = "References are scaled to match relative values." if rescaled else ""
+    return Chart("concentrations", "Concentrations", tuple(panels), tuple(key), caption)
+
+
+def _comparable_amounts(run: Run, row: int) -> Array | None:
+    known = reference_amounts(run, row)
+    if known is None or _on_reference_scale(run, row):
+        return known
+    return scaled_to(known, run.result.concentrations[:, row])
+
+
+def _series_marks(run: Run, row: int, x: Array) -> Iterator[Mark]:
+    result, component = run.result, run.components[row]
+    at = np.argsort(x, kind="stable") if np.any(np.diff(x) < 0) else slice(None)
+    x, colour = x[at], component.colour
+    if (bands := result.bands) is not None:
+        low, high = bands.concentrations_low[at, row], bands.concentrations_high[at, row]
+        yield Band(x, low, high, colour, may_overflow=True)
+    if (intervals := result.intervals) is not None:
+        yield Band(x, intervals.low[at, row], intervals.high[at, row], colour, 0.4)
+    yield Curve(x, result.concentrations[at, row], colour, component.name, 2.0)
+    if (known := _comparable_amounts(run, row)) is not None:
+        yield Curve(x, known[at], INK, "Reference", 1.0, dashed=True)
+
+
+def _sample_marks(run: Run, row: int, x: Array) -> Iterator[Mark]:
+    result, component = run.result, run.components[row]
+    names = tuple(mixture_name(result.data, mixture) for mixture in range(len(x)))
+    size = 7 if len(x) <= _MOST_POINTS / 2 else 5
+    if (bands := result.bands) is not None:
+        low, high = bands.concentrations_low[:, row], bands.concentrations_high[:, row]
+        yield Whiskers(x, low, high, component.colour, size + 2, 0.25, may_overflow=True)
+    if (intervals := result.intervals) is not None:
+        yield Whiskers(x, intervals.low[:, row], intervals.high[:, row], INK)
+    yield Points(
+        x, result.concentrations[:, row], component.colour, component.name, size, names=names
+    )
+    if (known := _comparable_amounts(run, row)) is not None:
+        yield Points(x, known, INK, "Reference", size + 3, hollow=True, names=names)
+
+
+def against_reference_chart(run: Run) -> Chart:
+    result = run.result
+    count = len(result.concentrations)
+    compared = [row for row in visible_rows(run) if reference_amounts(run, row) is not None]
+    shown = sample(count, min(_MOST_SCATTERED, 4 * _MOST_SCATTERED // max(len(compared), 1)))
+    names = tuple(mixture_name(result.data, row) for row in shown)
+    panels = tuple(_against_panel(run, row, shown, names) for row in compared)
+    lines = {
+        "Equal to the reference"
+        if _on_reference_scale(run, row)
+        else "Proportional to the reference"
+        for row in compared
+    }
+    key = [Key(lines.pop() if len(lines) == 1 else "Perfect agreement", MUTED, "dashed")]
+    if result.intervals is not None and count <= _MOST_POINTS:
+        key.append(Key(f"{result.intervals.level:.0%} interval", INK, "whisker"))
+    caption = "r is the correlation: 1 is perfect."
+    if len(shown) < count:
+        caption += f" It uses all {count:,} mixtures; a sample of {len(shown):,} is drawn."
+    title = "Estimated against reference concentrations"
+    return Chart("against-reference", title, panels, tuple(key), caption, linked=False, square=True)
+
+
+def _against_panel(run: Run, row: int, shown: Array, names: tuple[str, ...]) -> Panel:
+    result, component = run.result, run.components[row]
+    estimate = np.ascontiguousarray(result.concentrations[:, row])
+    known = np.array(reference_amounts(run, row), float)
+    usable = np.isfinite(known)
+    x, y = known[usable], estimate[usable]
+    slope = 1.0 if _on_reference_scale(run, row) or not x.any() else float(x @ y / (x @ x))
+    ends = np.array([min(x.min(), 0.0), x.max()])
+    marks: list[Mark] = [Curve(ends, slope * ends, MUTED, width=1.0, dashed=True)]
+    few = len(shown) <= _MOST_POINTS
+    if few and (intervals := result.intervals) is not None:
+        marks.append(Whiskers(known, intervals.low[:, row], intervals.high[:, row], INK))
+    size, opacity = (7.0, 1.0) if few else (3.5, 0.55)
+    colour = component.colour
+    marks.append(Points(known[shown], estimate[shown], colour, "", size, False, opacity, names))
+    detail = f"r = {closeness(np.corrcoef(x, y)[0, 1])}" if np.ptp(x) > 0 and np.ptp(y) > 0 else ""
+    axes = Axis("Reference concentration"), Axis(f"Estimated ({result.units[row]})")
+    return Panel(tuple(marks), *axes, component.name, detail, colour, subject=row)

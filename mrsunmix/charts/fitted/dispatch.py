@@ -1,0 +1,19 @@
+"""A kind of fitted model registers here what it has to show beyond spectra and concentrations."""
+
+from functools import singledispatch
+
+from mrsunmix.charts.chart import Chart
+from mrsunmix.model.project import Run
+from mrsunmix.model.table import Table
+
+
+@singledispatch
+def model_charts(model: object, run: Run, mixture: int) -> list[Chart]:
+    """The model's own figures, the most telling first; `mixture` is the row being looked at."""
+    return []
+
+
+@singledispatch
+def model_tables(model: object, run: Run) -> list[Table]:
+    """The model's own tables, the most telling first. Each is shown, reported and exported."""
+    return []

@@ -1,0 +1,1 @@
+"""Figures and tables of kinetic, equilibrium, decay and trilinear models."""

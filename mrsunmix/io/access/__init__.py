@@ -1,0 +1,1 @@
+"""Touching files safely: bounded reading, plain refusals and atomic writing."""

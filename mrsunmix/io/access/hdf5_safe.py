@@ -1,0 +1,131 @@
+"""Opening HDF5 files that nobody vouches for: no other file is touched, no size is trusted."""
+
+import itertools
+import math
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from mrsunmix.errors import UnmixError
+from mrsunmix.io.access.failures import plain_refusals
+from mrsunmix.limits import check_size
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.progress import UNWATCHED, Monitor
+
+_BLOCK_VALUES = 2**19
+_MAX_CHUNKS = 2**22
+_CHUNKS_PER_BLOCK = 2**10
+_BYTES_PER_TEXT = 100
+
+
+@contextmanager
+def open_hdf5(path: str | os.PathLike[str]) -> Iterator[h5py.File]:
+    """Open for reading. Whatever a damaged file raises inside the block becomes a refusal."""
+    name = Path(path).name
+    with plain_refusals(name, "HDF5"), h5py.File(path, "r", locking=False) as file:
+        _refuse_other_files(file, name)
+        yield file
+
+
+def datasets_in(group: h5py.Group) -> dict[str, h5py.Dataset]:
+    """Every data set below the group, once each, by its path."""
+    found: dict[str, h5py.Dataset] = {}
+
+    def visit(name: str | bytes, item: object) -> None:
+        if isinstance(item, h5py.Dataset):
+            found[as_text(name)] = item
+
+    group.visititems(visit)
+    return found
+
+
+def read_array(dataset: h5py.Dataset, monitor: Monitor = UNWATCHED, dtype: Any = None) -> Array:
+    """The numbers of a data set, read in blocks so that other threads run and Cancel works."""
+    what = f"The data set {as_text(dataset.name)}"
+    if dataset.dtype.kind not in "biufc" or dataset.shape is None:
+        raise UnmixError(f"{what} does not hold numbers. Choose another, or correct the file.")
+    dtype = np.dtype(dtype or dataset.dtype).newbyteorder("=")
+    check_size(dataset.shape, what, dtype.itemsize)
+    if dataset.size == 0 or dataset.ndim == 0:
+        return np.asarray(dataset[()], dtype)
+    _check_chunks(dataset, what)
+    values = np.empty(dataset.shape, dtype)
+    done = 0
+    for block in _blocks(dataset.shape, dataset.chunks):
+        values[block] = dataset[block]
+        done += values[block].size
+        if dataset.size > _BLOCK_VALUES:
+            monitor.fraction(done / dataset.size)
+    return values
+
+
+def read_texts(dataset: h5py.Dataset) -> tuple[str, ...]:
+    """The entries of a data set of names, whatever string or number type holds them."""
+    what = f"The data set {as_text(dataset.name)}"
+    check_size(dataset.shape or (), what, dataset.dtype.itemsize + _BYTES_PER_TEXT)
+    _check_chunks(dataset, what)
+    return tuple(as_text(entry) for entry in np.ravel(dataset[()]))
+
+
+def as_text(value: Any) -> str:
+    """An attribute or entry as text; HDF5 writers use bytes, strings and one-entry arrays."""
+    if isinstance(value, np.ndarray) and value.size == 1:
+        value = value.item()
+    return value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value)
+
+
+def _refuse_other_files(file: h5py.File, name: str) -> None:
+    def first_external(link: bytes, info: Any) -> str | None:
+        return None if info.type in (h5py.h5l.TYPE_HARD, h5py.h5l.TYPE_SOFT) else as_text(link)
+
+    culprit = file.id.links.visit(first_external, info=True)
+    if culprit is None:
+        found = datasets_in(file).items()
+        culprit = next((path for path, dataset in found if _is_stored_elsewhere(dataset)), None)
+    if culprit is not None:
+        raise UnmixError(
+            f"{name} links to another file (at {culprit}), and such links are never followed. "
+            "Open the file that holds the data, or save a copy with the data inside it."
+        )
+
+
+def _is_stored_elsewhere(dataset: h5py.Dataset) -> bool:
+    # Asking a virtual set for its shape can already open its sources, so only ask its layout.
+    layout = dataset.id.get_create_plist()
+    if layout.get_layout() == h5py.h5d.VIRTUAL:
+        sources = range(layout.get_virtual_count())
+        return any(layout.get_virtual_filename(source) != "." for source in sources)
+    return bool(layout.get_external_count())
+
+
+def _check_chunks(dataset: h5py.Dataset, what: str) -> None:
+    if dataset.chunks is None:
+        return
+    check_size(dataset.chunks, f"One chunk of {what.lower()}", dataset.dtype.itemsize)
+    counts = (
+        -(-length // chunk) for length, chunk in zip(dataset.shape, dataset.chunks, strict=True)
+    )
+    if math.prod(counts) > _MAX_CHUNKS:
+        raise UnmixError(
+            f"{what} is stored in more pieces than the limit of {_MAX_CHUNKS:,}. "
+            "Save it again with larger chunks."
+        )
+
+
+def _blocks(shape: tuple[int, ...], chunks: tuple[int, ...] | None) -> Iterator[tuple[slice, ...]]:
+    """Boxes of whole chunks, so that each is decompressed once, grown from the last dimension."""
+    steps = list(chunks or (1,) * len(shape))
+    budget = min(_BLOCK_VALUES, _CHUNKS_PER_BLOCK * math.prod(steps)) if chunks else _BLOCK_VALUES
+    for dimension in reversed(range(len(shape))):
+        repeats = max(1, budget // math.prod(steps))
+        steps[dimension] = min(shape[dimension], steps[dimension] * repeats)
+    spans = [
+        [slice(start, start + step) for start in range(0, length, step)]
+        for length, step in zip(shape, steps, strict=True)
+    ]
+    return itertools.product(*spans)

@@ -1,0 +1,1 @@
+"""What is known beside the mixtures: reference spectra and concentrations."""

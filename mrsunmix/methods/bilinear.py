@@ -1,0 +1,27 @@
+"""The fitted model of every method whose fit is `concentrations @ spectra`."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from mrsunmix.methods.mcr.factor import Factor
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.fitted import Estimate, FittedModel
+from mrsunmix.model.progress import Monitor
+from mrsunmix.numerics.subspace import row_blocks
+
+
+@dataclass(frozen=True, eq=False)
+class Bilinear(FittedModel):
+    """Holds the constraints that carry over to a mixture on its own."""
+
+    kind: ClassVar[str] = "bilinear"
+    nonnegative: bool = True
+    closure: bool = False
+
+    def estimate(self, data: Dataset, spectra: Array, monitor: Monitor) -> Estimate:
+        cross = np.vstack([block @ spectra.T for _, block in row_blocks(data.mixtures, monitor)])
+        factor = Factor(np.full(cross.shape, np.nan), self.nonnegative, self.closure)
+        return Estimate(factor.solve(spectra @ spectra.T, cross, monitor), self)

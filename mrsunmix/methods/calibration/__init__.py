@@ -1,0 +1,1 @@
+"""Methods that learn from known samples or known spectra."""

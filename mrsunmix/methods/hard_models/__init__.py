@@ -1,0 +1,1 @@
+"""Hard models: concentrations that follow a rate law, an equilibrium or a decay."""

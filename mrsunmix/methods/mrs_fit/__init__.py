@@ -1,0 +1,1 @@
+"""Linear-combination fitting of MR spectra with a basis of metabolites."""

@@ -1,0 +1,1 @@
+"""Sparse ICA on the derivatives of the spectra."""

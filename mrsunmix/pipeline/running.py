@@ -1,0 +1,83 @@
+"""One run: prepare, check, solve, scale and diagnose."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from mrsunmix.diagnostics.intervals import bootstrap_intervals
+from mrsunmix.errors import UnmixError
+from mrsunmix.methods.base import Problem, Solution
+from mrsunmix.methods.registry import get_method, method_for
+from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.progress import UNWATCHED, Monitor
+from mrsunmix.model.recipe import Recipe
+from mrsunmix.model.result import Result
+from mrsunmix.numerics.subspace import signal_subspace
+from mrsunmix.pipeline import refusals, scaling
+from mrsunmix.pipeline.assembly import assess
+from mrsunmix.pipeline.inspection import Inspection, inspect, plain_values, steps_for
+
+_SPARE_TRIPLETS = 2
+
+
+def expected_seconds(prepared: Dataset, recipe: Recipe) -> float | None:
+    """A rough run time, where the method can tell; a rank not yet chosen counts as 4."""
+    method = get_method(recipe.method)
+    if method.seconds is None:
+        return None
+    count, points = prepared.mixtures.shape
+    seconds = method.seconds(count, points, recipe.rank or min(4, count))
+    for option in method.options:
+        if option.name == "starts" and option.default:
+            seconds *= option.check(recipe.options.get("starts")) / option.default
+    return seconds
+
+
+def run(
+    data: Dataset,
+    recipe: Recipe,
+    monitor: Monitor = UNWATCHED,
+    *,
+    inspection: Inspection | None = None,
+) -> Result:
+    """Prepare, check, solve, scale and diagnose.
+
+    An `inspection` of the same data with the recipe's steps saves repeating that work, and
+    changes nothing in the result.
+    """
+    began = time.perf_counter()
+    method = get_method(recipe.method)
+    recipe = refusals.checked_recipe(recipe, method)
+    if recipe.rank is None and (claimant := method_for(recipe.method, data)) is not method:
+        method, recipe = claimant, replace(recipe, method=claimant.name, options={})
+        recipe = refusals.checked_recipe(recipe, method)
+    steps = steps_for(data, recipe.steps, method)
+    if inspection is None or inspection.refusal or inspection.steps != steps:
+        inspection = inspect(data, steps, monitor, method)
+    prepared, evidence, subspace = inspection.prepared, inspection.evidence, inspection.subspace
+    if evidence is None or subspace is None:
+        raise UnmixError(inspection.refusal)
+    if method.rank_of is None:
+        rank = refusals.chosen_rank(prepared, method, recipe.rank, evidence.rank)
+    else:
+        rank = method.rank_of(prepared, recipe.options, recipe.rank, evidence.rank)
+    if len(subspace.values) < min(rank + _SPARE_TRIPLETS, *subspace.shape):
+        subspace = signal_subspace(plain_values(prepared, method), rank + _SPARE_TRIPLETS, monitor)
+    recipe = replace(recipe, rank=rank, steps=inspection.steps)
+
+    def solve(problem: Problem) -> Solution:
+        try:
+            return scaling.standardised(method.solve(problem, **recipe.options))
+        except np.linalg.LinAlgError as failure:
+            raise UnmixError(
+                f"The method {method.name} broke down: the data does not hold {rank} components "
+                "that it can tell apart. Lower the rank or try another method."
+            ) from failure
+
+    problem = Problem(prepared, rank, subspace, recipe.seed, monitor.at(method.label))
+    solution, result = assess(problem, solve(problem), recipe, evidence)
+    if recipe.bootstrap and solution.model is None:
+        intervals = bootstrap_intervals(problem, solution, solve, recipe.bootstrap)
+        result = replace(result, intervals=intervals)
+    return replace(result, seconds=time.perf_counter() - began)

@@ -1,0 +1,1 @@
+"""Steps for MR spectra: coils, water, frequency, phase and line shape."""

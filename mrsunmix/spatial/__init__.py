@@ -1,0 +1,1 @@
+"""Geometry of maps, with no knowledge of how they are drawn."""

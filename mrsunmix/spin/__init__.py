@@ -1,0 +1,1 @@
+"""Spin physics: the signals that metabolites give in an MR experiment."""
