@@ -1,5 +1,6 @@
 """Opening files as a data set."""
 
+import os
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,8 @@ import numpy as np
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.collection.files import Paths, as_paths, read_files
 from mrsunmix.io.known.attaching import attach_references
+from mrsunmix.io.mrs.mask import attach_mask
+from mrsunmix.io.mrs.water import attach_water
 from mrsunmix.io.reader import READ_OPTIONS
 from mrsunmix.io.registry import READERS
 from mrsunmix.model.dataset import Dataset
@@ -25,19 +28,52 @@ def load(
     spectrometer_mhz: float | None = None,
     *,
     references: Paths | None = None,
+    water: Paths | None = None,
+    mask: str | os.PathLike[str] | None = None,
     monitor: Monitor = UNWATCHED,
     **reading: Any,
 ) -> Dataset:
     """Open a file, several files or a folder as one data set, with one mixture a row.
 
-    `references` names second files of known spectra or concentrations. Whatever was guessed is
-    in the result's `notes`. A file that can be read in several ways raises AmbiguousFileError,
-    whose text names the keyword that settles it, such as `variable` or `orientation`.
+    Parameters
+    ----------
+    paths : path or list of paths
+        Files in any format of docs/formats.md, or a folder of them.
+    variable : str, optional
+        The array, sheet or block to read, where a file holds several.
+    dwell_s, spectrometer_mhz : float, optional
+        For MR decays whose file does not state them.
+    references : path or list of paths, optional
+        Second files of known spectra or concentrations.
+    water : path or list of paths, optional
+        An unsuppressed MRS reference: one for all the mixtures, or one for each.
+    mask : path, optional
+        A NIfTI image that is 0 outside the voxels to use. It becomes ``variables["mask"]``.
+    monitor : Monitor, optional
+        Told of progress, and able to cancel.
+    **reading
+        Answers to what a file leaves open, such as `orientation` or `condition`.
+
+    Returns
+    -------
+    Dataset
+        Whatever was guessed, changed or left out is in its `notes`.
+
+    Raises
+    ------
+    AmbiguousFileError
+        If a file can be read in several ways. The text names the keyword that settles it.
+    UnmixError
+        If a file cannot be read. The text gives the cause and the remedy.
     """
     given = {"variable": variable, "dwell_s": dwell_s, "spectrometer_mhz": spectrometer_mhz}
     options = resolve_options(READ_OPTIONS, given | reading, "Reading a file")
     data = read_files(as_paths(paths), options, monitor.at("Reading"))
     data = data.with_notes(*_gaps(data, monitor))
+    if water:
+        data = attach_water(data, water, monitor=monitor, **options)
+    if mask:
+        data = attach_mask(data, as_paths(mask)[0], monitor)
     if not references:
         return data
     return attach_references(data, references, monitor=monitor, **options | _ABOUT_THE_DATA_ONLY)

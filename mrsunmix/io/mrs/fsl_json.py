@@ -8,6 +8,7 @@ import numpy as np
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.access.source import Source
 from mrsunmix.io.mrs.numbers import number
+from mrsunmix.io.mrs.sequences import sequence_named
 from mrsunmix.io.mrs.spectra import as_spectra, settle_acquisition
 from mrsunmix.io.reader import Reader, Reading
 from mrsunmix.model.dataset import Dataset
@@ -20,7 +21,8 @@ def _sniff(source: Source) -> bool:
 
 
 def _read(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
-    name, basis = source.name, json.loads(source.text(monitor)).get("basis")
+    name, content = source.name, json.loads(source.text(monitor))
+    basis, simulated = content.get("basis"), content.get("seq")
     if not isinstance(basis, dict):
         raise UnmixError(
             f"{name} is JSON but not an FSL-MRS basis. If it accompanies a NIfTI-MRS file, open "
@@ -31,6 +33,9 @@ def _read(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
         raise UnmixError(f"The decay in {name} is not a list of finite numbers. Export it again.")
     dwell_s, mhz = (number(basis.get(key)) for key in ("basis_dwell", "basis_centre"))
     scan, notes = settle_acquisition(name, reading, dwell_s, mhz)
+    if isinstance(simulated, dict):
+        named = sequence_named(simulated.get("sequenceName"), simulated.get("description"))
+        scan = replace(scan, sequence=named)
     decays = parts[:1] + 1j * parts[1:]
     data = as_spectra(name, decays, replace(scan, is_basis=True), monitor, conjugate=True)
     return replace(data, labels=(str(basis.get("basis_name") or source.stem),), notes=notes)

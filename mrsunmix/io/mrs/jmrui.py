@@ -6,15 +6,13 @@ from dataclasses import replace
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.access.source import Source
 from mrsunmix.io.mrs.numbers import number, numbers_in
-from mrsunmix.io.mrs.spectra import as_spectra, settle_acquisition
+from mrsunmix.io.mrs.spectra import as_spectra, nucleus_named, settle_acquisition
 from mrsunmix.io.reader import Reader, Reading
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
 
-_MHZ_PER_TESLA = {
-    "1H": 42.577, "31P": 17.235, "13C": 10.708, "23Na": 11.262, "2H": 6.536, "19F": 40.078,
-}  # fmt: skip
+_MHZ_PER_TESLA = {"1H": 42.577, "31P": 17.235, "13C": 10.708, "2H": 6.536}
 # Signals are often named after the patient, so only the names of metabolites are kept.
 _METABOLITE = re.compile(
     r"(?i)(?:ace|ala|asc|asp|bhb|cho|cit|cr|crch2|etoh|gaba|glc|gln|glu|glx|gly|gpc|gsh|2hg|ins"
@@ -69,13 +67,13 @@ def _signals(
 
 def _nucleus(header: dict[str, str], mhz: float) -> str | None:
     """By name, or from the field: programs disagree on the numeric codes of TypeOfNucleus."""
-    if (stated := header.get("typeofnucleus", "")) in _MHZ_PER_TESLA:
+    if stated := nucleus_named(header.get("typeofnucleus")):
         return stated
     if not (tesla := number(header.get("magneticfield"))):
         return None
     # A nominal 3 T is often 2.89 T, so 19F and 23Na cannot be told from 1H and 13C.
-    for nucleus in ("1H", "31P", "13C", "2H"):
-        if abs(mhz / tesla / _MHZ_PER_TESLA[nucleus] - 1) < 0.07:
+    for nucleus, ratio in _MHZ_PER_TESLA.items():
+        if abs(mhz / tesla / ratio - 1) < 0.07:
             return nucleus
     return None
 

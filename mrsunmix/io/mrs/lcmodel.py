@@ -9,8 +9,10 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.io.access.source import Source
 from mrsunmix.io.mrs.namelist import Namelist, namelists
 from mrsunmix.io.mrs.numbers import numbers_in
+from mrsunmix.io.mrs.sequences import sequence_named, with_timing
 from mrsunmix.io.mrs.spectra import as_spectra, settle_acquisition
 from mrsunmix.io.reader import Reader, Reading
+from mrsunmix.model.acquisition import Acquisition
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
@@ -38,7 +40,7 @@ def _read_raw(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
             "short or damaged. Copy or export it again."
         )
     dwell_s = header.number("DELTAT", "DWELLTIME")
-    scan, notes = settle_acquisition(name, reading, dwell_s, header.number("HZPPPM"))
+    scan, notes = _acquisition(header, dwell_s, name, reading)
     decays = np.concatenate(signals).reshape(-1, int(length))
     conjugate = header.is_set("BRUKER") == bool(reading.get("mirror"))
     data = as_spectra(name, decays, scan, monitor, conjugate=conjugate)
@@ -61,12 +63,20 @@ def _read_basis(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
             f"The spectra in {name} do not all have the length that its header states, so it is "
             "cut short or damaged. Copy or export it again."
         )
-    scan, notes = settle_acquisition(name, reading, dwell_s, header.number("HZPPPM"))
+    scan, notes = _acquisition(header, dwell_s, name, reading)
     shifts = [int((block.number("ISHIFT") or 0) % length) for block in blocks]
     decays = _decays(np.array([np.roll(s, -n) for s, n in zip(spectra, shifts, strict=True)]))
     data = as_spectra(name, decays, replace(scan, is_basis=True), monitor, conjugate=True)
     labels = [block.fields.get("METABO") or str(row) for row, block in enumerate(blocks, 1)]
     return replace(data, labels=tuple(labels), notes=notes)
+
+
+def _acquisition(
+    header: Namelist, dwell_s: float | None, name: str, reading: Reading
+) -> tuple[Acquisition, tuple[str, ...]]:
+    scan, notes = settle_acquisition(name, reading, dwell_s, header.number("HZPPPM"))
+    scan = with_timing(scan, header.number("ECHOT"), unit_s=1e-3)
+    return replace(scan, sequence=sequence_named(header.fields.get("SEQ"))), notes
 
 
 def _decays(spectra: Array) -> Array:

@@ -1,7 +1,6 @@
 """NIfTI-MRS (Clarke et al., Magn Reson Med 2022): single voxels, series and MRSI."""
 
 import json
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -12,15 +11,18 @@ from mrsunmix.io.access.source import Source
 from mrsunmix.io.mrs.nifti_dimensions import (
     COIL,
     DYNAMIC,
+    EDIT,
     Dimension,
     choose_condition,
     choose_volume,
     dimensions_of,
     series_labels,
+    series_variables,
 )
-from mrsunmix.io.mrs.nifti_file import affine_of, is_nifti, read_header, read_values
+from mrsunmix.io.mrs.nifti_file import affine_of, is_nifti, read_header, read_values, voxel_mm
 from mrsunmix.io.mrs.numbers import number
-from mrsunmix.io.mrs.spectra import as_spectra, settle_acquisition
+from mrsunmix.io.mrs.sequences import sequence_named, with_timing
+from mrsunmix.io.mrs.spectra import as_spectra, nucleus_named, settle_acquisition
 from mrsunmix.io.reader import Reader, Reading
 from mrsunmix.model.acquisition import Acquisition
 from mrsunmix.model.arrays import Array
@@ -28,6 +30,7 @@ from mrsunmix.model.dataset import Dataset, Grid
 from mrsunmix.model.progress import Monitor
 
 _MRS_EXTENSION = 44
+_UNLOCALISED_MM = 1e4  # the standard's size for a dimension with no localisation
 _SECONDS = {16: 1e-3, 24: 1e-6}  # by the code of the time unit; any other code means seconds
 
 
@@ -54,10 +57,12 @@ def _read(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
     if is_map and not series:
         data = replace(data, grid=_grid(shape[:3], affine_of(header), coils))
     elif not is_map and [found.tag for found in series] == [DYNAMIC]:
-        data = _with_times(data, number(fields.get("RepetitionTime")), coils)
+        data = _with_times(data, series[0], scan.repetition_time_s, coils)
     if coils > 1:
         notes += (f"Each mixture has {coils} coils, which the step Combine coils joins.",)
-    return replace(data, labels=_labels(shape[:3], series, coils), notes=notes)
+    rows_each = coils * int(np.prod(shape[:3]))
+    variables = {key: values.repeat(rows_each) for key, values in series_variables(series).items()}
+    return replace(data, labels=_labels(shape[:3], series, coils), notes=notes, variables=variables)
 
 
 def _mrs_fields(header: Any, name: str) -> dict[str, Any]:
@@ -81,14 +86,20 @@ def _acquisition(
         return value[0] if isinstance(value, list) and value else value
 
     dwell_s = float(header["pixdim"][4]) * _SECONDS.get(int(header["xyzt_units"]) & 56, 1.0)
-    stated = re.fullmatch(r"\d{1,3}[A-Z][a-z]?", str(first("ResonantNucleus")).title())
+    stated = nucleus_named(first("ResonantNucleus"))
     mhz = number(first("SpectrometerFrequency"))
-    scan, notes = settle_acquisition(name, reading, dwell_s, mhz, stated[0] if stated else "1H")
+    scan, notes = settle_acquisition(name, reading, dwell_s, mhz, stated or "1H")
     if not stated:
         notes += ("The file does not name the nucleus; it was taken to be 1H.",)
     centre = number(first("SpecFreqChemShift"))
     centre = (scan.centre_ppm if centre is None else centre) + (number(first("RxOffset")) or 0.0)
-    return replace(scan, centre_ppm=centre), notes
+    scan = with_timing(scan, *map(first, ("EchoTime", "MixingTime", "RepetitionTime")))
+    sequence = sequence_named(*map(first, ("SequenceName", "PulseSequenceFile", "ProtocolName")))
+    if sequence == "PRESS" and any(fields.get(f"dim_{n}") == EDIT for n in (5, 6, 7)):
+        sequence = "MEGA-PRESS"
+    sizes = voxel_mm(header)
+    sizes = sizes if sizes and max(sizes) < _UNLOCALISED_MM else ()
+    return replace(scan, centre_ppm=centre, sequence=sequence, voxel_mm=sizes), notes
 
 
 def _grid(shape: tuple[int, ...], affine: Array | None, coils: int) -> Grid:
@@ -102,11 +113,12 @@ def _grid(shape: tuple[int, ...], affine: Array | None, coils: int) -> Grid:
     return replace(grid, cells=grid.cells.repeat(coils))
 
 
-def _with_times(data: Dataset, repetition_s: float | None, coils: int) -> Dataset:
-    if repetition_s is None or repetition_s <= 0:
+def _with_times(data: Dataset, series: Dimension, steady_s: float | None, coils: int) -> Dataset:
+    """Each repetition time runs from its own scan to the next."""
+    waits = series.numbers("RepetitionTime") or [steady_s or 0.0] * series.length
+    if min(waits) <= 0:
         return data
-    times = np.arange(len(data.mixtures)) // coils * repetition_s
-    return replace(data, times=times, time_units="s")
+    return replace(data, times=np.cumsum([0.0, *waits[:-1]]).repeat(coils), time_units="s")
 
 
 def _labels(shape: tuple[int, ...], series: list[Dimension], coils: int) -> tuple[str, ...]:

@@ -12,10 +12,15 @@ from mrsunmix.io.describe import listed
 from mrsunmix.io.reader import Reading, ambiguous
 from mrsunmix.model.arrays import Array
 
-COIL, DYNAMIC = "DIM_COIL", "DIM_DYN"
+COIL, DYNAMIC, EDIT = "DIM_COIL", "DIM_DYN", "DIM_EDIT"
 
 _DEFAULT_TAGS = (COIL, DYNAMIC, "DIM_INDIRECT_0")
-_CONDITION_TAGS = ("DIM_EDIT", "DIM_METCYCLE", "DIM_ISIS")
+_CONDITION_TAGS = (EDIT, "DIM_METCYCLE", "DIM_ISIS")
+_ROLES = {
+    **dict.fromkeys((DYNAMIC, "DIM_PHASE_CYCLE", "DIM_MEAS"), "repeat"),
+    **dict.fromkeys(_CONDITION_TAGS, "cycle"),
+    EDIT: "edit",
+}
 _NOUNS = {
     DYNAMIC: "repeat",
     "DIM_EDIT": "condition",
@@ -25,8 +30,14 @@ _NOUNS = {
     "DIM_USER_2": "block",
 }
 # The only header entries that reach a label: any other could be about the patient.
-_SETTINGS = ("Bval", "EchoTime", "RepetitionTime", "InversionTime", "MixingTime")
-_CONDITION_NAME = re.compile(r"ON|OFF|[A-H]")
+_SETTINGS = {
+    "Bval": "b value",
+    "EchoTime": "echo time (s)",
+    "RepetitionTime": "repetition time (s)",
+    "InversionTime": "inversion time (s)",
+    "MixingTime": "mixing time (s)",
+}
+_CONDITION_NAME = re.compile(r"(?:EDIT[ _-]?)?(ON|OFF|[A-H])")
 
 
 @dataclass(frozen=True)
@@ -46,11 +57,21 @@ class Dimension:
             return [values["start"] + values["increment"] * n for n in range(self.length)]
         return values if isinstance(values, list) and len(values) == self.length else []
 
+    def numbers(self, key: str) -> list[float]:
+        values = self.listed(key)
+        return values if all(isinstance(value, int | float) for value in values) else []
+
+    @property
+    def role(self) -> str:
+        """Scans whose settings change are no repeats, whatever their tag."""
+        role = _ROLES.get(self.tag, "set")
+        changes = any(len(set(self.numbers(key))) > 1 for key in _SETTINGS)
+        return "set" if role == "repeat" and changes else role
+
     def labels(self) -> list[str]:
         labels = [f"{_NOUNS.get(self.tag, 'set')} {n}" for n in range(1, self.length + 1)]
         for key in _SETTINGS:
-            values = self.listed(key)
-            if values and all(isinstance(value, int | float) for value in values):
+            if values := self.numbers(key):
                 return [f"{a} ({key} {b:g})" for a, b in zip(labels, values, strict=True)]
         return labels
 
@@ -70,6 +91,21 @@ def series_labels(dimensions: list[Dimension]) -> tuple[str, ...]:
     return tuple(text[0].upper() + text[1:] for row in rows if (text := ", ".join(row)))
 
 
+def series_variables(dimensions: list[Dimension]) -> dict[str, Array]:
+    """For each combination of indices: its repeat, edit, cycle, set and settings."""
+    variables: dict[str, Array] = {}
+    lengths = [dimension.length for dimension in dimensions]
+    for dimension, index in zip(dimensions, np.indices(lengths), strict=True):
+        index, role = index.ravel(), dimension.role
+        variables[role] = (variables.get(role, 1) - 1) * dimension.length + index + 1
+        for key, name in _SETTINGS.items():
+            if len(set(values := dimension.numbers(key))) > 1:
+                variables[name] = np.array(values)[index]
+        if dimension.tag == EDIT and set(names := _condition_names([dimension])) == {"ON", "OFF"}:
+            variables["edit on"] = index == names.index("ON")
+    return variables
+
+
 def choose_condition(
     decays: Array, dimensions: list[Dimension], name: str, reading: Reading
 ) -> tuple[Array, list[Dimension], tuple[str, ...]]:
@@ -85,13 +121,17 @@ def choose_condition(
         choices["difference"] = f"condition {names[minuend]} minus condition {names[subtrahend]}"
     choices["all"] = "every condition, as separate mixtures"
     cause = f"{name} holds {len(names)} edit conditions."
-    guess = "OFF" if "OFF" in names else names[0]
-    chosen = _answer("condition", cause, choices, guess, reading)
-    notes = (f"Of {len(names)} edit conditions, read {choices[chosen]}.",)
+    chosen = _answer("condition", cause, choices, "all", reading)
+    notes: tuple[str, ...] = (f"Of {len(names)} edit conditions, read {choices[chosen]}.",)
     if chosen == "all":
         return decays, dimensions, notes
     rest = [found for found in dimensions if found.tag not in _CONDITION_TAGS]
     stack = _gathered(decays, axes)
+    if chosen not in names and all(dimensions[axis].tag == EDIT for axis in axes):
+        signs = _relative_signs(stack)
+        if (signs < 0).any():
+            stack = stack * signs.reshape(-1, *[1] * (stack.ndim - 1))
+            notes += ("The conditions were stored with opposite signs, which was undone.",)
     if chosen == "difference":
         return stack[minuend] - stack[subtrahend], rest, notes
     return stack.mean(axis=0) if chosen == "mean" else stack[names.index(chosen)], rest, notes
@@ -116,6 +156,18 @@ def choose_volume(
     return decays, [found for found in dimensions if found.tag == COIL], notes
 
 
+def _relative_signs(stack: Array) -> Array:
+    """Editing changes little of a spectrum, so conditions that oppose each other are inverted.
+
+    Each frequency has a vote of bounded weight, or the residual water would decide alone.
+    """
+    spectra = np.fft.fft(stack.reshape(len(stack), -1, stack.shape[-1])[..., 1:])
+    agreement = np.array([(spectra[0].conj() * other).real.sum(axis=0) for other in spectra])
+    bound = np.quantile(np.abs(agreement), 0.9, axis=1, keepdims=True)
+    votes = agreement.clip(-bound, bound).sum(axis=1)
+    return np.where(votes < 0, -1, 1).astype(stack.real.dtype)
+
+
 def _gathered(decays: Array, axes: list[int]) -> Array:
     moved = np.moveaxis(decays, axes, range(len(axes)))
     return moved.reshape(-1, *moved.shape[len(axes) :])
@@ -123,10 +175,19 @@ def _gathered(decays: Array, axes: list[int]) -> Array:
 
 def _condition_names(dimensions: list[Dimension]) -> list[str]:
     count = int(np.prod([dimension.length for dimension in dimensions]))
-    names = [str(name).upper() for name in dimensions[0].listed("EditCondition")]
-    if len(set(names)) == count and all(map(_CONDITION_NAME.fullmatch, names)):
+    names = [_condition_name(stated) for stated in dimensions[0].listed("EditCondition")]
+    if len(set(names) - {""}) == count:
         return names
     return [str(n) for n in range(1, count + 1)]
+
+
+def _condition_name(stated: Any) -> str:
+    """A condition may be a list of the pulses that it applies."""
+    pulses = stated if isinstance(stated, list) else [stated]
+    found = [_CONDITION_NAME.fullmatch(str(pulse).upper()) for pulse in pulses]
+    if not all(found):
+        return ""
+    return "+".join(dict.fromkeys(match[1] for match in found if match)) or "OFF"
 
 
 def _answer(option: str, cause: str, choices: dict[str, str], guess: str, reading: Reading) -> str:

@@ -45,6 +45,12 @@ def read_values(source: Source, header: Any, shape: tuple[int, ...], monitor: Mo
     return values.T.astype(kind.newbyteorder("="), copy=False)
 
 
+def voxel_mm(header: Any) -> tuple[float, ...]:
+    """The three sides of a voxel, or none if the file does not give them."""
+    sides = np.abs(header["pixdim"][1:4]) * _MILLIMETRES.get(int(header["xyzt_units"]) & 7, 1.0)
+    return tuple(map(float, sides)) if np.isfinite(sides).all() and sides.all() else ()
+
+
 def affine_of(header: Any) -> Array | None:
     """From voxel index to RAS+ millimetres, or None if the file is not placed in space."""
     if header["sform_code"] > 0:

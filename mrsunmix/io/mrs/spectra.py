@@ -1,6 +1,7 @@
 """From stored decays to complex spectra on a ppm axis: what every MRS reader ends with."""
 
 import math
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -22,6 +23,18 @@ _SETTINGS = {
     "dwell_s": ("dwell time in seconds", 0.0005, (1e-8, 0.1)),
     "spectrometer_mhz": ("spectrometer frequency in MHz", 123.2, (1e-2, 1e4)),
 }
+
+
+def nucleus_named(text: object) -> str | None:
+    """The form 23Na for 23NA, Na23 or ^23Na; None for a numeric code or other words."""
+    found = re.fullmatch(r"(\d{1,3})([A-Za-z]{1,2})|([A-Za-z]{1,2})(\d{1,3})", _bare(text))
+    if found is None:
+        return {"proton": "1H", "h": "1H"}.get(_bare(text).lower())
+    return (found[1] or found[4]) + (found[2] or found[3]).title()
+
+
+def _bare(text: object) -> str:
+    return re.sub(r"[\s^<>-]", "", str(text))
 
 
 def settle_acquisition(
