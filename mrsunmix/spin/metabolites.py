@@ -6,7 +6,8 @@ from functools import lru_cache
 import numpy as np
 
 from mrsunmix.model.arrays import Array
-from mrsunmix.spin.systems import SPIN_SYSTEMS, lines
+from mrsunmix.spin.sequences import lines
+from mrsunmix.spin.systems import SPIN_SYSTEMS
 
 FULL_NAMES = {
     "NAA": "NAA",

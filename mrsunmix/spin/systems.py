@@ -1,4 +1,4 @@
-"""1H spin systems of brain metabolites, and the lines that they give at a field strength.
+"""1H spin systems of brain metabolites.
 
 Shifts and couplings: Govindaraju, Young and Maudsley, NMR Biomed 2000;13:129-153, with its
 corrigendum, as tabulated in the R package spant.
@@ -7,17 +7,13 @@ corrigendum, as tabulated in the R package spant.
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from mrsunmix.model.arrays import Array
-
 
 @dataclass(frozen=True)
 class SpinSystem:
     """`couplings` maps a pair of spins, as two digits counted from 1, to J in Hz.
 
-    `nitrogen` is each spin's coupling to one 14N. `copies` counts identical, uncoupled
-    systems. `width_ppm` is a line width of its own, for the broad lines of lipids.
+    `nitrogen` is each spin's coupling to one 14N, and `phosphorus` to one 31P. `copies` counts
+    identical, uncoupled systems. `width_ppm` is a width of its own, for the broad lines of lipids.
     """
 
     shifts: tuple[float, ...]
@@ -25,6 +21,7 @@ class SpinSystem:
     nitrogen: tuple[float, ...] = ()
     copies: float = 1
     width_ppm: float = 0.0
+    phosphorus: tuple[float, ...] = ()
 
 
 # fmt: off
@@ -92,36 +89,84 @@ SPIN_SYSTEMS: dict[str, tuple[SpinSystem, ...]] = {
         SpinSystem((2.8,), copies=0.3, width_ppm=0.2),
     ),
 }
+
+_GLUCOSE_ALPHA = SpinSystem(
+    (5.216, 3.519, 3.698, 3.395, 3.822, 3.826, 3.749),
+    {12: 3.8, 23: 9.6, 34: 9.4, 45: 9.9, 56: 1.5, 57: 6.0, 67: -12.1},
+    copies=0.36,
+)
+_GLUCOSE_BETA = SpinSystem(
+    (4.630, 3.230, 3.473, 3.387, 3.450, 3.882, 3.707),
+    {12: 8.0, 23: 9.1, 34: 9.4, 45: 8.9, 56: 1.6, 57: 5.4, 67: -12.3},
+    copies=0.64,
+)
+
+# What a fit tells apart, under the short names that fitting programs use.
+BASIS_SYSTEMS: dict[str, tuple[SpinSystem, ...]] = {
+    **{name: SPIN_SYSTEMS[name] for name in ("NAA", "Cr", "Lac", "Glu", "Gln", "GABA", "Tau",
+                                             "Ala", "Gly")},
+    "Ins": SPIN_SYSTEMS["mI"],
+    "NAAG": (
+        SpinSystem((2.042,), copies=3),
+        SpinSystem((4.607, 2.721, 2.519), {12: 4.412, 13: 9.515, 23: -15.91}),
+        SpinSystem(
+            (4.128, 2.049, 1.881, 2.180, 2.190),
+            {12: 4.61, 13: 8.42, 23: -14.28, 24: 10.56, 25: 6.09, 34: 4.9, 35: 11.11, 45: -15.28},
+        ),
+    ),
+    "PCr": (SpinSystem((3.029,), copies=3), SpinSystem((3.930,), copies=2)),
+    "GPC": (
+        SpinSystem((3.212,), copies=9),
+        SpinSystem(
+            (3.605, 3.672, 3.903, 3.871, 3.946),
+            {12: -14.78, 13: 5.77, 23: 4.53, 34: 5.77, 35: 4.53, 45: -14.78},
+            phosphorus=(0, 0, 0, 6.03, 6.03),
+        ),
+        SpinSystem(
+            (4.312, 4.312, 3.659, 3.659),
+            {12: -9.32, 13: 3.1, 14: 5.9, 23: 5.9, 24: 3.1, 34: -9.32},
+            nitrogen=(2.67, 2.67, 0, 0),
+            phosphorus=(6.03, 6.03, 0, 0),
+        ),
+    ),
+    "PCho": (
+        SpinSystem((3.208,), copies=9),
+        SpinSystem(
+            (4.2805, 4.2805, 3.641, 3.641),
+            {12: -14.89, 13: 2.284, 14: 7.231, 23: 7.326, 24: 2.235, 34: -14.19},
+            nitrogen=(2.68, 2.772, 0, 0),
+            phosphorus=(6.298, 6.249, 0, 0),
+        ),
+    ),
+    "Asp": (SpinSystem((3.8914, 2.8011, 2.6533), {12: 3.647, 13: 9.107, 23: -17.426}),),
+    "Asc": (
+        SpinSystem((4.4965, 4.0072, 3.7469, 3.7194), {12: 2.055, 23: 5.78, 24: 7.373, 34: -11.585}),
+    ),
+    "GSH": (
+        SpinSystem((3.769,), copies=2),
+        SpinSystem((4.5608, 2.9264, 2.9747), {12: 7.09, 13: 4.71, 23: -14.06}),
+        SpinSystem(
+            (3.769, 2.159, 2.146, 2.510, 2.560),
+            {12: 6.34, 13: 6.36, 23: -15.48, 24: 6.7, 25: 7.6, 34: 7.6, 35: 6.7, 45: -15.92},
+        ),
+    ),
+    "Glc": (_GLUCOSE_ALPHA, _GLUCOSE_BETA),
+    "PE": (
+        SpinSystem(
+            (3.9765, 3.9765, 3.216, 3.216),
+            {12: -14.56, 13: 3.182, 14: 6.716, 23: 7.204, 24: 2.98, 34: -14.71},
+            nitrogen=(0.464, 0.588, 0, 0),
+            phosphorus=(7.288, 7.088, 0, 0),
+        ),
+    ),
+    "sIns": (SpinSystem((3.34,), copies=6),),
+    "Ace": (SpinSystem((1.904,), copies=3),),
+    "Suc": (SpinSystem((2.392,), copies=4),),
+    "2HG": (
+        SpinSystem(
+            (4.022, 1.825, 1.977, 2.221, 2.272),
+            {12: 7.6, 13: 4.1, 23: -14.0, 24: 5.3, 25: 10.4, 34: 10.6, 35: 6.0, 45: -15.0},
+        ),
+    ),
+}
 # fmt: on
-
-
-def lines(system: SpinSystem, spectrometer_mhz: float) -> tuple[Array, Array]:
-    """Positions (ppm) and areas of a pulse-acquire spectrum; the areas sum to the protons.
-
-    Diagonalises H = sum_i v_i Iz_i + sum_i<j J_ij I_i . I_j, at O(8^spins). A line joins two
-    eigenstates, with area |<a|F+|b>|^2. The 14N is far off resonance, so each of its three
-    states only shifts the protons that it is coupled to.
-    """
-    count = len(system.shifts)
-    raising = [_on_spin([[0, 1], [0, 0]], spin, count) for spin in range(count)]
-    along_z = [_on_spin([[0.5, 0], [0, -0.5]], spin, count) for spin in range(count)]
-    coupling = np.zeros((2**count, 2**count))
-    for pair, hertz in system.couplings.items():
-        first, second = pair // 10 - 1, pair % 10 - 1
-        flip_flop = raising[first] @ raising[second].T
-        coupling += hertz * (along_z[first] @ along_z[second] + (flip_flop + flip_flop.T) / 2)
-    positions, areas = [], []
-    for state in (-1, 0, 1) if system.nitrogen else (0,):
-        offsets = np.multiply(system.shifts, spectrometer_mhz)
-        offsets = offsets + state * np.array(system.nitrogen or 0.0)
-        energies, states = np.linalg.eigh(coupling + np.tensordot(offsets, along_z, axes=1))
-        strength = (states.T @ np.sum(raising, axis=0) @ states) ** 2
-        upper, lower = np.nonzero(strength > 1e-6)
-        positions.append((energies[upper] - energies[lower]) / spectrometer_mhz)
-        areas.append(strength[upper, lower])
-    area = np.concatenate(areas)
-    return np.concatenate(positions), area * count * system.copies / area.sum()
-
-
-def _on_spin(operator: list[list[float]], spin: int, count: int) -> Array:
-    return np.kron(np.kron(np.eye(2**spin), operator), np.eye(2 ** (count - spin - 1)))

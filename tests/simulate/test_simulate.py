@@ -9,7 +9,8 @@ from mrsunmix.preprocess.prepare import default_steps
 from mrsunmix.simulate.sample_files import write_samples
 from mrsunmix.simulate.samples import SAMPLES
 from mrsunmix.spin.metabolites import metabolite_decays, metabolite_spectra
-from mrsunmix.spin.systems import SpinSystem, lines
+from mrsunmix.spin.sequences import lines
+from mrsunmix.spin.systems import SpinSystem
 
 
 def test_two_coupled_spins_give_the_textbook_ab_quartet():
