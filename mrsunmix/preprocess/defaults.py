@@ -47,6 +47,21 @@ def suggested_steps(data: Dataset) -> list[Step]:
     ]
 
 
+def steps_before_fit(data: Dataset) -> list[Step]:
+    """What a fit of line shapes needs: complex spectra, on their whole axis, with white noise."""
+    steps = [Step("combine-coils")] if coil_count(data) > 1 else []
+    if needs_mask(data):
+        steps.append(Step("mask"))
+    if is_complex(data) and is_proton(data):
+        steps.append(Step("mirror", enabled=_is_mirrored(data)))
+    return steps
+
+
+def spectra_after_averaging(data: Dataset) -> int:
+    """How many spectra `steps_before_fit` leaves at most."""
+    return len(data.mixtures) // coil_count(data)
+
+
 def _sample(data: Dataset) -> Dataset:
     rows = sample_rows(data.mixtures, max(1, _LARGEST_SAMPLE // len(data.axis)))
     return Dataset(rows, data.axis, data.axis_units)

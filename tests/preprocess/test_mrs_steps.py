@@ -8,7 +8,7 @@ from mrsunmix.model.acquisition import Acquisition
 from mrsunmix.model.dataset import Dataset, Grid, References
 from mrsunmix.model.recipe import Step
 from mrsunmix.numerics.pairing import mean_distance
-from mrsunmix.preprocess.mrs.water import hsvd
+from mrsunmix.preprocess.mrs.hsvd import hsvd
 from mrsunmix.preprocess.prepare import default_steps, prepare
 from mrsunmix.simulate.brain import tissue_fractions
 from mrsunmix.spin.metabolites import metabolite_decays

@@ -3,96 +3,64 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import fft, linalg
 
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Option
 from mrsunmix.model.progress import Monitor
-from mrsunmix.preprocess.edits import map_rows
+from mrsunmix.preprocess.edits import blocks, build_rows, map_rows
 from mrsunmix.preprocess.general.selection import Ranges, within
 from mrsunmix.preprocess.mrs.decays import TimeDomain
+from mrsunmix.preprocess.mrs.hsvd import hsvd, powers
+from mrsunmix.preprocess.mrs.patterns import band_patterns, noise_levels
 from mrsunmix.preprocess.step_type import StepType, is_complex, is_in_ppm
 
 _MODELLED_POINTS = 1024
-_SPARE_VECTORS = 4
+_MOST_PATTERNS = 48
 _ROWS_AT_ONCE = 8
-_ABOVE_NOISE = 4.0
+_OUTWEIGHS = 0.9
 
 
 def remove_water(data: Dataset, monitor: Monitor, *, ranges: Ranges, lines: int) -> Dataset:
-    domain = TimeDomain.of(data.mixtures, data.axis)
-    points = len(data.axis)
+    """Many mixtures share a few HSVDs, so the cost is O(I N) and not I decompositions.
 
-    def water_in(decay: Array) -> Array:
-        # The first point was halved for the FFT, so the model starts at the second.
-        rates, amplitudes = hsvd(decay[1 : 1 + _MODELLED_POINTS], lines)
-        ppm = domain.axis[0] + (rates.imag / (2 * np.pi) % 1) * points * domain.step
-        half = -rates.real / (2 * np.pi) * points * abs(domain.step)
-        # A broad line that spills over the edge helps to describe the metabolites beyond it.
-        chosen = within(ppm - half, ranges) & within(ppm + half, ranges) & within(ppm, ranges)
-        water = amplitudes[chosen] @ _powers(rates[chosen], points - 1)
-        return np.r_[amplitudes[chosen] @ np.exp(-rates[chosen]) / 2, water]
-
-    def clean(rows: Array) -> Array:
-        decays = domain.decays(rows.astype(complex))
-        return domain.spectra(decays - [water_in(decay) for decay in decays])
-
-    return replace(data, mixtures=map_rows(data.mixtures, clean, monitor, _ROWS_AT_ONCE))
-
-
-def hsvd(decay: Array, lines: int) -> tuple[Array, Array]:
-    """Rates and amplitudes with decay[n] ~ sum of amplitude exp(rate n), for at most `lines`.
-
-    Barkhuijsen, de Beer and van Ormondt, J Magn Reson 1987;73:553-557. Two departures: the
-    Hankel matrix's leading vectors come from subspace iteration with FFT products, at
-    O(lines N log N + lines^2 N) instead of O(N^3), and those inside the noise are dropped.
+    With U the left singular vectors of the water's band that stand above the noise, all the
+    water of X lies in U (U' X). Each row of U' X is a decay like any other, and is modelled.
     """
-    size = np.abs(decay).max()
-    vectors = _signal_vectors(decay / size, lines) if size else np.empty((0, 0))
-    if not vectors.size:
-        return np.empty(0, complex), np.empty(0, complex)
-    # One step in time maps the signal space onto itself; its eigenvalues are the lines' poles.
-    early, late = vectors[:-1], vectors[1:]
-    step = linalg.lstsq(early.conj().T @ early, early.conj().T @ late, lapack_driver="gelsy")[0]
-    poles = np.linalg.eigvals(step)
-    rates = np.log(np.clip(np.abs(poles), 1e-3, 1.0)) + 1j * np.angle(poles)
-    terms = _powers(rates, len(decay))
-    gram, overlaps = terms.conj() @ terms.T, terms.conj() @ decay
-    return rates, linalg.lstsq(gram, overlaps, cond=1e-13, lapack_driver="gelsy")[0]
+    spectra, domain = data.mixtures, TimeDomain.of(data.mixtures, data.axis)
+
+    def water_in(rows: Array) -> Array:
+        decays = domain.decays(rows.astype(complex))
+        return domain.spectra(np.array([_lines_in(d, domain, ranges, lines) for d in decays]))
+
+    if len(spectra) <= _MOST_PATTERNS:
+        dry = map_rows(spectra, lambda rows: rows - water_in(rows), monitor, _ROWS_AT_ONCE)
+        return replace(data, mixtures=dry)
+    noise = float(np.median(noise_levels(spectra[:: -(-len(spectra) // 256)])))
+    band = within(data.axis, ranges)
+    patterns = band_patterns(spectra, band, noise, _MOST_PATTERNS, monitor.quiet())
+    if not patterns.size:
+        return data
+    shared = sum(patterns[r].conj().T @ spectra[r] for r in blocks(spectra, monitor.quiet()))
+    water = map_rows(np.asarray(shared), water_in, monitor.quiet(), _ROWS_AT_ONCE)
+    dry = build_rows(spectra, lambda rows: spectra[rows] - patterns[rows] @ water, monitor)
+    return replace(data, mixtures=dry)
 
 
-def _signal_vectors(decay: Array, most: int) -> Array:
+def _lines_in(decay: Array, domain: TimeDomain, ranges: Ranges, lines: int) -> Array:
     points = len(decay)
-    padded = fft.next_fast_len(points)  # the usual 1,023 points have a slow factor of 31
-    transform = fft.fft(decay, padded)
-    height = points // 2
-    width = points - height + 1
-
-    def times_hankel(rows: Array, length: int) -> Array:
-        """The Hankel matrix of `length` rows, times the conjugate of each of `rows`."""
-        product = fft.fft(rows, padded)
-        np.conjugate(product, out=product)
-        product *= transform
-        return fft.ifft(product, overwrite_x=True)[:, :length]
-
-    count = min(most + _SPARE_VECTORS, height - 1)
-    start = np.random.default_rng(0).standard_normal((count, width))
-    basis = linalg.qr(times_hankel(start, height).T, mode="economic", check_finite=False)[0]
-    sketch = times_hankel(times_hankel(basis.T, width), height)
-    basis = linalg.qr(sketch.T, mode="economic", check_finite=False)[0]
-    projected = times_hankel(basis.T, width)
-    squares, rotation = np.linalg.eigh(projected @ projected.conj().T)
-    noise = np.median(np.abs(np.diff(transform)) ** 2) / (2 * np.log(2))
-    signal = squares > max(_ABOVE_NOISE * noise, 1e-13 * squares[-1])
-    return basis @ rotation[:, signal][:, -most:]
-
-
-def _powers(rates: Array, length: int) -> Array:
-    """exp(rate n) for n below `length`, from two short tables: exponentials are the slow part."""
-    side = int(np.sqrt(length)) + 1
-    fine, coarse = (np.exp(np.outer(rates, np.arange(side) * n)) for n in (1, side))
-    return (coarse[:, :, None] * fine[:, None]).reshape(len(rates), side * side)[:, :length]
+    # The first point was halved for the FFT, so the model starts at the second.
+    rates, amplitudes = hsvd(decay[1 : 1 + _MODELLED_POINTS], lines)
+    ppm = domain.axis[0] + (rates.imag / (2 * np.pi) % 1) * points * domain.step
+    half = -rates.real / (2 * np.pi) * points * abs(domain.step)
+    centred = within(ppm, ranges)
+    narrow = (within(ppm - half, ranges) & within(ppm + half, ranges))[centred]
+    shapes = np.c_[np.exp(-rates[centred]) / 2, powers(rates[centred], points - 1)]
+    surely, at_most = (amplitudes[centred] * narrow) @ shapes, amplitudes[centred] @ shapes
+    # A broad line that spills over the edge helps to describe the metabolites beyond it, unless
+    # it outweighs them: then it is water's own foot.
+    left = [np.linalg.norm(decay - water) for water in (surely, at_most)]
+    return at_most if left[1] < _OUTWEIGHS * left[0] else surely
 
 
 REMOVE_WATER = StepType(
