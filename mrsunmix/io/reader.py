@@ -7,6 +7,7 @@ from typing import Any
 from mrsunmix.errors import AmbiguousFileError, Question, UnmixError
 from mrsunmix.io.access.source import Source
 from mrsunmix.io.describe import listed
+from mrsunmix.io.inference.roles import RolesOption
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Option
 from mrsunmix.model.progress import Monitor
@@ -73,6 +74,12 @@ READ_OPTIONS: tuple[Option, ...] = (
         "Whether the first column (or row) of a table is the axis rather than a mixture.",
         "bool",
     ),
+    RolesOption(
+        "roles",
+        "Roles",
+        "What a column, row, block or file is, by its heading or place, in every file opened.",
+        "text",
+    ),
     Option(
         "decimal",
         "Decimal mark",
@@ -131,5 +138,6 @@ def ambiguous(cause: str, *questions: Question) -> AmbiguousFileError:
         if values == ["yes", "no"]:
             remedies.append(f"{flag} or --no-{flag[2:]}")
         else:
+            values = [f'"{value}"' if "=" in value else value for value in values]
             remedies.append(f"{flag} (one of {listed(values)})" if values else flag)
     return AmbiguousFileError(f"{cause} Give {' and '.join(remedies)}.", questions)

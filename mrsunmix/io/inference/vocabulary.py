@@ -15,12 +15,43 @@ _SPECTRAL_UNITS = (
 )
 _IMPLIED_UNITS = (("cm-1", r"wave.?numbers?|raman.?shift"), ("ppm", r"chemical.?shift"))
 _TIME_UNITS = (
+    ("fs", r"fs"),
+    ("ps", r"ps"),
+    ("ns", r"ns"),
+    ("µs", r"[µμu]s"),
     ("ms", r"ms|msec"),
     ("s", r"s|secs?|seconds?"),
     ("min", r"mins?|minutes?"),
     ("h", r"h|hrs?|hours?"),
 )
-_AXIS = r"axis|wave(?:.?lengths?)?|wl|wn|wvl|lambda|λ|δ|shift|freq(?:uency)?|energy|2.?theta|2θ"
+SECONDS = {
+    "fs": 1e-15,
+    "ps": 1e-12,
+    "ns": 1e-9,
+    "µs": 1e-6,
+    "ms": 1e-3,
+    "s": 1,
+    "min": 60,
+    "h": 3600,
+}
+_WAVELENGTH = r"wave.?lengths?|wavel|wl|wvl|lambda|λ|wellenl(?:ä|ae)nge|longueur.d.onde"
+_AXIS = rf"axis|wave|{_WAVELENGTH}|wn|wellenzahl|δ|shift|freq(?:uency)?|energy|2.?theta|2θ"
+_AXIS_NAMES = (
+    ("Raman shift", r"raman(?:.?shift)?|rel\.? ?(?:1/cm|cm|wavenumbers?)"),
+    ("Chemical shift", r"chemical.?shift"),
+    ("Wavenumber", r"wave.?numbers?|wn|wellenzahl"),
+    ("Wavelength", _WAVELENGTH),
+    ("Binding energy", r"binding.?energy"),
+    ("Kinetic energy", r"kinetic.?energy"),
+    ("Energy loss", r"energy.?loss"),
+    ("Energy", r"energy"),
+    ("Frequency", r"freq(?:uency)?"),
+    ("2θ", r"2.?theta|2θ"),
+)
+_CONCENTRATION_UNIT = (
+    r"(?-i:[mµμunp]?M)|[mµμun]?(?:mol|g) ?(?:/ ?(?:[mµμud]?l|k?g|dm3)|[md]?l-1)|pp[mb]|"
+    r"(?:wt|vol|mol|mass)\.? ?%|% ?\(?[wvm]/[wvm]\)?"
+)
 _PERSONAL = (
     r"patient\w*|birth\w*|dob|mrn|surname|(?:first|last|family|given|full|subject).?name|"
     r"operator\w*|user\w*|author|owner|analyst|physician"
@@ -57,6 +88,21 @@ def axis_unit(heading: str) -> str:
     return spectral_unit(heading) or time_unit(heading) * names_time(heading) or unit
 
 
+def axis_named(heading: str) -> str:
+    """`Dataset.axis_name` from a heading. A bare "cm-1" could be either kind, and gives ""."""
+    if name := _first_unit(_AXIS_NAMES, heading):
+        return name
+    bare = without_unit(heading)
+    if spectral_unit(heading) == "cm-1" and _has_word("shift", bare):
+        return "Raman shift"
+    if names_time(heading):
+        return "Time"
+    has_unit = _WRITTEN_UNIT.search(heading) is not None
+    is_quantity = has_unit and re.fullmatch(r"[^\W\d][^\d()\[\]]{2,29}", bare) is not None
+    is_vague = names_axis(bare) or names_identifier(bare) or names_person(heading)
+    return bare if is_quantity and not is_vague else ""
+
+
 def time_unit(name: str) -> str:
     return _first_unit(_TIME_UNITS, name)
 
@@ -68,8 +114,34 @@ def names_axis(name: str) -> bool:
     return not has_number and bool(spectral_unit(name) or _has_word(_AXIS, name))
 
 
+def names_pixel(name: str) -> bool:
+    return _is(r"(?:pixels?|px|chan(?:nel)?|point|band)\.? ?(?:#|no\.?|number|index)?", name)
+
+
+def names_concentration(name: str) -> bool:
+    """True for "conc. NaCl", "[NaCl]" and "NaCl (mM)"."""
+    if _has_word(r"conc(?:entration|n)?s?", name) or re.fullmatch(r"\[[^\]]+\]0?(?: .*)?", name):
+        return not names_axis(name) or bool(without_unit(name))
+    unit = re.search(rf"(?:[(\[]| / |[ _])(?:{_CONCENTRATION_UNIT})[)\]]?$", name, re.IGNORECASE)
+    return bool(unit and unit.start() and not _has_word(f"{_AXIS}|f[12]", name[: unit.start()]))
+
+
+def names_condition(name: str) -> bool:
+    """Whether a value for each mixture is one that the experiment set, which a model may need."""
+    return _is(r"ph|temp(?:erature|\.)?(?:[ _]°?[ck])?|b.?values?", name) or _has_word(
+        "host|guest|titrant", name
+    )
+
+
+def names_run(name: str) -> bool:
+    return _is(r"(?:run|batch|experiment|series|injection)[ _]?(?:id|name|no\.?|number|#)?", name)
+
+
 def names_time(name: str) -> bool:
-    return _has_word("time|elapsed", name) or _is(r"t|rt|t_\w{1,3}|secs?|seconds|minutes", name)
+    if re.search(r"(?:integration|exposure|dwell|acq\w*).?time|[(\[/] ?°?[CK%][)\]]?$", name, re.I):
+        return False
+    short = r"t|rt|t_\w{1,3}|secs?|seconds|minutes"
+    return _has_word("time|elapsed|delay|zeit", name) or _is(short, name)
 
 
 def names_identifier(name: str) -> bool:
@@ -96,7 +168,7 @@ def names_person(name: str) -> bool:
 
 def position_named(name: str) -> str:
     """ "x", "y" or "z" for headings such as "X (µm)", "map_x" or "row"; else ""."""
-    bare = re.sub(rf"{_POSITION_WORDS}|[ _][µμunm]m$|[ _.-]", "", _bare(name).lower())
+    bare = re.sub(rf"{_POSITION_WORDS}|[ _][µμunm]m$|[ _.-]", "", without_unit(name).lower())
     return next((role for role, words in _POSITIONS if re.fullmatch(words, bare)), "")
 
 
@@ -113,13 +185,13 @@ def natural_key(name: str) -> list[str]:
     return [part.zfill(20) if part.isdigit() else part for part in parts]
 
 
-def _bare(name: str) -> str:
+def without_unit(name: str) -> str:
     """Without a unit in brackets or after a slash."""
     return re.split(r"[(\[/]", name, maxsplit=1)[0].strip().removeprefix("#")
 
 
 def _is(pattern: str, name: str) -> bool:
-    return re.fullmatch(pattern, _bare(name), re.IGNORECASE) is not None
+    return re.fullmatch(pattern, without_unit(name), re.IGNORECASE) is not None
 
 
 def _has_word(pattern: str, name: str) -> bool:
