@@ -1,9 +1,11 @@
 """The functions that Python users call. Each is a thin front to the pipeline."""
 
 from collections.abc import Callable, Sequence
+from numbers import Number
 from threading import Event
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from mrsunmix import pipeline
@@ -11,7 +13,7 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.methods.registry import METHODS
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor, Progress
-from mrsunmix.model.recipe import Recipe, Step
+from mrsunmix.model.recipe import InitialSpectra, Recipe, Step
 from mrsunmix.model.result import Result
 
 
@@ -22,6 +24,7 @@ def unmix(
     seed: int = 0,
     *,
     steps: Sequence[Step | str] | None = None,
+    init: Result | Dataset | InitialSpectra | ArrayLike | None = None,
     on_progress: Callable[[Progress], object] | None = None,
     cancel: Event | None = None,
     reference_scale: bool = True,
@@ -39,10 +42,7 @@ def unmix(
     `on_progress` is called with each `Progress`; setting `cancel` raises `Cancelled`. Whatever
     cannot be done is refused with an `UnmixError`.
     """
-    if on_progress is not None and not callable(on_progress):
-        raise UnmixError("on_progress cannot be called. Give a function of one argument.")
-    if cancel is not None and not hasattr(cancel, "is_set"):
-        raise UnmixError("cancel is not an event. Give a threading.Event, and set it to stop.")
+    monitor = _monitor(on_progress, cancel)
     recipe = Recipe(
         method=method,
         rank=rank,
@@ -52,8 +52,22 @@ def unmix(
         reference_scale=reference_scale,
         bands=bands,
         bootstrap=bootstrap,
+        init=None if init is None else pipeline.initial_spectra(init),
     )
-    return pipeline.run(_as_dataset(data), recipe, Monitor(on_progress, cancel))
+    return pipeline.run(_as_dataset(data), recipe, monitor)
+
+
+def apply(
+    result: Result,
+    data: Any,
+    on_progress: Callable[[Progress], object] | None,
+    cancel: Event | None,
+) -> Result:
+    """What `Result.apply` calls."""
+    first = data[0] if isinstance(data, list | tuple) and data else None
+    if getattr(data, "ndim", None) == 1 or isinstance(first, Number):
+        data = np.asanyarray(data)[None]
+    return pipeline.apply(result, _as_dataset(data), _monitor(on_progress, cancel))
 
 
 def estimate_rank(data: Dataset | ArrayLike, *, steps: Sequence[Step | str] | None = None) -> int:
@@ -77,6 +91,14 @@ def sample(name: str) -> Dataset:
     if not isinstance(name, str) or name not in SAMPLES:
         raise UnmixError(f"There is no sample {name!r}. Choose one of {', '.join(SAMPLES)}.")
     return load(SAMPLES[name].path)
+
+
+def _monitor(on_progress: Callable[[Progress], object] | None, cancel: Event | None) -> Monitor:
+    if on_progress is not None and not callable(on_progress):
+        raise UnmixError("on_progress cannot be called. Give a function of one argument.")
+    if cancel is not None and not hasattr(cancel, "is_set"):
+        raise UnmixError("cancel is not an event. Give a threading.Event, and set it to stop.")
+    return Monitor(on_progress, cancel)
 
 
 def _as_dataset(data: Any) -> Dataset:

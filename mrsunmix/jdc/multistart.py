@@ -8,7 +8,7 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.jdc.objective import Fit
 from mrsunmix.jdc.slices import SliceSet
 from mrsunmix.jdc.solver import Solver
-from mrsunmix.jdc.starts import data_start, random_start, upright
+from mrsunmix.jdc.starts import data_start, given_start, random_start, upright
 from mrsunmix.jdc.zeros import settled_zeros
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
@@ -27,8 +27,12 @@ def diagonalise(
     starts: int,
     max_iter: int,
     tol: float,
+    first: Array | None = None,
 ) -> list[Trace[Array]]:
-    """Every start's mixing (I, P), with unit columns, lowest cost first."""
+    """Every start's mixing (I, P), with unit columns, lowest cost first.
+
+    `first` (I, P) takes the place of the start that is worked out from the slices.
+    """
     size = len(slices.scales)
     if rank > size and not solver.underdetermined:
         raise UnmixError(
@@ -39,7 +43,9 @@ def diagonalise(
         slices = slices.condensed(rank)
 
     def run(number: int, rng: np.random.Generator, watcher: Monitor) -> Trace[Array]:
-        if number == 0:
+        if number == 0 and first is not None:
+            start = given_start(first, solver.nonnegative)
+        elif number == 0:
             start = data_start(slices, rank, solver.nonnegative)
         else:
             start = random_start(slices, rank, solver.nonnegative, rng)

@@ -27,6 +27,10 @@ def data_start(slices: SliceSet, rank: int, nonnegative: bool) -> Array:
     return _positive(start) if nonnegative else start
 
 
+def given_start(mixing: Array, nonnegative: bool) -> Array:
+    return _positive(upright(mixing)) if nonnegative else upright(mixing)
+
+
 def random_start(slices: SliceSet, rank: int, nonnegative: bool, rng: np.random.Generator) -> Array:
     """Random directions within the slices' subspace, at right angles as far as there is room.
 

@@ -116,6 +116,7 @@ class Method:
     needs: str = ""
     takes_complex: bool = False
     takes_missing: bool = False
+    takes_init: bool = False  # it starts from `Problem.init`; other methods are never given one
     rank_of: Callable[[Dataset, Mapping[str, Any], int | None, int], int] | None = None
     default_steps: Callable[[Dataset], Sequence[Step]] | None = None
     claims: Callable[[Dataset], bool] | None = None

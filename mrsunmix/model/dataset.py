@@ -9,6 +9,7 @@ import numpy as np
 from mrsunmix.errors import UnmixError
 from mrsunmix.model.acquisition import Acquisition
 from mrsunmix.model.arrays import Array, read_only
+from mrsunmix.model.placement import Placement
 from mrsunmix.model.recipe import AppliedStep
 
 _HIGH_TO_LOW_UNITS = ("ppm", "cm-1", "1/cm", "cm^-1", "cm⁻¹", "wavenumber")
@@ -16,11 +17,32 @@ _HIGH_TO_LOW_UNITS = ("ppm", "cm-1", "1/cm", "cm^-1", "cm⁻¹", "wavenumber")
 
 @dataclass(frozen=True, eq=False)
 class References:
-    """Known components: `spectra` (R, N) on the data's axis, `concentrations` (I, R)."""
+    """Known components: `spectra` (R, N) on the data's axis, `concentrations` (I, R).
+
+    A concentration that is not known is NaN. `units` is empty, or gives those of each name.
+    """
 
     names: tuple[str, ...]
     spectra: Array | None = None
     concentrations: Array | None = None
+    units: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "names", tuple(self.names))
+        object.__setattr__(self, "units", tuple(self.units))
+        for name in ("spectra", "concentrations"):
+            if (given := getattr(self, name)) is not None and not isinstance(given, np.ndarray):
+                object.__setattr__(self, name, _as_numbers(given, f"reference {name}"))
+
+
+@dataclass(frozen=True, eq=False)
+class Library:
+    """Spectra (L, M) in which components are looked up, never fitted. They may hold NaN."""
+
+    names: tuple[str, ...]
+    spectra: Array
+    axis: Array
+    name: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +56,7 @@ class Grid:
     shape: tuple[int, ...]
     cells: Array
     affine: Array | None = None
+    placement: Placement | None = None
 
     @classmethod
     def full(cls, shape: tuple[int, ...], affine: Array | None = None) -> "Grid":
@@ -63,8 +86,8 @@ class Dataset:
     `variables` holds named numbers, one a mixture (pH, temperature), NaN where not known. `runs`
     names the run that each mixture belongs to. `signal` is what the values are ("absorbance",
     "transmittance", "reflectance", "intensity") and `axis_name` what the axis is ("Raman shift");
-    each is empty if not known. `water` (1 or I, N) is an unsuppressed MRS reference on the axis
-    as read. `preparation` lists the steps that the data has been through.
+    each is empty if not known. `water` (1, coils or I; N) is an unsuppressed MRS reference on
+    the axis as read. `preparation` lists the steps that the data has been through.
     """
 
     mixtures: Array
@@ -85,6 +108,7 @@ class Dataset:
     axis_name: str = ""
     water: Array | None = None
     preparation: tuple[AppliedStep, ...] = ()
+    library: Library | None = None
 
     def __post_init__(self) -> None:
         mixtures = _as_matrix(self.mixtures)
@@ -96,6 +120,8 @@ class Dataset:
         object.__setattr__(self, "labels", labels)
         object.__setattr__(self, "variables", _as_variables(self.variables))
         object.__setattr__(self, "runs", tuple(map(str, self.runs)))
+        if self.times is not None and not isinstance(self.times, np.ndarray):
+            object.__setattr__(self, "times", _as_numbers(self.times, "times"))
         self._check_shapes()
 
     def _check_shapes(self) -> None:
@@ -116,6 +142,8 @@ class Dataset:
             expected.append((f"variable {name}", values.shape, (count,)))
         if (known := self.references) is not None:
             size = len(known.names)
+            if known.units:
+                expected.append(("list of reference units", (len(known.units),), (size,)))
             if known.spectra is not None:
                 expected.append(("reference spectra", known.spectra.shape, (size, points)))
             if known.concentrations is not None:
@@ -151,6 +179,14 @@ class Dataset:
 
 def _dimensions(shape: tuple[int, ...]) -> str:
     return " x ".join(map(str, shape))
+
+
+def _as_numbers(given: object, what: str) -> Array:
+    try:
+        values = np.asarray(given)
+        return values if values.dtype.kind == "c" else values.astype(float)
+    except (TypeError, ValueError) as problem:
+        raise UnmixError(f"The {what} are not numbers. Give an array or a list.") from problem
 
 
 def _as_variables(given: Mapping[str, Array]) -> dict[str, Array]:

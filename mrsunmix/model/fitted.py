@@ -61,7 +61,8 @@ class FittedModel(ABC):
 class Estimate:
     """What a model says of new mixtures. `model` predicts their fit.
 
-    `data` replaces the mixtures where the fit is to another form of them, as in `Solution`.
+    `data` replaces the mixtures where the fit is to another form of them, as in `Solution`, and
+    `spectra` replace the result's where that form has another axis.
     """
 
     concentrations: Array
@@ -70,3 +71,4 @@ class Estimate:
     cautions: tuple[Caution, ...] = ()
     data: Dataset | None = None
     verdict: Verdict | None = None
+    spectra: Array | None = None

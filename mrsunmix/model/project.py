@@ -1,10 +1,12 @@
 """A user's work: the data, its preparation and every run, as the user has arranged them."""
 
 import colorsys
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.placement import Placement
 from mrsunmix.model.recipe import Recipe
 from mrsunmix.model.result import Result
 
@@ -59,6 +61,7 @@ class Anatomy:
 
     volume: Array
     affine: Array
+    placement: Placement | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +79,7 @@ class Project:
     reference_sources: tuple[str, ...] = ()
     anatomy: Anatomy | None = None
     data_revision: int = 0
+    companions: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by keyword of `load`
 
     def is_outdated(self, run: Run) -> bool:
         """Whether the data or the steps have changed since the run."""

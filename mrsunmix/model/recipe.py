@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from mrsunmix.model.arrays import Array
 
 
@@ -18,11 +20,32 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class AppliedStep:
-    """A step that data has been through: the `axis` that it met, and what it `learned` there."""
+    """A step that data has been through: the `axis` that it met, and what it `learned` there.
+
+    Both are empty in a result that was saved in format version 1.
+    """
 
     step: Step
     axis: Array
     learned: Mapping[str, Array] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class InitialSpectra:
+    """`spectra` (P, N) to start from, and the names of the `steps` that they have been through.
+
+    With no `axis`, their points are those of the prepared mixtures, or else of those as read.
+    """
+
+    spectra: Array
+    axis: Array = field(default_factory=lambda: np.empty(0))
+    axis_units: str = ""
+    steps: tuple[str, ...] = ()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, InitialSpectra) and all(
+            np.array_equal(value, vars(other)[name]) for name, value in vars(self).items()
+        )
 
 
 @dataclass(frozen=True)
@@ -32,6 +55,7 @@ class Recipe:
     A `rank` of None is estimated, and `steps` of None are the defaults for the data. `reading`
     holds keywords of `load`. With `reference_scale`, a component that matches a reference
     takes its scale. `bootstrap` is the number of resamples for concentration intervals.
+    `init` holds spectra to start from, and then sets the rank.
     """
 
     method: str = "auto"
@@ -43,3 +67,4 @@ class Recipe:
     reference_scale: bool = True
     bands: bool = True
     bootstrap: int = 0
+    init: InitialSpectra | None = None

@@ -1,15 +1,17 @@
 """What one run produced."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from threading import Event
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.fitted import FittedModel, Parameter
-from mrsunmix.model.progress import StopReason
+from mrsunmix.model.progress import Progress, StopReason
 from mrsunmix.model.recipe import Recipe
 from mrsunmix.model.trust import (
     Bands,
@@ -34,6 +36,19 @@ class Alternative:
     label: str
     options: Mapping[str, Any]
     spectra: Array | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class ResidualCheck:
+    """New mixtures' residuals beside those of the fitted ones.
+
+    `ratio` (I,) is each residual over the most that is allowed it. That is `limit`, a root mean
+    square, for a mixture up to the usual `size`, and more in proportion for a stronger one.
+    """
+
+    ratio: Array
+    limit: float
+    size: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +84,8 @@ class Result:
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     verdict: Verdict | None = None
     alternatives: tuple[Alternative, ...] = ()
+    residual_check: ResidualCheck | None = None  # only in what `apply` returns
+    prepared_axis: Array | None = None  # where the method gave `data` another form
 
     @property
     def rank(self) -> int:
@@ -84,6 +101,47 @@ class Result:
         if self.verdict is not None:
             return self.verdict.confidence
         return "low" if self.cautions else "medium"
+
+    @property
+    def flagged(self) -> Array:
+        """For each mixture given to `apply`, whether the components cannot describe it."""
+        if self.residual_check is None:
+            return np.zeros(len(self.concentrations), dtype=bool)
+        return self.residual_check.ratio > 1
+
+    def apply(
+        self,
+        data: Dataset | ArrayLike,
+        *,
+        on_progress: Callable[[Progress], object] | None = None,
+        cancel: Event | None = None,
+    ) -> "Result":
+        """Measure new mixtures with these components, after the same preparation.
+
+        Parameters
+        ----------
+        data : Dataset or array
+            The mixtures as opened, one a row, or a single spectrum. A `Dataset` may have another
+            axis that covers the same range; an array must have the points of the original data.
+        on_progress, cancel
+            As in `unmix`.
+
+        Returns
+        -------
+        Result
+            With the same spectra, names and units. `fit.mixture_lack_of_fit` says how well each
+            mixture fits, and `flagged` marks those that fit much worse than the original ones.
+
+        Examples
+        --------
+        >>> import mrsunmix
+        >>> x = mrsunmix.sample("raman").mixtures
+        >>> mrsunmix.unmix(x[1:], 3, "mcr-als").apply(x[0]).concentrations.shape
+        (1, 3)
+        """
+        from mrsunmix.api import apply  # the one import against the layers
+
+        return apply(self, data, on_progress, cancel)
 
     def predict(self, rows: slice = slice(None)) -> Array:
         """The fit to these mixtures."""

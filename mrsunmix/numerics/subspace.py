@@ -44,6 +44,10 @@ class Subspace:
     def transposed(self) -> "Subspace":
         return replace(self, left=self.right.T, right=self.left.T)
 
+    def concentrations_for(self, spectra: Array) -> Array:
+        """The least-squares (I, P) for `spectra` (P, N), of any sign."""
+        return self.left * self.values @ (self.right @ np.linalg.pinv(spectra))
+
     def residual_energy(self, rank: int) -> float:
         return max(self.energy - float(np.sum(self.known_values[:rank] ** 2)), 0.0)
 

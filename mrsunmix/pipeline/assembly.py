@@ -44,7 +44,7 @@ def assess(
         stop_reason=solution.stop_reason,
         names=component_names(problem.rank, pairings, identities),
         units=units,
-        data=data,
+        data=replace(data, library=None),
         recipe=recipe,
         fit=measure_fit(data.mixtures, model, concentrations, spectra, evidence.noise, monitor),
         rank_evidence=evidence,
@@ -88,7 +88,7 @@ def _modelled(
         stop_reason=solution.stop_reason,
         names=solution.names,
         units=solution.units,
-        data=data,
+        data=replace(data, library=None),
         recipe=recipe,
         fit=measure_fit(data.mixtures, model, concentrations, spectra, noise, problem.monitor),
         rank_evidence=evidence,
@@ -98,4 +98,5 @@ def _modelled(
         model=model,
         parameters=solution.parameters,
         verdict=solution.verdict,
+        prepared_axis=None if solution.data is None else problem.data.axis,
     )

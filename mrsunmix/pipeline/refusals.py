@@ -10,7 +10,7 @@ from mrsunmix.methods.base import Method
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Option, resolve_options
 from mrsunmix.model.progress import Monitor
-from mrsunmix.model.recipe import Recipe
+from mrsunmix.model.recipe import InitialSpectra, Recipe
 from mrsunmix.numerics.subspace import row_slices
 
 # Fourth powers of the data, summed, must stay within double precision.
@@ -35,10 +35,31 @@ def checked_recipe(recipe: Recipe, method: Method) -> Recipe:
             f"{_FEWEST_RESAMPLES}, or 0 for no intervals."
         )
     rank = Option("rank", "Rank", "How many components.", "int", minimum=1).check(recipe.rank)
+    if recipe.init is not None:
+        rank = _rank_of_start(recipe.init, method, rank)
     if rank is not None:
         _check_rank_limit(rank, method)
     options = resolve_options(method.options, recipe.options, f"The method {method.name}")
     return replace(recipe, rank=rank, options=options, **settings)
+
+
+def _rank_of_start(init: InitialSpectra, method: Method, asked: int | None) -> int:
+    if not method.takes_init:
+        raise UnmixError(
+            f"The method {method.name} does not work from starting spectra. Leave init out, or "
+            "choose a method that refines them, such as mcr-als."
+        )
+    shape = np.shape(init.spectra)
+    if len(shape) != 2 or not all(shape) or np.shape(init.axis) not in ((0,), shape[1:]):
+        raise UnmixError(
+            "The starting spectra are not a table that suits their axis. Give one spectrum a row."
+        )
+    if asked not in (None, shape[0]):
+        raise UnmixError(
+            f"There are {shape[0]} starting spectra, so the rank cannot be {asked}. Leave the rank "
+            "out, or give one spectrum a row for each component."
+        )
+    return shape[0]
 
 
 def chosen_rank(data: Dataset, method: Method, asked: int | None, suggested: int) -> int:

@@ -9,6 +9,7 @@ from mrsunmix.diagnostics.intervals import bootstrap_intervals
 from mrsunmix.errors import UnmixError
 from mrsunmix.methods.base import Problem, Solution
 from mrsunmix.methods.registry import get_method, method_for
+from mrsunmix.model.arrays import read_only
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.recipe import Recipe
@@ -17,6 +18,7 @@ from mrsunmix.numerics.subspace import signal_subspace
 from mrsunmix.pipeline import refusals, scaling
 from mrsunmix.pipeline.assembly import assess
 from mrsunmix.pipeline.inspection import Inspection, inspect, plain_values, steps_for
+from mrsunmix.pipeline.starting import start_for
 
 _SPARE_TRIPLETS = 2
 
@@ -64,18 +66,20 @@ def run(
         rank = method.rank_of(prepared, recipe.options, recipe.rank, evidence.rank)
     if len(subspace.values) < min(rank + _SPARE_TRIPLETS, *subspace.shape):
         subspace = signal_subspace(plain_values(prepared, method), rank + _SPARE_TRIPLETS, monitor)
-    recipe = replace(recipe, rank=rank, steps=inspection.steps)
+    init = recipe.init and start_for(recipe.init, prepared, monitor.quiet())
+    recipe = replace(recipe, rank=rank, steps=inspection.steps, init=init)
 
     def solve(problem: Problem) -> Solution:
         try:
-            return scaling.standardised(method.solve(problem, **recipe.options))
+            return scaling.standardised(method.solve(problem, **recipe.options), problem.init)
         except np.linalg.LinAlgError as failure:
             raise UnmixError(
                 f"The method {method.name} broke down: the data does not hold {rank} components "
                 "that it can tell apart. Lower the rank or try another method."
             ) from failure
 
-    problem = Problem(prepared, rank, subspace, recipe.seed, monitor.at(method.label))
+    start = None if init is None else read_only(init.spectra)
+    problem = Problem(prepared, rank, subspace, recipe.seed, monitor.at(method.label), start)
     solution, result = assess(problem, solve(problem), recipe, evidence)
     if recipe.bootstrap and solution.model is None:
         intervals = bootstrap_intervals(problem, solution, solve, recipe.bootstrap)

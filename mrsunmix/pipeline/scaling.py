@@ -8,6 +8,7 @@ from mrsunmix.diagnostics.matching import Pairing
 from mrsunmix.errors import UnmixError
 from mrsunmix.methods.base import Solution
 from mrsunmix.model.arrays import Array
+from mrsunmix.numerics.pairing import pair_rows
 
 RELATIVE = "relative"
 REFERENCE_UNITS = "reference units"
@@ -15,8 +16,11 @@ FRACTION = "fraction"
 AS_CONSTRAINED = "units of the constraints"
 
 
-def standardised(solution: Solution) -> Solution:
-    """Spectra whose absolute values sum to 1, mostly positive amounts, the largest first."""
+def standardised(solution: Solution, init: Array | None = None) -> Solution:
+    """Spectra whose absolute values sum to 1, mostly positive amounts, the largest first.
+
+    Components that began as `init` keep its order.
+    """
     concentrations = np.asarray(solution.concentrations, dtype=float)
     spectra = np.asarray(solution.spectra, dtype=float)
     if not (np.isfinite(concentrations).all() and np.isfinite(spectra).all()):
@@ -28,7 +32,9 @@ def standardised(solution: Solution) -> Solution:
         return solution
     areas = np.abs(spectra).sum(axis=1)
     order = np.arange(len(spectra))
-    if not solution.keep_order:
+    if not solution.keep_order and init is not None and init.shape == spectra.shape:
+        order = pair_rows(init, spectra)[1]
+    elif not solution.keep_order:
         order = np.argsort(-areas * np.abs(concentrations).sum(axis=0), kind="stable")
     if not solution.keep_scale:
         areas = np.where(concentrations.sum(axis=0) < 0, -areas, areas)

@@ -71,7 +71,7 @@ def take_points(data: Dataset, keep: Array, monitor: Monitor) -> Dataset:
 
 def take_mixtures(data: Dataset, rows: Array, mixtures: Array | None = None) -> Dataset:
     """Keep the mixtures numbered `rows`; `mixtures`, if given, are their new values."""
-    known = data.references
+    known, water = data.references, data.water
     if known is not None and known.concentrations is not None:
         known = replace(known, concentrations=known.concentrations[rows])
     return replace(
@@ -83,5 +83,5 @@ def take_mixtures(data: Dataset, rows: Array, mixtures: Array | None = None) -> 
         times=None if data.times is None else data.times[rows],
         variables={name: values[rows] for name, values in data.variables.items()},
         runs=tuple(data.runs[row] for row in rows) if data.runs else (),
-        water=data.water if data.water is None or len(data.water) == 1 else data.water[rows],
+        water=water[rows] if water is not None and len(water) == len(data.mixtures) > 1 else water,
     )

@@ -17,7 +17,10 @@ class StepType:
     A step with `spreads_gaps` would smear one NaN over other points, so it is never given one.
 
     A step whose effect on one mixture depends on the others returns what it learned beside the
-    data, and has `replay(data, monitor, learned, **options)` to treat new mixtures alike.
+    data, and has `replay(data, monitor, learned, **options)` to treat new mixtures alike. They
+    reach it on the axis that it met before, unless it is `pointwise`: then any axis will do. A
+    step that `only_selects` points or mixtures is not repeated. One that `shapes_components` is
+    also applied to spectra that a method starts from.
     """
 
     name: str
@@ -29,6 +32,9 @@ class StepType:
     needs: str = "spectra, not images"
     spreads_gaps: bool = False
     replay: Callable[..., Dataset] | None = None
+    pointwise: bool = False
+    only_selects: bool = False
+    shapes_components: bool = False
 
 
 def is_anything(data: Dataset) -> bool:

@@ -1,8 +1,8 @@
 """The model's dataclasses as plain JSON values, and back.
 
 Type annotations drive both directions, so a file never names a class and every value is
-checked on the way in. A field that a file lacks takes its default: a new field with a default
-needs no new format version.
+checked on the way in. A field that a file lacks takes its default, which is how files
+of version 1 open.
 """
 
 import math
@@ -54,8 +54,8 @@ def encode(value: Any, hint: Any, sink: Sink | None = None, where: str = "") -> 
             name: encode(getattr(value, name), inner, sink, f"{where}/{name}")
             for name, inner in _field_types(hint).items()
         }
-    if sink and hint == Array:
-        return sink.put_array(where, np.asarray(value))
+    if hint == Array:
+        return sink.put_array(where, np.asarray(value)) if sink else np.asarray(value).tolist()
     if sink and hint == _TEXTS and value:
         return sink.put_texts(where, tuple(value))
     if get_origin(hint) is tuple:
@@ -91,6 +91,13 @@ def decode(value: Any, hint: Any, source: Source | None = None, where: str = "")
         return _decode_record(_expect(value, dict, "a set of fields", where), hint, source, where)
     if source and hint == Array:
         return source.array(_expect(value, str, "the name of an array", where))
+    if hint == Array:
+        try:
+            return np.array(_expect(value, list, "a list", where), dtype=float)
+        except (TypeError, ValueError) as problem:
+            raise Malformed(
+                f"{_shown(where)} should be numbers, in rows of one length"
+            ) from problem
     if source and hint == _TEXTS and isinstance(value, str):
         return source.texts(value)
     if get_origin(hint) is tuple:

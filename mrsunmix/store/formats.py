@@ -16,7 +16,7 @@ _DAMAGE = (OSError, RuntimeError, ValueError, TypeError, LookupError, OverflowEr
 
 @dataclass(frozen=True)
 class Format:
-    """Raise `version` only for a change that an earlier release would misread."""
+    """Raise `version` when a release adds fields, since earlier ones refuse unknown fields."""
 
     noun: str
     version: int
@@ -49,9 +49,9 @@ class Format:
             )
 
 
-PROJECT = Format("project", 1)
-RESULT = Format("result", 1)
-RECIPE = Format("recipe", 1)
+PROJECT = Format("project", 2)
+RESULT = Format("result", 2)
+RECIPE = Format("recipe", 2)
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from pathlib import Path
 from mrsunmix.errors import UnmixError
 from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.project import Project, Run
+from mrsunmix.pipeline.migration import with_model
 from mrsunmix.store.codec import encode
 from mrsunmix.store.consistency import check_project
 from mrsunmix.store.formats import PROJECT, RESULT
@@ -47,9 +48,10 @@ def is_project_file(path: str | os.PathLike[str]) -> bool:
 
 def _project_of(run: Run, path: Path) -> Project:
     """The data in a result file is already prepared, so its steps must not be applied again."""
-    data, recipe = run.result.data, run.result.recipe
+    result = with_model(run.result)
+    data, recipe = result.data, result.recipe
     if applied := [step.name for step in recipe.steps or () if step.enabled]:
         data = data.with_notes(f"Saved after these preparation steps: {', '.join(applied)}.")
     recipe = replace(recipe, steps=(), reading={})
-    run = replace(run, result=replace(run.result, data=data, recipe=recipe))
+    run = replace(run, result=replace(result, data=data, recipe=recipe))
     return Project(data, recipe, (run,), selected_run=0, sources=(str(path.absolute()),))

@@ -22,7 +22,11 @@ _MAX_BYTES = 2**24
 
 
 def save_recipe(recipe: Recipe, path: str | os.PathLike[str]) -> None:
-    text = json.dumps(RECIPE.header | encode(recipe, Recipe), indent=2)
+    fields = RECIPE.header | encode(recipe, Recipe)
+    if recipe.init is None:  # all that version 2 adds, so earlier releases can read the rest
+        del fields["init"]
+        fields["format_version"] = 1
+    text = json.dumps(fields, indent=2)
     with atomic_path(path) as draft:
         draft.write_text(text + "\n", encoding="utf-8")
 

@@ -147,7 +147,7 @@ def test_damaged_recipes_give_only_refusals(tmp_path):
         ('{"steps": [{}]}', "'steps/0/name' is missing"),
         ('{"reading": {"references": "other.csv"}}', "no option references"),
         ('{"format": "other"}', "not a mrsunmix recipe"),
-        ('{"format_version": 2, "new": 1}', "recipe format version 2.*Update mrsunmix"),
+        ('{"format_version": 3, "new": 1}', "recipe format version 3.*Update mrsunmix"),
     ],
     ids=lambda value: value[:20],
 )
@@ -161,8 +161,8 @@ def test_newer_formats_are_refused_by_name(saved, tmp_path):
     save_result(RESULT, tmp_path / "result.h5")
     for path, noun in ((saved, "project"), (tmp_path / "result.h5", "result")):
         with h5py.File(path, "r+") as file:
-            file.attrs["format_version"] = 2
-        with pytest.raises(UnmixError, match=f"{noun} format version 2.*up to version 1"):
+            file.attrs["format_version"] = 3
+        with pytest.raises(UnmixError, match=f"{noun} format version 3.*up to version 2"):
             open_project(path)
 
 

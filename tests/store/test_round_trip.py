@@ -67,7 +67,7 @@ def test_a_result_has_its_arrays_where_h5py_users_look(tmp_path):
         assert list(file["names"].asstr()) == ["Mine", "Tumour α"]
         assert tuple(file["labels"].asstr()) == DATA.labels
         assert file["axis"].attrs["units"] == b"ppm"
-        assert (file.attrs["format"], file.attrs["format_version"]) == (b"mrsunmix-result", 1)
+        assert (file.attrs["format"], file.attrs["format_version"]) == (b"mrsunmix-result", 2)
         manifest = json.loads(file["manifest"][0], parse_constant=pytest.fail)
     assert manifest["result"]["recipe"]["seed"] == 7
     assert_same(load_result(tmp_path / "result.h5"), replace(RESULT, names=("Mine", "Tumour α")))
@@ -149,7 +149,7 @@ def test_a_recipe_comes_back_equal(tmp_path):
     for recipe in (RECIPE, Recipe(), Recipe(steps=())):
         save_recipe(recipe, tmp_path / "recipe.json")
         assert load_recipe(tmp_path / "recipe.json") == recipe
-    assert {field.name for field in fields(Recipe)} < set(
+    assert {field.name for field in fields(Recipe)} - {"init"} < set(
         json.loads((tmp_path / "recipe.json").read_text())
     )
 

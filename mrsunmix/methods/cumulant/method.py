@@ -78,6 +78,7 @@ def solve(
         starts=starts,
         max_iter=max_iter,
         tol=tol,
+        first=None if problem.init is None else problem.subspace.concentrations_for(problem.init),
     )
     start_spectra = tuple(subspace_spectra(problem, trace.state) for trace in traces)
     mixing, spectra = traces[0].state, start_spectra[0]
@@ -142,6 +143,7 @@ def as_method(solver: Solver) -> Method:
         cost_never_rises=solver.monotone,
         rank_may_exceed_mixtures=solver.underdetermined,
         max_rank=MAX_CUMULANT_RANK,
+        takes_init=True,
         seconds=partial(_seconds, solver),
     )
 

@@ -58,5 +58,6 @@ COM2 = Method(
     nonnegative_concentrations=False,
     cost_never_rises=True,
     max_rank=MAX_CUMULANT_RANK,
+    takes_init=True,
     seconds=lambda count, points, rank: 0.01 + rank**2 * (2e-3 + 1e-7 * points),
 )

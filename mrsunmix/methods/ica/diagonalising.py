@@ -93,6 +93,7 @@ JADE = Method(
     nonnegative_concentrations=False,
     cost_never_rises=True,
     max_rank=MAX_CUMULANT_RANK,
+    takes_init=True,
     seconds=lambda count, points, rank: 0.01 + 2e-11 * points * rank**4 + 3e-7 * rank**5,
 )
 
@@ -108,5 +109,6 @@ SOBI = Method(
     negative_input=NEGATIVE_INPUT,
     nonnegative_concentrations=False,
     cost_never_rises=True,
+    takes_init=True,
     seconds=lambda count, points, rank: 0.01 + rank**2 * (1e-3 + 1e-8 * points),
 )

@@ -90,5 +90,6 @@ FASTICA = Method(
     options=(_CONTRAST, starts_option(3), *stopping_options(300, 1e-9)),
     negative_input=NEGATIVE_INPUT,
     nonnegative_concentrations=False,
+    takes_init=True,
     seconds=lambda count, points, rank: 0.01 + 3e-6 * points * rank,
 )

@@ -75,6 +75,7 @@ NNICA = Method(
     negative_input="Used as they are. The spectra are made as nonnegative as a rotation can make "
     "them, and are not clipped.",
     nonnegative_concentrations=False,
+    takes_init=True,
     seconds=lambda count, points, rank: 0.05 + 3e-6 * points * rank,
     cost_never_rises=True,
 )

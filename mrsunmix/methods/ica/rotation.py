@@ -12,6 +12,7 @@ from mrsunmix.methods.base import Problem, Solution
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 from mrsunmix.numerics.iteration import Trace, iterate, run_starts
+from mrsunmix.numerics.pairing import unit_rows
 
 NEGATIVE_INPUT = "Used as they are. Concentrations and spectra may come out negative."
 
@@ -54,6 +55,9 @@ class Whitened:
     def centred(self) -> Array:
         return self.signals - self.signals.mean(axis=1, keepdims=True)
 
+    def rotation_towards(self, spectra: Array) -> Array:
+        return nearest_rotation(unit_rows(spectra @ self.centred.T).T)
+
     def rotated(self, rotation: Array) -> tuple[Array, Array]:
         """Concentrations and spectra, signed so that the concentrations are mostly positive."""
         mixing = self.mixing @ rotation
@@ -70,11 +74,15 @@ def separate(
     tol: float,
     starts: int = 1,
 ) -> Solution:
-    """Run `steps(rotation, monitor)` from no rotation, then from random ones; keep the best."""
+    """Run `steps(rotation, monitor)` from a first rotation, then from random ones; keep the best.
+
+    The first is none, or the one that brings the signals nearest to the given spectra.
+    """
     rank = problem.rank
+    given = np.eye(rank) if problem.init is None else whitened.rotation_towards(problem.init)
 
     def run(start: int, rng: np.random.Generator, monitor: Monitor) -> Trace[Array]:
-        first = np.linalg.qr(rng.standard_normal((rank, rank)))[0] if start else np.eye(rank)
+        first = np.linalg.qr(rng.standard_normal((rank, rank)))[0] if start else given
         return iterate(steps(first, monitor), monitor, max_iter=max_iter, tol=tol, floor=_EXACT)
 
     traces = run_starts(run, problem.monitor, starts=starts, seed=problem.seed)

@@ -40,7 +40,7 @@ def solve(
     subspace = problem.subspace
 
     def run(start: int, rng: np.random.Generator, monitor: Monitor) -> Trace[Array]:
-        guess = first_spectra(subspace.leading(problem.rank), constraints, start, rng)
+        guess = first_spectra(problem, constraints, start, rng)
         steps = _alternate(subspace, constraints, guess, monitor)
         return iterate(
             steps, monitor, max_iter=max_iter, tol=tol, floor=_EXACT_FIT, patience=_PATIENCE
@@ -48,7 +48,11 @@ def solve(
 
     traces = run_starts(run, problem.monitor, starts=starts, seed=problem.seed)
     possible = subspace.residual_energy(problem.rank) / subspace.energy
-    if starts == 1 and traces[0].cost[-1] > _POOR_FIT * possible + _CLOSE_FIT:
+    if (
+        starts == 1
+        and problem.init is None
+        and traces[0].cost[-1] > _POOR_FIT * possible + _CLOSE_FIT
+    ):
         rescue = run(1, np.random.default_rng(problem.seed), problem.monitor.for_start(1, 2))
         traces = sorted([*traces, rescue], key=lambda trace: trace.cost[-1])
     best = traces[0]
@@ -105,5 +109,6 @@ MCR_ALS = Method(
     options=(*OPTIONS, starts_option(1), *stopping_options(max_iter=500, tol=1e-5)),
     nonnegative_spectra=True,
     cost_never_rises=True,
+    takes_init=True,
     seconds=lambda count, points, rank: 0.2 + 1e-5 * (count + points) * rank**2,
 )

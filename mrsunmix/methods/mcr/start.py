@@ -4,6 +4,7 @@ import numpy as np
 from scipy.linalg import qr
 from scipy.optimize import linear_sum_assignment
 
+from mrsunmix.methods.base import Problem
 from mrsunmix.methods.mcr.constraints import Constraints
 from mrsunmix.model.arrays import Array
 from mrsunmix.numerics.pairing import cosines
@@ -13,13 +14,15 @@ _WEAK_ROW_OFFSET = 0.05  # as in SIMPLISMA: keeps rows of mere noise from lookin
 
 
 def first_spectra(
-    subspace: Subspace, constraints: Constraints, start: int, rng: np.random.Generator
+    problem: Problem, constraints: Constraints, start: int, rng: np.random.Generator
 ) -> Array:
-    """(P, N): the purest mixtures, then from the purest points, then mixtures at random.
-
-    `subspace` has exactly P triplets.
-    """
+    """(P, N): the given spectra or the purest mixtures, then from the purest points (selective
+    channels, as in SIMPLISMA), then mixtures at random."""
+    subspace = problem.subspace.leading(problem.rank)
     scores = subspace.left * subspace.values
+    if start == 0 and problem.init is not None:
+        # Their order is the user's, which the numbers in the constraints follow.
+        return _to_scale(subspace.concentrations_for(problem.init), problem.init, constraints)
     if start == 0:
         rotation = scores[_purest_rows(subspace)]
     elif start == 1:
@@ -33,6 +36,10 @@ def first_spectra(
     if constraints.sets_order:
         order = _order(concentrations, spectra, constraints)
         concentrations, spectra = concentrations[:, order], spectra[order]
+    return _to_scale(concentrations, spectra, constraints)
+
+
+def _to_scale(concentrations: Array, spectra: Array, constraints: Constraints) -> Array:
     spectra = spectra * _scales(concentrations, constraints)[:, None]
     return np.where(constraints.known_spectra[:, None], constraints.spectra.fixed.T, spectra)
 

@@ -88,6 +88,7 @@ NMF_ANLS = Method(
     negative_input=NEGATIVE_INPUT,
     nonnegative_spectra=True,
     cost_never_rises=True,
+    takes_init=True,
     seconds=partial(_seconds, iterations=400, per_value=8e-8),
 )
 
@@ -103,5 +104,6 @@ NMF_MU = Method(
     negative_input=NEGATIVE_INPUT,
     nonnegative_spectra=True,
     cost_never_rises=True,
+    takes_init=True,
     seconds=partial(_seconds, iterations=2500, per_value=1e-8),
 )

@@ -11,6 +11,8 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.trust import Caution
 from mrsunmix.numerics.iteration import Trace, iterate, run_starts
+from mrsunmix.numerics.nnls import fit_concentrations
+from mrsunmix.numerics.pairing import unit_rows
 from mrsunmix.numerics.subspace import Subspace, row_blocks
 
 NEGATIVE_INPUT = (
@@ -21,6 +23,7 @@ NEGATIVE_INPUT = (
 # A misfit worked out from Gram matrices is rounding error below this share of the energy.
 _EXACT_FIT = 1e-13
 _NEGATIVE_SHARE = 0.01
+_OFF_ZERO = 1e-4
 
 
 class Factors(NamedTuple):
@@ -59,13 +62,30 @@ def factorise(
 
 
 def first_factors(problem: Problem, start: int, rng: np.random.Generator) -> Factors:
-    """Strictly positive factors on the data's scale: from its SVD first, then at random."""
+    """Strictly positive factors on the data's scale: from the given spectra or the SVD first,
+    then at random."""
+    if start == 0 and problem.init is not None:
+        return given_factors(problem, problem.init)
     if start == 0:
         return _split_singular_vectors(problem.subspace.leading(problem.rank))
     count, points = problem.mixtures.shape
     level = 2 * (problem.subspace.energy / (count * points)) ** 0.25 / np.sqrt(problem.rank)
     return Factors(
         level * rng.random((count, problem.rank)), level * rng.random((problem.rank, points))
+    )
+
+
+def given_factors(problem: Problem, init: Array) -> Factors:
+    """The user's spectra and the concentrations that suit them, with zeros raised a little."""
+    spectra = unit_rows(np.maximum(init, 0))
+    if not spectra.any(axis=1).all():
+        raise UnmixError(
+            "A starting spectrum has no positive value, which NMF cannot use. Change its sign."
+        )
+    concentrations = fit_concentrations(problem.mixtures, spectra, problem.monitor)
+    least = _OFF_ZERO * np.sqrt(problem.subspace.energy / len(concentrations))
+    return Factors(
+        np.maximum(concentrations, least), np.maximum(spectra, _OFF_ZERO * spectra.mean())
     )
 
 

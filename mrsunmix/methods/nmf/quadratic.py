@@ -27,7 +27,14 @@ from mrsunmix.methods.base import (
     starts_option,
     stopping_options,
 )
-from mrsunmix.methods.nmf.factors import NEGATIVE_INPUT, Factors, Steps, factorise, misfit
+from mrsunmix.methods.nmf.factors import (
+    NEGATIVE_INPUT,
+    Factors,
+    Steps,
+    factorise,
+    given_factors,
+    misfit,
+)
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.options import Option
 from mrsunmix.numerics.nnls import fit_concentrations
@@ -109,7 +116,11 @@ def barrier_solve(gram: Array, cross: Array) -> Array:
 def _steps(
     data: _Scaled, penalty: float, last_penalty: float, start: int, rng: np.random.Generator
 ) -> Steps:
-    mixing, redraws = data.weights * _spread_points(data.problem, rng if start else None), _REDRAWS
+    if start == 0 and data.problem.init is not None:
+        first = given_factors(data.problem, data.problem.init).concentrations
+    else:
+        first = _spread_points(data.problem, rng if start else None)
+    mixing, redraws = data.weights * first, _REDRAWS
     while True:
         mixing = mixing / np.maximum(mixing.sum(axis=0), _SMALLEST_VALUE)
         spectra = data.spectra_for(mixing)
@@ -187,5 +198,6 @@ QP_NMF = Method(
     options=(_REGULARIZATION, starts_option(2), *stopping_options(1500, 1e-6)),
     negative_input=NEGATIVE_INPUT,
     nonnegative_spectra=True,
+    takes_init=True,
     seconds=lambda count, points, rank: 0.2 + count * (1e-6 * points + 3e-5 * rank**2),
 )

@@ -81,4 +81,5 @@ BASELINE = StepType(
     remove_baseline,
     "real spectra",
     spreads_gaps=True,
+    shapes_components=True,
 )

@@ -10,9 +10,10 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Option
 from mrsunmix.model.progress import Monitor
+from mrsunmix.numerics.noise import noise_from_differences
 from mrsunmix.preprocess.edits import build_rows, transform
 from mrsunmix.preprocess.sketches import segments
-from mrsunmix.preprocess.step_type import StepType, is_anything, is_real_spectra
+from mrsunmix.preprocess.step_type import Learned, StepType, is_anything, is_real_spectra
 from mrsunmix.preprocess.wording import counted, name_mixtures
 
 
@@ -37,17 +38,28 @@ def smooth(
     return transform(data, fit, monitor)
 
 
-def remove_spikes(data: Dataset, monitor: Monitor, *, threshold: float, points: int) -> Dataset:
+def remove_spikes(
+    data: Dataset, monitor: Monitor, *, threshold: float, points: int
+) -> tuple[Dataset, Learned]:
     """A spike stands far above the running median, which a real peak would have lifted too.
 
     A real line that is just as narrow is spared if other mixtures have it in the same place.
     """
     mixtures = data.mixtures
     sample = mixtures[:: -(-len(mixtures) * len(data.axis) // 2**17)]
-    shared = 0.0
+    shared = np.zeros(len(data.axis))
     if len(sample) >= 3:
         excess = np.sort(sample - _running_median(sample, points), axis=0)
         shared = 2 * np.maximum(excess[-2 - len(sample) // 20], 0)
+    learned = {"narrow_lines": shared}
+    mended = remove_spikes_sparing(data, monitor, learned, threshold=threshold, points=points)
+    return mended, learned
+
+
+def remove_spikes_sparing(
+    data: Dataset, monitor: Monitor, learned: Learned, *, threshold: float, points: int
+) -> Dataset:
+    mixtures, shared = data.mixtures, learned["narrow_lines"]
     counts = np.zeros(len(mixtures), int)
 
     def mend(rows: slice) -> Array:
@@ -77,9 +89,9 @@ def _running_median(rows: Array, reach: int) -> Array:
 
 def _noise(rows: Array) -> Array:
     """Each row's standard deviation; sparse counts, whose median step is 0, use the mean step."""
+    noise = noise_from_differences(rows, order=1)
     steps = np.abs(np.diff(rows, prepend=rows[:, :1]))
-    median = np.median(steps, axis=1, keepdims=True)
-    return np.where(median > 0, 1.05 * median, 2 * steps.mean(axis=1, keepdims=True))
+    return np.where(noise > 0, noise, 2 * steps.mean(axis=1))[:, None]
 
 
 def bin_points(data: Dataset, monitor: Monitor, *, factor: int) -> Dataset:
@@ -113,6 +125,7 @@ SMOOTH = StepType(
     smooth,
     "real spectra",
     spreads_gaps=True,
+    shapes_components=True,
 )
 REMOVE_SPIKES = StepType(
     "remove-spikes",
@@ -126,6 +139,7 @@ REMOVE_SPIKES = StepType(
     remove_spikes,
     "real spectra",
     spreads_gaps=True,
+    replay=remove_spikes_sparing,
 )
 BIN = StepType(
     "bin",

@@ -11,7 +11,7 @@ from mrsunmix.model.options import Option
 from mrsunmix.model.progress import Monitor
 from mrsunmix.preprocess.edits import blocks, build_rows, map_rows, with_spectra
 from mrsunmix.preprocess.general.selection import Ranges, within
-from mrsunmix.preprocess.step_type import StepType, is_real
+from mrsunmix.preprocess.step_type import Learned, StepType, is_real
 from mrsunmix.preprocess.wording import counted, name_mixtures, name_points
 
 _NORMS = {"area": 1, "length": 2, "peak": np.inf}
@@ -37,9 +37,23 @@ def normalise(data: Dataset, monitor: Monitor, *, by: str, ranges: Ranges) -> Da
     return replace(data, mixtures=mixtures, references=known).with_notes(note)
 
 
-def absorbance(data: Dataset, monitor: Monitor, *, scale: str, references: bool) -> Dataset:
-    def convert(values: Array) -> Array:
-        full = _full_scale(values, scale, monitor)
+def absorbance(
+    data: Dataset, monitor: Monitor, *, scale: str, references: bool
+) -> tuple[Dataset, Learned]:
+    learned = {}
+    if data.signal != "absorbance":
+        learned["full_scale"] = np.array([_full_scale(data.mixtures, scale, monitor)])
+    return absorbance_again(data, monitor, learned, scale=scale, references=references), learned
+
+
+def absorbance_again(
+    data: Dataset, monitor: Monitor, learned: Learned, *, scale: str, references: bool
+) -> Dataset:
+    """Reflectance becomes the apparent absorbance, log(1/R)."""
+    if data.signal == "absorbance":
+        return data.with_notes("The values are absorbances already, so they were not converted.")
+
+    def convert(values: Array, full: float) -> Array:
         return map_rows(
             values, lambda rows: -np.log10(np.where(rows > 0, rows / full, np.nan)), monitor
         )
@@ -50,21 +64,24 @@ def absorbance(data: Dataset, monitor: Monitor, *, scale: str, references: bool)
                 "A reference is zero or negative somewhere, so it has no absorbance there. Crop "
                 "that range first, or say that the references are not in transmittance."
             )
-        return convert(spectra) if references else spectra
+        return convert(spectra, _full_scale(spectra, scale, monitor)) if references else spectra
 
-    full = _full_scale(data.mixtures, scale, monitor)
-    notes = [f"Converted to absorbance, taking {full:g} as full transmittance."]
+    # One dark sample in per cent looks like a fraction; no fraction looks like per cent.
+    full = max([_full_scale(data.mixtures, scale, monitor), *learned.get("full_scale", ())])
+    measured = "reflectance" if data.signal == "reflectance" else "transmittance"
+    notes = [f"Converted to absorbance, taking {full:g} as full {measured}."]
     by_row, by_column = np.zeros(len(data.mixtures), int), np.zeros(len(data.axis), int)
     for rows in blocks(data.mixtures, monitor):
         opaque = data.mixtures[rows] <= 0
         by_row[rows], by_column = opaque.sum(axis=1), by_column + opaque.sum(axis=0)
     if by_row.any():
         notes.append(
-            f"Zero or negative transmittance has no absorbance, which leaves "
+            f"Zero or negative {measured} has no absorbance, which leaves "
             f"{counted(by_row.sum(), 'gap')}: in {name_mixtures(data, np.flatnonzero(by_row))}; at "
             f"{name_points(data, np.flatnonzero(by_column))}. Mask or exclude them before unmixing."
         )
-    return with_spectra(data, convert(data.mixtures), follow).with_notes(*notes)
+    converted = with_spectra(data, convert(data.mixtures, full), follow, signal="absorbance")
+    return converted.with_notes(*notes)
 
 
 def _full_scale(values: Array, scale: str, monitor: Monitor) -> float:
@@ -127,4 +144,7 @@ ABSORBANCE = StepType(
     is_real,
     absorbance,
     "real data",
+    replay=absorbance_again,
+    pointwise=True,
+    shapes_components=True,
 )

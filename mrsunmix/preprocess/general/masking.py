@@ -8,7 +8,7 @@ from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Option
 from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.preprocess.edits import blocks, take_mixtures, take_points, transform
-from mrsunmix.preprocess.step_type import StepType, coil_count, is_anything, is_complex
+from mrsunmix.preprocess.step_type import Learned, StepType, coil_count, is_anything, is_complex
 from mrsunmix.preprocess.wording import counted, name_mixtures, name_points
 
 
@@ -39,17 +39,42 @@ def refuse_gaps(data: Dataset, monitor: Monitor, label: str) -> None:
             )
 
 
-def mask(data: Dataset, monitor: Monitor, *, gaps: str, weaker_than: float) -> Dataset:
+def mask(
+    data: Dataset, monitor: Monitor, *, gaps: str, weaker_than: float
+) -> tuple[Dataset, Learned]:
     if coil_count(data) > 1:
         raise UnmixError("The rows are still separate coils. Put Combine coils before masking.")
+    kept, strongest = _drop_weak(data, monitor, weaker_than)
+    return _remove_gaps(kept, gaps, monitor), {"strongest": np.array([strongest])}
+
+
+def mask_again(
+    data: Dataset, monitor: Monitor, learned: Learned, *, gaps: str, weaker_than: float
+) -> Dataset:
+    """Weak is judged against the fitted mixtures. Gaps wait until it is known which matter."""
+    return _drop_weak(data, monitor, weaker_than, *learned.get("strongest", ()))[0]
+
+
+def without_gaps(data: Dataset, monitor: Monitor) -> Dataset:
+    """For new mixtures, which must keep every point: those with gaps are left out."""
+    if not needs_mask(data):
+        return data
+    kept = _drop_weak(data, monitor, 0.0)[0]
+    return _remove_gaps(kept, "mixtures" if data.image_shape is None else "auto", monitor)
+
+
+def _drop_weak(
+    data: Dataset, monitor: Monitor, percent: float, strongest: float | None = None
+) -> tuple[Dataset, float]:
+    """Also returns the mean magnitude of the strongest mixture."""
     missing, _, strength = _survey(data.mixtures, monitor)
     data = _drop_mixtures(data, missing == len(data.axis), "with nothing but NaN or infinity")
     strength = strength[missing < len(data.axis)]
     data = _drop_mixtures(data, strength == 0, "with no signal (all zero)")
-    strength = strength[strength > 0]
-    weak = strength < strength.max() * weaker_than / 100
-    data = _drop_mixtures(data, weak, f"weaker than {weaker_than:g}% of the strongest")
-    return _remove_gaps(data, gaps, monitor) if missing.any() else data
+    strength = strength[strength > 0] / len(data.axis)
+    strongest = strongest or float(strength.max())
+    weak = strength < strongest * percent / 100
+    return _drop_mixtures(data, weak, f"weaker than {percent:g}% of the strongest"), strongest
 
 
 def _survey(matrix: Array, monitor: Monitor) -> tuple[Array, Array, Array]:
@@ -156,4 +181,6 @@ MASK = StepType(
     ),
     is_anything,
     mask,
+    replay=mask_again,
+    pointwise=True,
 )

@@ -63,7 +63,14 @@ def _ranges(label: str) -> tuple[Option, ...]:
 
 
 CROP = StepType(
-    "crop", "Crop", "Keep only these ranges of the axis.", _ranges("Keep"), is_spectra, crop
+    "crop",
+    "Crop",
+    "Keep only these ranges of the axis.",
+    _ranges("Keep"),
+    is_spectra,
+    crop,
+    pointwise=True,
+    only_selects=True,
 )
 EXCLUDE = StepType(
     "exclude",
@@ -72,6 +79,8 @@ EXCLUDE = StepType(
     _ranges("Remove"),
     is_spectra,
     exclude,
+    pointwise=True,
+    only_selects=True,
 )
 LEAVE_OUT = StepType(
     "leave-out",
@@ -89,4 +98,5 @@ LEAVE_OUT = StepType(
     ),
     is_anything,
     leave_out,
+    only_selects=True,
 )
