@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mrsunmix.batch.cluster import run_on_cluster
+from mrsunmix.batch.earlier import with_earlier
 from mrsunmix.batch.folders import KEY_NAME, assign_folders
 from mrsunmix.batch.job import Job, Outcome, Status
 from mrsunmix.batch.local import run_locally
@@ -80,8 +81,9 @@ def run_batch(
             stage = f"Unmixing files: {len(finished)} of {len(work)}"
             replace(monitor, stage=stage).fraction(len(finished) / len(work))
     outcomes = tuple(finished[source] for source in sources)
+    rows = with_earlier(finished, out / _SUMMARY_NAME, monitor)
     with atomic_path(out / _SUMMARY_NAME) as draft:
-        write_csv(summary_table(outcomes), draft, monitor.quiet())
+        write_csv(summary_table(rows), draft, monitor.quiet())
     return BatchSummary(outcomes, out / _SUMMARY_NAME)
 
 

@@ -1,17 +1,16 @@
 """Which folder each input gets. The choice is kept, so that no later batch reuses a folder."""
 
 import csv
-import itertools
 import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from mrsunmix.errors import UnmixError
+from mrsunmix.export.destination import numbered, plain_name
 from mrsunmix.io.access.atomic import atomic_path
 
 KEY_NAME = "inputs.csv"
 _HEADER = ["folder", "input"]
-_LONGEST_NAME = 60
 
 
 def assign_folders(sources: Sequence[Path], out: Path) -> list[Path]:
@@ -21,8 +20,7 @@ def assign_folders(sources: Sequence[Path], out: Path) -> list[Path]:
     taken = {name.casefold() for name in (*folders.values(), *(p.name for p in out.iterdir()))}
     for source in sources:
         if str(source) not in folders:
-            stem = _stem(source)
-            names = itertools.chain([stem], (f"{stem}-{n}" for n in itertools.count(2)))
+            names = numbered(plain_name(Path(source.name.removesuffix(".gz")).stem) or "input")
             folders[str(source)] = next(name for name in names if name.casefold() not in taken)
             taken.add(folders[str(source)].casefold())
     with (
@@ -33,9 +31,9 @@ def assign_folders(sources: Sequence[Path], out: Path) -> list[Path]:
     return [out / folders[str(source)] for source in sources]
 
 
-def _stem(source: Path) -> str:
-    stem = Path(source.name.removesuffix(".gz")).stem
-    return re.sub(r"[^\w-]+", "-", stem)[:_LONGEST_NAME].strip("-") or "input"
+def assigned_folders(out: Path) -> dict[Path, Path]:
+    """The folder of every input that any batch has had in `out`, the earliest first."""
+    return {Path(source): out / name for source, name in _read_key(out / KEY_NAME).items()}
 
 
 def _read_key(path: Path) -> dict[str, str]:

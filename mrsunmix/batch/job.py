@@ -11,17 +11,16 @@ from threadpoolctl import threadpool_limits
 
 from mrsunmix import pipeline
 from mrsunmix.batch import stamp
+from mrsunmix.batch.findings import Findings
 from mrsunmix.errors import Cancelled, UnmixError
 from mrsunmix.export.bundle import write_bundle
 from mrsunmix.io.known.attaching import attach_references
 from mrsunmix.io.loading import load
-from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.project import Project
 from mrsunmix.model.recipe import Recipe
 from mrsunmix.model.result import Result
-from mrsunmix.report.html_text import signal_shares
 from mrsunmix.store.project import is_project_file, open_project
 from mrsunmix.store.result import as_run, load_result
 
@@ -33,6 +32,7 @@ class Status(StrEnum):
     DONE = "done"
     RESUMED = "already done"
     FAILED = "failed"
+    EARLIER = "earlier batch"
 
 
 @dataclass(frozen=True)
@@ -42,41 +42,6 @@ class Job:
     recipe: Recipe
     references: tuple[str, ...] = ()
     also: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True, eq=False)
-class Findings:
-    """The little of a result that the summary needs. `known` says which names are references'."""
-
-    axis: Array
-    axis_kind: tuple[str, tuple[int, int] | None]
-    spectra: Array
-    means: Array
-    shares: Array
-    names: tuple[str, ...]
-    known: tuple[bool, ...]
-    units: tuple[str, ...]
-    mixtures: int
-    lack_of_fit: float
-    warnings: tuple[str, ...]
-
-    @classmethod
-    def of(cls, result: Result) -> "Findings":
-        data = result.data
-        references = data.references.names if data.references else ()
-        return cls(
-            axis=data.axis,
-            axis_kind=(data.axis_units, data.image_shape),
-            spectra=result.spectra,
-            means=result.concentrations.mean(axis=0),
-            shares=signal_shares(result),
-            names=result.names,
-            known=tuple(name in references for name in result.names),
-            units=result.units,
-            mixtures=len(data.mixtures),
-            lack_of_fit=result.fit.lack_of_fit,
-            warnings=result.warnings,
-        )
 
 
 @dataclass(frozen=True, eq=False)

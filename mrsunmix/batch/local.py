@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from mrsunmix.batch.job import Job, Outcome, discard_drafts, failure, run_job
+from mrsunmix.io.access.streams import open_missing_streams
 from mrsunmix.model.progress import Monitor
 
 POLL_S = 0.1
@@ -66,8 +67,13 @@ def _submit(job: Job, pools: list[Any], slot: int) -> Future[Outcome]:
 def _new_pool() -> Any:
     from joblib.externals.loky import ProcessPoolExecutor
 
-    ignore_interrupts = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
-    return ProcessPoolExecutor(1, timeout=_IDLE_S, env=_ONE_THREAD, **ignore_interrupts)
+    open_missing_streams()
+    return ProcessPoolExecutor(1, timeout=_IDLE_S, env=_ONE_THREAD, initializer=_start_worker)
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    open_missing_streams()  # loky next enables faulthandler, which needs standard error
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from mrsunmix.batch.job import Findings
+from mrsunmix.batch.findings import Findings
 from mrsunmix.model.arrays import Array
 from mrsunmix.numerics.pairing import cosines
 

@@ -101,6 +101,8 @@ def _fitted(arrays: Iterator[Array], axis: Axis, margin: float) -> Limits:
 
 def ticks(axis: Axis, limits: Limits, most: int) -> Ticks:
     """At most about `most` round positions, each with its text."""
+    if axis.bare:
+        return []
     low, high = limits
     most = max(most, 2)
     if axis.log and high - low >= 2:

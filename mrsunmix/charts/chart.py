@@ -101,7 +101,10 @@ Mark = Curve | Band | Whiskers | Points | Picture
 
 @dataclass(frozen=True)
 class Axis:
-    """Without `limits` it fits the marks. `names` label the whole numbers from 1 upwards."""
+    """Without `limits` it fits the marks. `names` label the whole numbers from 1 upwards.
+
+    A `bare` axis has no ticks, since its values mean nothing.
+    """
 
     label: str = ""
     limits: Limits | None = None
@@ -110,6 +113,7 @@ class Axis:
     whole: bool = False
     names: tuple[str, ...] = ()
     from_zero: bool = False
+    bare: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from mrsunmix.charts.chart import INK, MUTED, Chart, ColourScale, Key, Mark, Panel
+from mrsunmix.charts.chart import INK, MUTED, Axis, Chart, ColourScale, Key, Mark, Panel
 from mrsunmix.charts.colours import DIVERGING, GREYS, scale_for
 from mrsunmix.charts.traces import SpectralMarks, image_panel, picture_step, step_note
-from mrsunmix.charts.words import SIGNAL, closeness, spectral_axis
+from mrsunmix.charts.words import SIGNAL, closeness, signal_axis, spectral_axis
 from mrsunmix.diagnostics.matching import where_known
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.project import Run
@@ -58,6 +58,7 @@ def components_chart(run: Run, bands: bool = True, references: bool = True) -> C
     if result.data.image_shape is not None:
         return _images_chart(run, result.data.image_shape, references)
     on_axis, x = SpectralMarks(result.data.axis), spectral_axis(result.data)
+    y = Axis(f"{signal_axis(result.data).label} (scaled)") if result.data.signal else SIGNAL
     ranges = result.bands if bands else None
     panels, key = [], {}
     for row in visible_rows(run):
@@ -74,7 +75,7 @@ def components_chart(run: Run, bands: bool = True, references: bool = True) -> C
             marks.append(on_axis.dashed(scaled_to(known, spectrum), INK, f"Reference {name}"))
             key["reference"] = Key("Reference, scaled to the same size", INK, "dashed")
         detail = _similarity_text(run, row)
-        panels.append(Panel(tuple(marks), x, SIGNAL, component.name, detail, colour, subject=row))
+        panels.append(Panel(tuple(marks), x, y, component.name, detail, colour, subject=row))
     return Chart("components", "Components", tuple(panels), tuple(key.values())[::-1])
 
 

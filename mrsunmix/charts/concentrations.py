@@ -20,15 +20,17 @@ from mrsunmix.charts.chart import (
     Whiskers,
 )
 from mrsunmix.charts.components import BAND_KEY, scaled_to, visible_rows
+from mrsunmix.charts.evidence import is_modelled
 from mrsunmix.charts.traces import sample
-from mrsunmix.charts.words import closeness, mixture_name
+from mrsunmix.charts.words import capitalised, closeness, mixture_name, with_units
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.project import Run
-from mrsunmix.pipeline.scaling import REFERENCE_UNITS
+from mrsunmix.pipeline.scaling import REFERENCE_UNITS, RELATIVE
 
 _MOST_POINTS = 40  # beyond this, mixtures in order read better as a line
 _MOST_SCATTERED = 1000
+_LEAST_LEVELS = 3
 
 
 def reference_amounts(run: Run, row: int) -> Array | None:
@@ -46,15 +48,32 @@ def has_reference_amounts(run: Run) -> bool:
 
 def _on_reference_scale(run: Run, row: int) -> bool:
     """A pairing made by hand does not change the scale that the run chose."""
+    if is_modelled(run.result):
+        return run.result.units[row] != RELATIVE
     matched = {match.component: match.reference for match in run.result.matches}
     same_pairing = matched.get(row) == run.components[row].reference
     return same_pairing and run.result.units[row] == REFERENCE_UNITS
 
 
+def series_of(data: Dataset) -> tuple[str, Array] | None:
+    """What was varied from mixture to mixture: time, or else the variable with most levels."""
+    if data.times is not None:
+        return with_units("Time", data.time_units), data.times
+    known = {name: values for name, values in data.variables.items() if np.isfinite(values).all()}
+    # A titration dilutes the host a little as the guest rises from nothing.
+    spans = {
+        name: (len(np.unique(v)), np.ptp(v) / (np.abs(v).max() or 1)) for name, v in known.items()
+    }
+    name = max(spans, key=lambda name: spans[name][0] * spans[name][1], default=None)
+    if name is None or spans[name][0] < _LEAST_LEVELS:
+        return None
+    return capitalised(name), known[name]
+
+
 def mixture_axis(data: Dataset) -> tuple[Axis, Array]:
     """The axis along which mixtures stand, and each one's position on it."""
-    if data.times is not None:
-        return Axis(f"Time ({data.time_units})" if data.time_units else "Time"), data.times
+    if series := series_of(data):
+        return Axis(series[0]), series[1]
     positions = np.arange(1, len(data.labels) + 1)
     if len(positions) > _MOST_POINTS:
         return Axis("Mixture", whole=True), positions
@@ -70,7 +89,12 @@ def concentrations_chart(run: Run) -> Chart:
     """Each component across the mixtures: curves for a series, points for separate samples."""
     result, rows = run.result, visible_rows(run)
     x_axis, x = mixture_axis(result.data)
-    joined = result.data.times is not None or len(x) > _MOST_POINTS
+    # Samples that merely have a variable may differ in other ways, and a line would zigzag.
+    runs = result.data.run_rows
+    in_order = all(len(set(np.sign(np.diff(x[rows]))) - {0}) < 2 for rows in runs.values())
+    joined = result.data.times is not None or (len(x) > _MOST_POINTS and in_order)
+    if len(runs) > 1 and joined:
+        x_axis, x = _runs_in_turn(runs)
     units = {result.units[row] for row in rows}
     common = units.pop() if len(units) == 1 else ""
     y_axis = Axis(f"Concentration ({common})" if common else "Concentration", from_zero=True)
@@ -81,7 +105,8 @@ def concentrations_chart(run: Run) -> Chart:
         detail = "" if common else result.units[row]
         panels.append(Panel(tuple(marks), x_axis, y_axis, name, detail, colour, subject=row))
     compared = [row for row in rows if reference_amounts(run, row) is not None]
-    key = [Key("Reference", INK, "dashed" if joined else "ring")] * bool(compared)
+    ringed = any(isinstance(mark, Points) for panel in panels for mark in panel.marks)
+    key = [Key("Reference", INK, "ring" if ringed else "dashed")] * bool(compared)
     key += [BAND_KEY] * (result.bands is not None)
     if result.intervals is not None:
         label = f"{result.intervals.level:.0%} interval"
@@ -89,6 +114,14 @@ def concentrations_chart(run: Run) -> Chart:
     rescaled = not all(_on_reference_scale(run, row) for row in compared)
     caption = "References are scaled to match relative values." if rescaled else ""
     return Chart("concentrations", "Concentrations", tuple(panels), tuple(key), caption)
+
+
+def _runs_in_turn(runs: dict[str, Array]) -> tuple[Axis, Array]:
+    """The runs side by side, each under its name."""
+    x = np.empty(sum(map(len, runs.values())))
+    for place, rows in enumerate(runs.values(), start=1):
+        x[rows] = place + np.linspace(-0.45, 0.45, len(rows))
+    return Axis("Run, with its mixtures in order", (0.5, len(runs) + 0.5), names=tuple(runs)), x
 
 
 def _comparable_amounts(run: Run, row: int) -> Array | None:
@@ -100,16 +133,19 @@ def _comparable_amounts(run: Run, row: int) -> Array | None:
 
 def _series_marks(run: Run, row: int, x: Array) -> Iterator[Mark]:
     result, component = run.result, run.components[row]
-    at = np.argsort(x, kind="stable") if np.any(np.diff(x) < 0) else slice(None)
-    x, colour = x[at], component.colour
-    if (bands := result.bands) is not None:
-        low, high = bands.concentrations_low[at, row], bands.concentrations_high[at, row]
-        yield Band(x, low, high, colour, may_overflow=True)
-    if (intervals := result.intervals) is not None:
-        yield Band(x, intervals.low[at, row], intervals.high[at, row], colour, 0.4)
-    yield Curve(x, result.concentrations[at, row], colour, component.name, 2.0)
-    if (known := _comparable_amounts(run, row)) is not None:
-        yield Curve(x, known[at], INK, "Reference", 1.0, dashed=True)
+    colour, known = component.colour, _comparable_amounts(run, row)
+    for rows in result.data.run_rows.values():
+        at = rows[np.argsort(x[rows], kind="stable")]
+        if (bands := result.bands) is not None:
+            low, high = bands.concentrations_low[at, row], bands.concentrations_high[at, row]
+            yield Band(x[at], low, high, colour, may_overflow=True)
+        if (intervals := result.intervals) is not None:
+            yield Band(x[at], intervals.low[at, row], intervals.high[at, row], colour, 0.4)
+        yield Curve(x[at], result.concentrations[at, row], colour, component.name, 2.0)
+        if known is not None and np.isfinite(known[at]).all():
+            yield Curve(x[at], known[at], INK, "Reference", 1.0, dashed=True)
+        elif known is not None:  # a line through a few known values would not show
+            yield Points(x[at], known[at], INK, "Reference", hollow=True)
 
 
 def _sample_marks(run: Run, row: int, x: Array) -> Iterator[Mark]:

@@ -5,13 +5,28 @@ from collections.abc import Sequence
 
 from mrsunmix.charts.components import similarity_to_reference
 from mrsunmix.charts.words import closeness, shortened
+from mrsunmix.methods.bilinear import Bilinear
+from mrsunmix.methods.registry import METHODS
 from mrsunmix.model.project import Run
+from mrsunmix.model.result import Result
 from mrsunmix.model.trust import Caution, Identity
 
 _SAME = 0.99  # cosine
 _NARROW = 0.1  # area of the band over that of the spectrum
 _CANDIDATES = 3
 _REASONS_FOR_DOUBT = ("unstable", "weak-evidence", "second-reading")
+
+
+def is_modelled(result: Result) -> bool:
+    """Whether the components come from a model of the method's own, and not from the rank."""
+    return result.model is not None and not isinstance(result.model, Bilinear)
+
+
+def rank_matters(result: Result) -> bool:
+    """Whether the singular values say anything about this result's components."""
+    method = METHODS.get(result.recipe.method)
+    has_enough = len(result.concentrations) > result.rank
+    return not is_modelled(result) or (has_enough and not (method and method.takes_complex))
 
 
 def suggested_name(run: Run, row: int) -> str | None:

@@ -1,9 +1,12 @@
 """The figures that describe one run."""
 
+from mrsunmix.charts.alternatives import alternatives_chart
 from mrsunmix.charts.chart import Chart
 from mrsunmix.charts.components import components_chart
 from mrsunmix.charts.concentrations import against_reference_chart, concentrations_chart
+from mrsunmix.charts.evidence import rank_matters
 from mrsunmix.charts.fit import mixture_fit_chart
+from mrsunmix.charts.fitted import model_charts
 from mrsunmix.charts.maps import MapOptions, maps_chart, peak_ratio_chart
 from mrsunmix.charts.mixtures import mixtures_chart
 from mrsunmix.charts.peak_areas import measurable_peaks
@@ -13,17 +16,28 @@ from mrsunmix.spatial.maps import MapView
 
 
 def report_charts(run: Run, anatomy: Anatomy | None = None) -> list[Chart]:
-    """In reading order. A chart draws its own key and caption, but not its `title`."""
-    result = run.result
-    charts = [
-        components_chart(run),
-        *_amounts(run, anatomy),
-        against_reference_chart(run),
-        mixture_fit_chart(run, next(iter(result.fit.worst_mixtures), 0)),
-        rank_chart(result.rank_evidence, result.rank),
-        mixtures_chart(result.data),
-    ]
-    return [chart for chart in charts if chart.panels]
+    """In reading order. A chart draws its own key and caption, but not its `title`.
+
+    A model's own figure takes the place of the general one of the same name.
+    """
+    result, own = run.result, own_charts(run)
+    general = [components_chart(run), alternatives_chart(run)]
+    if several := len(result.concentrations) > 1 or not own:
+        general += [*_amounts(run, anatomy), against_reference_chart(run)]
+    general.append(mixture_fit_chart(run, _worst(run)))
+    general += [rank_chart(result.rank_evidence, result.rank)] if rank_matters(result) else []
+    general += [mixtures_chart(result.data)] if several else []
+    names = {chart.name for chart in own}
+    return [*own, *(chart for chart in general if chart.panels and chart.name not in names)]
+
+
+def own_charts(run: Run) -> list[Chart]:
+    """The model's own figures, of the mixture that fits worst where they show only one."""
+    return [chart for chart in model_charts(run.result.model, run, _worst(run)) if chart.panels]
+
+
+def _worst(run: Run) -> int:
+    return next(iter(run.result.fit.worst_mixtures), 0)
 
 
 def _amounts(run: Run, anatomy: Anatomy | None) -> list[Chart]:

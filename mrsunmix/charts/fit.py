@@ -9,7 +9,8 @@ from mrsunmix.charts.chart import INK, MUTED, Chart, ColourScale, Curve, Key, Pa
 from mrsunmix.charts.colours import DIVERGING, FITTED, GREYS, scale_for
 from mrsunmix.charts.components import visible_rows
 from mrsunmix.charts.traces import SpectralMarks, image_panel, picture_step, step_note
-from mrsunmix.charts.words import SIGNAL, mixture_name, number, percent, spectral_axis
+from mrsunmix.charts.words import mixture_name, number, percent, signal_axis, spectral_axis
+from mrsunmix.methods.bilinear import Bilinear
 from mrsunmix.model.project import Run
 from mrsunmix.model.result import Result
 from mrsunmix.model.trust import Fit
@@ -40,7 +41,8 @@ def fit_in_words(fit: Fit) -> list[tuple[str, str]]:
 
 def left_over(result: Result, mixture: int) -> tuple[float, str]:
     """The root mean square of one residual, and that in words, against the noise if known."""
-    size, noise = float(np.sqrt(np.mean(result.residual(mixture) ** 2))), result.rank_evidence.noise
+    size = float(np.sqrt(np.nanmean(result.residual(mixture) ** 2)))
+    noise = result.rank_evidence.noise
     known = math.isfinite(result.fit.residual_to_noise) and noise > 0
     return size, f"{number(size / noise)} × noise" if known else number(size)
 
@@ -52,28 +54,31 @@ def mixture_fit_chart(run: Run, mixture: int) -> Chart:
     detail = f"lack of fit {percent(float(result.fit.mixture_lack_of_fit[mixture]))}"
     if data.image_shape is not None:
         return _image_fit_chart(run, mixture, data.image_shape, detail)
-    on_axis, x, y = SpectralMarks(data.axis), spectral_axis(data), SIGNAL
-    amounts = result.concentrations[mixture]
-    sizes = np.abs(amounts) * np.linalg.norm(result.spectra, axis=1)
+    on_axis, x, y = SpectralMarks(data.axis), spectral_axis(data), signal_axis(data)
+    model = result.model or Bilinear()
+    added = model.contributions(result.concentrations, result.spectra, mixture)
+    sizes = np.linalg.norm(np.nan_to_num(added), axis=1)
     visible = visible_rows(run)
     rows = sorted(sorted(visible, key=lambda row: -sizes[row])[:_MOST_PARTS])
     named = [(run.components[row].colour, run.components[row].name) for row in rows]
-    parts = tuple(
-        on_axis.curve(amounts[row] * result.spectra[row], *look, width=1.3)
-        for row, look in zip(rows, named, strict=True)
-    )
+    parts = [
+        on_axis.curve(added[row], *look, width=1.3) for row, look in zip(rows, named, strict=True)
+    ]
+    key = [Key("Measured", INK), Key("Fit", FITTED), *(Key(text, own) for own, text in named)]
+    if (baseline := model.baseline(slice(mixture, mixture + 1))) is not None:
+        parts.append(on_axis.dashed(np.ravel(baseline), MUTED, "Baseline"))
+        key.append(Key("Baseline", MUTED, "dashed"))
     measured = on_axis.curve(data.mixtures[mixture], INK, "Measured", width=1.0)
     fitted = on_axis.curve(result.fitted(mixture), FITTED, "Fit", width=1.3)
     zero = Curve(data.axis[[0, -1]], np.zeros(2), MUTED, width=1.0, opacity=0.5)
     residual = on_axis.curve(result.residual(mixture), MUTED, "Residual", width=1.0)
     panels = (
         Panel((measured, fitted), x, y, name, detail, weight=1.5),
-        Panel(parts, x, y, "Components", "their sum is the fit", weight=1.3),
+        Panel(tuple(parts), x, y, "Components", "their sum is the fit", weight=1.3),
         Panel((zero, residual), x, y, "Residual", "measured minus fit"),
     )
-    key = Key("Measured", INK), Key("Fit", FITTED), *(Key(text, own) for own, text in named)
     caption = f"Only the {len(rows)} largest components are drawn." if rows != visible else ""
-    return Chart("fit", f"Fit to {name}", panels, key, caption, columns=1)
+    return Chart("fit", f"Fit to {name}", panels, tuple(key), caption, columns=1)
 
 
 def _image_fit_chart(run: Run, mixture: int, shape: tuple[int, int], detail: str) -> Chart:
@@ -82,7 +87,7 @@ def _image_fit_chart(run: Run, mixture: int, shape: tuple[int, int], detail: str
     measured = result.data.mixtures[mixture].reshape(shape)[::step, ::step]
     fitted = result.fitted(mixture).reshape(shape)[::step, ::step]
     scale, residual = scale_for(measured, GREYS), measured - fitted
-    reach = float(np.abs(residual).max()) or 1.0
+    reach = float(np.nanmax(np.abs(residual))) or 1.0
     around_zero = ColourScale(DIVERGING, -reach, reach)
     remainder = image_panel(residual, shape, around_zero, "Residual", "measured minus fit")
     panels = (

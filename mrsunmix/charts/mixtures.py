@@ -7,7 +7,7 @@ import numpy as np
 from mrsunmix.charts.chart import MUTED, Chart, Key, Mark, Panel
 from mrsunmix.charts.colours import GREYS, scale_for, sequence
 from mrsunmix.charts.traces import SpectralMarks, image_panel, picture_step, sample, step_note
-from mrsunmix.charts.words import SIGNAL, mixture_name, spectral_axis
+from mrsunmix.charts.words import mixture_name, signal_axis, spectral_axis
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 
@@ -71,7 +71,7 @@ def _spectra_panel(data: Dataset, title: str) -> tuple[Panel, tuple[Key, ...], s
     if not np.isfinite(data.mixtures[rows]).all():
         caption += " Breaks in a line are missing values."
     detail = f"{count:,} × {points:,} points" if title else ""
-    panel = Panel(tuple(marks), spectral_axis(data), SIGNAL, title, detail)
+    panel = Panel(tuple(marks), spectral_axis(data), signal_axis(data), title, detail)
     return panel, tuple(key), caption
 
 

@@ -1,6 +1,7 @@
 """Numbers, units and names as a reader would write them."""
 
 import math
+import re
 
 import numpy as np
 
@@ -54,9 +55,26 @@ def shortened(text: str, length: int) -> str:
     return text if len(text) <= length else text[: max(length - 1, 1)] + "…"
 
 
+def with_units(name: str, units: str) -> str:
+    return f"{name} ({units})" if units else name
+
+
+def capitalised(text: str) -> str:
+    """A first word that is plain lower case gets a capital; pH, m/z and k1 stay as they are."""
+    first = text.split(" ")[0]
+    return text[0].upper() + text[1:] if re.fullmatch("[a-z]{3,}", first) else text
+
+
+def signal_axis(data: Dataset) -> Axis:
+    """For the mixtures and their fit. A component's own scale is arbitrary: that is `SIGNAL`."""
+    return Axis(capitalised(data.signal)) if data.signal else SIGNAL
+
+
 def spectral_axis(data: Dataset) -> Axis:
     units = data.axis_units.strip()
     label = _AXIS_LABELS.get(units.lower(), units)
+    if name := data.axis_name.strip():
+        label = with_units(capitalised(name), "cm⁻¹" if label == _WAVENUMBER else units)
     if not label:
         numbered = np.array_equal(data.axis, np.round(data.axis))
         label = "Position (no units given)" if not numbered or data.axis[0] > 1 else "Point number"

@@ -60,5 +60,7 @@ def _tell(outcome: Outcome) -> None:
         say_wrapped(f"{outcome.source}: {outcome.status}. {outcome.message}")
         return
     say(f"{outcome.source}: {outcome.status}, in {outcome.folder.name}")
+    verdict = outcome.findings.verdict
+    say_wrapped(f"Confidence: {verdict.confidence}. {verdict.reason}".strip(), indent="  ")
     for warning in outcome.findings.warnings:
         say_wrapped(f"Warning: {warning}", indent="  ")

@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import NoReturn
 
 from mrsunmix.cli.terminal import INTERRUPTED, REFUSED, complain, watching
+from mrsunmix.cli.wildcards import at_home, expanded
 from mrsunmix.errors import Cancelled, UnmixError
+from mrsunmix.io.access.streams import open_missing_streams
 from mrsunmix.simulate.samples import SAMPLES
 from mrsunmix.version import __version__
 
@@ -22,15 +24,28 @@ COMMANDS = {
     "steps": "List the preparation steps, or describe one.",
     "launcher": "Add mrsunmix to the desktop's menu of applications.",
 }
+_FILE_LISTS = ("files", "references")
+_PATHS = ("out", "recipe", "save_recipe")
 
 
 class _Parser(argparse.ArgumentParser):
+    def read(self, words: Sequence[str]) -> argparse.Namespace:
+        """The arguments, with what a shell of Windows would have left unexpanded."""
+        arguments = self.parse_intermixed_args(words)
+        for name, value in vars(arguments).items():
+            if name in _FILE_LISTS:
+                setattr(arguments, name, expanded(value))
+            elif name in _PATHS and value:
+                setattr(arguments, name, type(value)(at_home(str(value))))
+        return arguments
+
     def error(self, message: str) -> NoReturn:
         raise UnmixError(f"{message[0].upper()}{message[1:]}. See {self.prog} --help.")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
+    open_missing_streams()
     try:
         if words and words[0] in COMMANDS:
             return _run_command(words[0], words[1:])
@@ -53,7 +68,7 @@ def _run_command(name: str, words: list[str]) -> int:
     command = import_module(f"mrsunmix.cli.{name}")
     parser = _Parser(prog=f"mrsunmix {name}", description=COMMANDS[name], allow_abbrev=False)
     command.add_arguments(parser)
-    arguments = parser.parse_intermixed_args(words)
+    arguments = parser.read(words)
     with watching() as monitor:
         status: int = command.execute(arguments, monitor)
     sys.stdout.flush()
@@ -73,7 +88,7 @@ def _open_window(words: list[str]) -> int:
     parser.add_argument("files", nargs="*", metavar="FILE", help="data, a project or a result")
     parser.add_argument("--sample", choices=SAMPLES, metavar="NAME", help=", ".join(SAMPLES))
     parser.add_argument("--version", action="version", version=f"mrsunmix {__version__}")
-    arguments = parser.parse_intermixed_args(words)
+    arguments = parser.read(words)
     if arguments.files and arguments.sample:
         parser.error("give files or --sample, not both")
     if missing := [name for name in arguments.files if not os.path.lexists(name)]:

@@ -1,12 +1,13 @@
 """Typed options as flags, and the flags' text as checked values."""
 
 import argparse
-import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from mrsunmix.io.reader import flag_of
 from mrsunmix.model.options import Option, resolve_options
+
+_PLACEHOLDERS = {"int": "N", "float": "X", "choice": "NAME", "text": "TEXT"}
 
 
 def add_flag(group: Any, option: Option) -> None:
@@ -16,13 +17,17 @@ def add_flag(group: Any, option: Option) -> None:
     if option.kind == "bool":
         keywords["action"] = argparse.BooleanOptionalAction
     else:
-        keywords["metavar"] = {"int": "N", "float": "X", "choice": "NAME"}.get(option.kind, "LIST")
+        keywords["metavar"] = _PLACEHOLDERS.get(option.kind, "LIST")
     group.add_argument(flag_of(option.name), **keywords)
 
 
 def described(option: Option) -> str:
-    accepts = "" if option.kind == "bool" else f" Give {option.accepts}."
-    default = "" if option.default in (None, ()) else f" Default: {option.format(option.default)}."
+    accepts = "" if option.kind in ("bool", "text") else f" Give {option.accepts}."
+    default = (
+        ""
+        if option.default in (None, (), "", {})
+        else f" Default: {option.format(option.default)}."
+    )
     return option.help + accepts + default
 
 
@@ -42,15 +47,3 @@ def parsed(
         name: known[name].parse(value) if isinstance(value, str) else known[name].check(value)
         for name, value in given.items()
     }
-
-
-def as_flags(values: Mapping[str, Any], options: Iterable[Option]) -> str:
-    """What to type to give these values."""
-    known = {option.name: option for option in options}
-    return " ".join(_as_flag(known[name], value) for name, value in values.items())
-
-
-def _as_flag(option: Option, value: Any) -> str:
-    if option.kind == "bool" and value is not None:
-        return flag_of(option.name if value else f"no_{option.name}")
-    return shlex.join([flag_of(option.name), option.format(value).replace(" ", "")])

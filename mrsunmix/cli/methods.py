@@ -9,6 +9,7 @@ from mrsunmix.io.reader import flag_of
 from mrsunmix.methods.base import Method
 from mrsunmix.methods.registry import METHODS, get_method
 from mrsunmix.model.progress import Monitor
+from mrsunmix.report.flags import flag_name
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,6 +31,8 @@ def execute(arguments: argparse.Namespace, monitor: Monitor) -> int:
 def _describe(method: Method) -> None:
     say(f"{method.name}: {method.label} ({method.family})")
     say_wrapped(method.summary)
+    if method.needs:
+        say_wrapped(f"Needs: {method.needs}")
     say_wrapped(f"Negative values: {method.negative_input}")
     say_wrapped(f"Citation: {method.citation}")
-    say_table([(flag_of(option.name), described(option)) for option in method.options])
+    say_table([(flag_of(flag_name(method, each)), described(each)) for each in method.options])

@@ -5,17 +5,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from mrsunmix import pipeline
-from mrsunmix.charts.words import percent
-from mrsunmix.cli import flags, inputs, settings
-from mrsunmix.cli.terminal import say, say_table, say_wrapped
-from mrsunmix.export.bundle import bundle_formats, earlier_exports, write_bundle
+from mrsunmix.cli import inputs, settings
+from mrsunmix.cli.summary import list_written, summarise
+from mrsunmix.cli.terminal import say
+from mrsunmix.export.bundle import bundle_formats, write_bundle
 from mrsunmix.export.destination import check_folder, make_folder, protect_inputs
-from mrsunmix.methods.registry import get_method
 from mrsunmix.model.progress import Monitor
-from mrsunmix.model.project import Project, Run
+from mrsunmix.model.project import Project
 from mrsunmix.model.recipe import Recipe
 from mrsunmix.model.result import Result
-from mrsunmix.report.html_text import component_columns, data_in_words
 from mrsunmix.store.recipe import save_recipe
 from mrsunmix.store.result import as_run
 
@@ -40,13 +38,8 @@ def execute(arguments: argparse.Namespace, monitor: Monitor) -> int:
     if arguments.save_recipe:
         make_folder(arguments.save_recipe.parent)
         save_recipe(run.result.recipe, arguments.save_recipe)
-    _summarise(run)
-    say_wrapped(f"Wrote {', '.join(path.name for path in written)} in {arguments.out}")
-    for export in bundle_formats(arguments.export):
-        if not export.applies(run):
-            say(f"Not written, because it does not apply to this result: {export.label}")
-    if earlier := ", ".join(path.name for path in earlier_exports(arguments.out, written)):
-        say_wrapped(f"Warning: The folder also holds {earlier}, not from this run.")
+    summarise(run)
+    list_written(run, written, arguments.export)
     return 0
 
 
@@ -70,30 +63,10 @@ def _open(arguments: argparse.Namespace, monitor: Monitor) -> Project:
 
 
 def _unmix(project: Project, monitor: Monitor) -> Result:
-    inspection = pipeline.inspect(project.data, project.recipe.steps, monitor)
-    seconds = pipeline.expected_seconds(inspection.prepared, project.recipe)
+    data, recipe = project.data, project.recipe
+    method = settings.method_of(recipe, data)
+    inspection = pipeline.inspect(data, recipe.steps, monitor, method)
+    seconds = pipeline.expected_seconds(inspection.prepared, replace(recipe, method=method.name))
     if seconds is not None and seconds > _LONG_S and inspection.refusal is None:
         say(f"This method may take about {seconds / 60:.0f} min on this data. Ctrl-C stops it.")
-    return pipeline.run(project.data, project.recipe, monitor, inspection=inspection)
-
-
-def _summarise(run: Run) -> None:
-    result, method = run.result, get_method(run.result.recipe.method)
-    say(f"{result.data.name or 'Data'}: {data_in_words(result.data)}")
-    for note in result.data.notes:
-        say_wrapped(f"Note: {note}")
-    say_wrapped(
-        f"Method {method.name}, rank {result.rank}: {result.stop_reason} in "
-        f"{result.seconds:.1f} s, with a lack of fit of {percent(result.fit.lack_of_fit)}."
-    )
-    if result.explanation:
-        say_wrapped(result.explanation)
-    columns = component_columns(run)
-    say()
-    say_table([list(columns), *zip(*columns.values(), strict=True)])
-    say()
-    for warning in result.warnings:
-        say_wrapped(f"Warning: {warning}")
-    if other := result.alternative:
-        typed = flags.as_flags(other.options, method.options)
-        say_wrapped(f"Another reading: {other.label.rstrip('.')}. To see it, add {typed}")
+    return pipeline.run(data, recipe, monitor, inspection=inspection)

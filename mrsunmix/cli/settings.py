@@ -2,7 +2,7 @@
 
 import argparse
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 from mrsunmix.cli import flags
@@ -10,12 +10,15 @@ from mrsunmix.cli.inputs import reading_of
 from mrsunmix.errors import UnmixError
 from mrsunmix.export.bundle import BUNDLE
 from mrsunmix.export.formats import EXPORTS
-from mrsunmix.methods.registry import METHODS, get_method
+from mrsunmix.methods.base import Family, Method
+from mrsunmix.methods.registry import METHODS, get_method, method_for
 from mrsunmix.model.dataset import Dataset
-from mrsunmix.model.options import Option
+from mrsunmix.model.options import Kind, Option
 from mrsunmix.model.recipe import Recipe, Step
-from mrsunmix.preprocess.prepare import default_steps, resolve_steps
+from mrsunmix.pipeline.inspection import steps_for
+from mrsunmix.preprocess.prepare import resolve_steps
 from mrsunmix.preprocess.registry import STEPS
+from mrsunmix.report.flags import flag_name
 from mrsunmix.store.recipe import checked, load_recipe
 
 # The fields of Recipe that have flags. The pipeline holds their limits.
@@ -26,9 +29,6 @@ _SETTINGS = (
     Option("bands", "Bands", "Find the range of equally good solutions.", "bool", True),
     Option("bootstrap", "Resamples", "Resamples for intervals on concentrations.", "int", 0),
 )
-_METHOD_OPTIONS = {
-    option.name: option for method in reversed(METHODS.values()) for option in method.options
-}
 
 
 def add_output_arguments(parser: argparse.ArgumentParser) -> None:
@@ -56,17 +56,50 @@ def add_recipe_arguments(parser: argparse.ArgumentParser) -> None:
     skip_help = "Switch off one of the recipe's or default steps, or all of them with 'all'."
     group.add_argument("--skip-step", action="append", default=[], metavar="NAME", help=skip_help)
     group = parser.add_argument_group("options of some methods (see: mrsunmix methods NAME)")
-    for _, option in sorted(_METHOD_OPTIONS.items()):
-        flags.add_flag(group, replace(option, default=None))  # each method has its own default
+    for option in _method_flags():
+        flags.add_flag(group, option)
+
+
+def _method_flags() -> list[Option]:
+    """One for each flag, with every meaning that it has. Each method has its own default."""
+    meanings: dict[str, dict[str, list[str]]] = {}
+    first: dict[str, Option] = {}
+    for method in METHODS.values():
+        for option in method.options:
+            name = flag_name(method, option)
+            first.setdefault(name, replace(option, name=name, default=None))
+            meaning = flags.described(replace(option, default=None))
+            meanings.setdefault(name, {}).setdefault(meaning, []).append(method.name)
+    merged = []
+    for name, option in sorted(first.items()):
+        if len(meanings[name]) > 1:
+            each = (f"For {', '.join(owners)}: {text}" for text, owners in meanings[name].items())
+            kind: Kind = "bool" if option.kind == "bool" else "text"
+            option = replace(option, help=" ".join(each), kind=kind)
+        merged.append(option)
+    return merged
+
+
+def _method_meant(given: Collection[str], recipe: Recipe) -> str:
+    """With no method named, flags that only one model has, such as --scheme, choose it."""
+    takers = [
+        method
+        for method in METHODS.values()
+        if set(given) <= {flag_name(method, option) for option in method.options}
+    ]
+    is_plain = len(takers) == 1 and takers[0].family is Family.MODELS
+    return takers[0].name if is_plain and recipe.method == Recipe().method else recipe.method
 
 
 def recipe_of(arguments: argparse.Namespace, base: Recipe) -> Recipe:
     """`base`, or the recipe file, amended by every flag but those for steps; all are checked."""
     recipe = load_recipe(arguments.recipe) if arguments.recipe else base
-    if arguments.method not in (None, recipe.method):
-        recipe = replace(recipe, method=arguments.method, options={})
-    method = get_method(recipe.method)
-    given = flags.typed(arguments, _METHOD_OPTIONS.values())
+    typed = flags.typed(arguments, _method_flags())
+    method = get_method(arguments.method or _method_meant(typed, recipe))
+    if method.name != recipe.method:
+        recipe = replace(recipe, method=method.name, options={})
+    names = {flag_name(method, option): option.name for option in method.options}
+    given = {names.get(flag, flag): value for flag, value in typed.items()}
     options = flags.parsed(given, method.options, f"The method {method.name}")
     amended = replace(
         recipe,
@@ -110,7 +143,15 @@ def _merged(steps: list[Step], typed: list[Step]) -> list[Step]:
 
 
 def _steps_to_amend(recipe: Recipe, data: Callable[[], Dataset]) -> list[Step]:
-    return list(default_steps(data()) if recipe.steps is None else recipe.steps)
+    if recipe.steps is not None:
+        return list(recipe.steps)
+    opened = data()
+    return list(steps_for(opened, None, method_of(recipe, opened)))
+
+
+def method_of(recipe: Recipe, data: Dataset) -> Method:
+    """The method that will run: given a rank, the automatic one hands no data over."""
+    return get_method(recipe.method) if recipe.rank else method_for(recipe.method, data)
 
 
 def _parse_step(text: str) -> Step:

@@ -1,6 +1,7 @@
 """A table as comma-separated text, with every number to its last digit."""
 
 import csv
+import math
 import re
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from mrsunmix.model.progress import Monitor
 
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
 # Where the decimal mark is a comma, spreadsheets also start a cell after a semicolon.
-_FORMULA_START = re.compile(r'(^|;)(?=[ "]*[=+\-@])')
+_FORMULA_START = re.compile(r'(^|;)(?=\'*[ "]*[=+\-@])')
 
 
 def write_csv(table: Table, path: Path, monitor: Monitor) -> None:
@@ -25,7 +26,12 @@ def write_csv(table: Table, path: Path, monitor: Monitor) -> None:
 
 
 def _inert(cell: Any) -> Any:
-    """Text on one line, with an apostrophe before whatever a spreadsheet would evaluate."""
+    """Text on one line, with an apostrophe before whatever a spreadsheet would evaluate.
+
+    Text that has such an apostrophe gets another, so that reading can take exactly one away.
+    """
+    if isinstance(cell, float):
+        return "" if math.isnan(cell) else cell
     if not isinstance(cell, str) or _NUMBER.fullmatch(cell):
         return cell
     return _FORMULA_START.sub(r"\1'", " ".join(cell.split()))

@@ -1,10 +1,14 @@
 """Where output may go: never over an input."""
 
 import os
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain, count
 from pathlib import Path
 
 from mrsunmix.errors import UnmixError
+
+_LONGEST_NAME = 60
 
 
 def protect_inputs(outputs: Iterable[Path], inputs: Iterable[str | os.PathLike[str]]) -> None:
@@ -23,7 +27,9 @@ def check_folder(folder: Path, inputs: Iterable[str | os.PathLike[str]]) -> None
     """Refuse an output folder before the work rather than after it. Nothing is created."""
     if _identity(folder) in {_identity(Path(path)) for path in inputs} - {None}:
         raise UnmixError(f"{folder} is one of the inputs. Choose another folder for the output.")
-    nearest = next(path for path in (folder, *folder.absolute().parents) if _identity(path))
+    nearest = next((path for path in (folder, *folder.absolute().parents) if _identity(path)), None)
+    if nearest is None:
+        raise UnmixError(f"The drive of {folder} is not there. Connect it, or choose another.")
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
         raise UnmixError(f"{nearest} is not a folder that can be written to. Choose another.")
 
@@ -35,6 +41,16 @@ def make_folder(folder: Path) -> None:
         raise UnmixError(
             f"Could not make the folder {folder}: {problem.strerror}. Choose another folder."
         ) from problem
+
+
+def numbered(stem: str, joint: str = "-") -> Iterator[str]:
+    """Names to try until one is free: the stem, then stem-2, stem-3 and so on."""
+    return chain([stem], (f"{stem}{joint}{number}" for number in count(2)))
+
+
+def plain_name(text: str) -> str:
+    """Text as part of a file's name, on any system."""
+    return re.sub(r"[^\w-]+", "-", text)[:_LONGEST_NAME].strip("-")
 
 
 def _identity(path: Path) -> tuple[int, int] | str | None:

@@ -7,13 +7,17 @@ from html import escape
 from mrsunmix.assets import RESOURCES
 from mrsunmix.charts.chart import Chart
 from mrsunmix.charts.figures import report_charts
+from mrsunmix.charts.tables import as_text, result_tables
 from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.project import Project, Run
 from mrsunmix.model.result import Result
+from mrsunmix.model.table import Table
 from mrsunmix.report import html_text as text
+from mrsunmix.report.flags import other_answers
 from mrsunmix.report.render import chart_bytes
 
 _DPI = 200
+_MOST_ROWS, _FIRST_ROWS = 60, 12
 # Labels are escaped; the policy is a second line of defence.
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _OUTDATED = "The project's data or preparation steps have changed since this run was made."
@@ -27,9 +31,12 @@ def report_html(project: Project, run: Run, monitor: Monitor = UNWATCHED) -> str
         _tag("h1", title),
         _tag("p", f"{text.data_in_words(result.data)}. Run: {run.name}.", "lead"),
         _tag("p", text.NOT_FOR_DIAGNOSIS, "notice"),
+        _verdict(result),
         _section("Warnings", _list(warnings, "warnings")),
-        _section("Result", *_explanation(result), _component_table(run)),
+        _section("Result", *_result(run)),
+        _section("Other plausible answers", _alternatives(result)),
         _section("Figures", *_figures(report_charts(run, project.anatomy), monitor)),
+        _section("Acquisition", _facts(text.acquisition_facts(result.data))),
         _section("Fit", _facts(text.fit_facts(result))),
         _section("Settings", _facts(text.settings_facts(result))),
         _section("Notes on reading and preparation", _list(result.data.notes, "notes")),
@@ -57,11 +64,38 @@ def _page(title: str, body: str) -> str:
 """
 
 
-def _explanation(result: Result) -> list[str]:
-    paragraphs = [result.explanation]
-    if result.alternative:
-        paragraphs.append(f"Another reading is plausible. {result.alternative.label.rstrip('.')}.")
-    return [_tag("p", paragraph) for paragraph in paragraphs if paragraph]
+def _verdict(result: Result) -> str:
+    (_, word), *rest = text.verdict_facts(result)
+    lines = [_tag("strong", f"Confidence: {word}")]
+    lines += [_tag("p", words if title == "Why" else f"{title}: {words}") for title, words in rest]
+    return f'<div class="verdict {escape(word)}">{"".join(lines)}</div>'
+
+
+def _result(run: Run) -> Iterable[str]:
+    if run.result.explanation:
+        yield _tag("p", run.result.explanation)
+    tables = result_tables(run)
+    yield from map(_long_table, tables)
+    if text.lists_components(run):
+        yield _tag("h3", "Components") * bool(tables) + _component_table(run)
+
+
+def _long_table(table: Table) -> str:
+    shown = table.length if table.length <= _MOST_ROWS else _FIRST_ROWS
+    header, *cells = as_text(table, shown)
+    rows = ["".join(_tag("th", title) for title in header)]
+    rows += ["".join(_tag("td", cell) for cell in row) for row in cells]
+    rest = f"The first {shown} of {table.length:,} rows. The exported table has them all."
+    note = _tag("p", rest, "small") if shown < table.length else ""
+    return f'{_tag("h3", table.title)}<div class="wide">{_table(rows, "numbers")}</div>{note}'
+
+
+def _alternatives(result: Result) -> str:
+    entries = [
+        f"<li>{escape(label)} {_tag('code', flags)}</li>" for label, flags in other_answers(result)
+    ]
+    hint = _tag("p", "Choose one in the window, or give its flags to mrsunmix run.", "small")
+    return f"<ol>{''.join(entries)}</ol>{hint}" if entries else ""
 
 
 def _component_table(run: Run) -> str:
@@ -96,7 +130,8 @@ def _section(title: str, *parts: str) -> str:
 
 
 def _facts(facts: Iterable[text.Fact]) -> str:
-    return _table([_tag("th", title) + _tag("td", value) for title, value in facts], "facts")
+    rows = [_tag("th", title) + _tag("td", value) for title, value in facts]
+    return _table(rows, "facts") if rows else ""
 
 
 def _table(rows: Iterable[str], style: str) -> str:

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from mrsunmix.charts.evidence import is_modelled, rank_matters
+from mrsunmix.charts.fitted import model_tables
 from mrsunmix.charts.words import MISSING, mixture_name, number, percent
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.reader import READ_OPTIONS
@@ -16,6 +18,7 @@ from mrsunmix.model.options import Option
 from mrsunmix.model.project import Run
 from mrsunmix.model.recipe import Step
 from mrsunmix.model.result import Result
+from mrsunmix.model.trust import Verdict
 from mrsunmix.preprocess.registry import STEPS
 
 Fact = tuple[str, str]
@@ -29,6 +32,14 @@ COLUMN_MEANINGS = {
     "Within the band, the answer rests on what the method assumes.",
 }
 _WORST_SHOWN = 5
+_MHZ_A_TESLA = {
+    "1H": 42.577,
+    "2H": 6.536,
+    "13C": 10.708,
+    "19F": 40.078,
+    "23Na": 11.262,
+    "31P": 17.235,
+}
 
 
 def data_in_words(data: Dataset) -> str:
@@ -42,10 +53,48 @@ def data_in_words(data: Dataset) -> str:
     return words + (f" on a {_by(data.grid.shape)} grid" if data.grid else "")
 
 
+def verdict_facts(result: Result) -> list[Fact]:
+    """One word, why, and what would help most."""
+    verdict = result.verdict or Verdict(result.confidence, "")
+    facts = [
+        ("Confidence", verdict.confidence),
+        ("Why", verdict.reason),
+        ("Next step", verdict.next_step),
+    ]
+    return [fact for fact in facts if fact[1]]
+
+
+def acquisition_facts(data: Dataset) -> list[Fact]:
+    """What the header says of an MR scan."""
+    if (scan := data.acquisition) is None:
+        return []
+    field = f"{scan.nucleus} at {scan.spectrometer_mhz:.6g} MHz"
+    if ratio := _MHZ_A_TESLA.get(scan.nucleus):
+        field = f"{scan.spectrometer_mhz / ratio:.2f} T ({field})"
+    times = {
+        "Echo time (TE)": scan.echo_time_s,
+        "Mixing time (TM)": scan.mixing_time_s,
+        "Repetition time (TR)": scan.repetition_time_s,
+    }
+    facts = [
+        ("Field", field),
+        ("Sequence", scan.sequence),
+        *((title, f"{1000 * time:.5g} ms") for title, time in times.items() if time is not None),
+    ]
+    if scan.voxel_mm:
+        facts.append(("Voxel size", " × ".join(f"{side:.4g}" for side in scan.voxel_mm) + " mm"))
+    return [fact for fact in facts if fact[1]]
+
+
 def signal_shares(result: Result) -> Array:
     """Each component's part of the absolute signal, which does not depend on its scale."""
     signal = np.abs(result.concentrations).sum(axis=0) * np.abs(result.spectra).sum(axis=1)
     return signal / (signal.sum() or 1)
+
+
+def lists_components(run: Run) -> bool:
+    """Shares of the signal add nothing to a model's own table of a single mixture."""
+    return len(run.result.concentrations) > 1 or not model_tables(run.result.model, run)
 
 
 def component_columns(run: Run) -> dict[str, list[str]]:
@@ -77,21 +126,25 @@ def fit_facts(result: Result) -> list[Fact]:
         ratio = f"{number(fit.residual_to_noise)} (near 1 when only noise is left)"
         facts.append(("Residual over noise", ratio))
     worst = [mixture_name(result.data, row) for row in fit.worst_mixtures[:_WORST_SHOWN]]
-    facts.append(("Worst fitted", "; ".join(worst) or MISSING))
+    if len(result.concentrations) > 1:
+        facts.append(("Worst fitted", "; ".join(worst) or MISSING))
     facts.append(("Solver", str(result.stop_reason).capitalize()))
     if (stability := result.stability) and stability.starts > 1:
         facts.append(("Starts that agree", f"{stability.agreeing_starts} of {stability.starts}"))
-    return [*facts, ("Evidence on the rank", result.rank_evidence.explanation)]
+    if rank_matters(result):
+        facts.append(("Evidence on the rank", result.rank_evidence.explanation))
+    return facts
 
 
 def settings_facts(result: Result) -> list[Fact]:
     recipe, method = result.recipe, METHODS.get(result.recipe.method)
+    scaled = "Take the references' scale", "yes" if recipe.reference_scale else "no"
     facts = [
         ("Method", f"{method.label} ({method.name})" if method else recipe.method),
         ("Rank", str(result.rank)),
         ("Seed", str(recipe.seed)),
         *_option_facts(recipe.options, method.options if method else ()),
-        ("Take the references' scale", "yes" if recipe.reference_scale else "no"),
+        *([] if is_modelled(result) else [scaled]),
         *_option_facts(recipe.reading, READ_OPTIONS),
     ]
     steps = enumerate(_steps_in_words(result), start=1)
@@ -105,14 +158,16 @@ def methods_paragraph(result: Result) -> str:
     name = f"“{method.label}”" if method else f"“{recipe.method}”"
     components = f"{result.rank} component{'s' * (result.rank > 1)}"
     suggested = result.rank_evidence.rank
+    done = "fitted with" if is_modelled(result) else "separated into"
     sentences = [
-        f"The data, {data_in_words(result.data)}, were separated into {components} with mrsunmix "
+        f"The data, {data_in_words(result.data)}, were {done} {components} with mrsunmix "
         f"{result.software_version}, by the method {name}{' [1]' * bool(citation(result))} "
         f"with random seed {recipe.seed}.",
         result.explanation,
-        "The singular values, judged against the noise, suggested "
-        + ("the same number." if suggested == result.rank else f"a rank of {suggested}."),
     ]
+    if rank_matters(result):
+        rank = "the same number" if suggested == result.rank else f"a rank of {suggested}"
+        sentences.append(f"The singular values, judged against the noise, suggested {rank}.")
     if steps := _steps_in_words(result):
         sentences.append(f"The data were first prepared by these steps: {'; '.join(steps)}.")
     sentences.append(
@@ -158,7 +213,7 @@ def _step_in_words(step: Step) -> str:
 
 def _option_facts(values: Mapping[str, Any], options: Sequence[Option]) -> list[Fact]:
     known = {option.name: option for option in options}
-    given = {name: value for name, value in values.items() if value not in (None, ())}
+    given = {name: value for name, value in values.items() if value not in (None, (), "", {})}
     return [_option_fact(name, value, known.get(name)) for name, value in given.items()]
 
 
@@ -169,8 +224,8 @@ def _option_fact(name: str, value: Any, option: Option | None) -> Fact:
         value = option.check(value)
     except UnmixError:  # saved by a release in which the option took other values
         return name, str(value)
-    labels = dict(zip(option.choices, option.choice_labels, strict=False))
-    return option.label, labels.get(value) or option.format(value)
+    labels = zip(option.choices, option.choice_labels, strict=False)
+    return option.label, next((text for key, text in labels if key == value), option.format(value))
 
 
 def _by(shape: tuple[int, ...]) -> str:

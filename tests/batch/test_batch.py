@@ -1,4 +1,5 @@
 import os
+import shutil
 from dataclasses import replace
 from threading import Event
 
@@ -76,6 +77,19 @@ def test_namesakes_keep_their_own_folders_from_batch_to_batch(batch, scans, tmp_
     assert [outcome.folder.name for outcome in summary.outcomes] == ["scan-2", "scan", "SCAN-3"]
     assert statuses(summary) == [DONE, RESUMED, DONE]
     assert {"folder": "scan-2", "input": str(scans[0])} in rows_of(tmp_path / "out" / "inputs.csv")
+
+
+def test_a_later_batch_keeps_the_earlier_rows(batch, scans, tmp_path):
+    bad, gone = tmp_path / "bad.h5", write_scan(tmp_path / "gone.h5")
+    bad.write_text("not data")
+    first = batch([scans[0], bad, gone])
+    before = rows_of(first.table)
+    shutil.rmtree(first.outcomes[2].folder)
+    second = batch(scans[1:])
+    kept, failed, new = rows_of(second.table)
+    assert kept == before[0] | {"status": "earlier batch"} and failed == before[1]
+    assert new["status"] == "done" and float(new["Component 1 similarity"]) > 0.99
+    assert statuses(second) == [DONE]
 
 
 def test_a_cancelled_batch_resumes_to_the_same_summary(batch, scans, tmp_path):

@@ -39,8 +39,11 @@ def test_a_local_worker_that_dies_costs_only_its_own_file(scans, tmp_path):
     survivors = [scan for scan in scans if scan != failure.source]
     resumed = run_batch(survivors, RECIPE, tmp_path / "out", jobs=1)
     assert {outcome.status for outcome in resumed.outcomes} == {Status.RESUMED}
-    run_batch(survivors, RECIPE, tmp_path / "serial", jobs=1)
-    assert_same_results(resumed, run_batch(survivors, RECIPE, tmp_path / "serial", jobs=1))
+    for name in ("out", "serial"):
+        run_batch(scans, RECIPE, tmp_path / name, jobs=1)
+    assert_same_results(
+        *(run_batch(scans, RECIPE, tmp_path / n, jobs=1) for n in ("out", "serial"))
+    )
 
 
 @pytest.fixture

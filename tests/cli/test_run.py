@@ -6,12 +6,12 @@ import pytest
 
 import mrsunmix
 from mrsunmix.assets import SAMPLE_DATA
-from mrsunmix.cli.flags import as_flags
 from mrsunmix.io.reader import READ_OPTIONS, flag_of
 from mrsunmix.methods.registry import METHODS, get_method
 from mrsunmix.model.project import Project
 from mrsunmix.model.recipe import Recipe, Step
 from mrsunmix.numerics.pairing import mean_distance
+from mrsunmix.report.flags import as_flags
 from mrsunmix.store.project import save_project
 from mrsunmix.store.recipe import save_recipe
 from tests.batch.cohort import rows_of, write_scan
@@ -105,7 +105,7 @@ def test_every_option_of_every_method_and_reader_has_a_flag(capsys, cli):
 
 @pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
 def test_a_methods_defaults_can_be_typed(cli, method):
-    flags = as_flags({option.name: option.default for option in method.options}, method.options)
+    flags = as_flags({option.name: option.default for option in method.options}, method.name)
     assert "absent.h5" in cli(f"run absent.h5 --out out --method {method.name} {flags}", status=2)
 
 

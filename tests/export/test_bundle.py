@@ -4,6 +4,8 @@ import os
 import shutil
 import zipfile
 from dataclasses import replace
+from itertools import count
+from pathlib import Path
 from threading import Event
 
 import pytest
@@ -59,6 +61,39 @@ def test_a_stopped_bundle_leaves_all_of_the_earlier_one(tmp_path):
     monitor = Monitor(lambda report: "report" in report.stage and cancel.set(), cancel)
     with pytest.raises(Cancelled):
         write_bundle(PROJECT, named("new", "names"), tmp_path, monitor)
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("name", ["spectra.csv", "concentrations.csv", "report.html"])
+def test_a_folder_in_the_place_of_a_file_changes_nothing(tmp_path, name):
+    write_bundle(PROJECT, RUN, tmp_path)
+    (tmp_path / name).unlink()
+    before = contents(tmp_path)
+    (tmp_path / name).mkdir()
+    with pytest.raises(UnmixError, match=f"Could not write {name}"):
+        write_bundle(PROJECT, named("new", "names"), tmp_path)
+    (tmp_path / name).rmdir()
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("failing", range(9))
+def test_a_file_that_is_locked_at_any_moment_rolls_the_others_back(tmp_path, monkeypatch, failing):
+    """Windows refuses to rename a file that Excel or a virus scanner has open."""
+    write_bundle(PROJECT, RUN, tmp_path)
+    before, calls, rename = contents(tmp_path), count(), Path.replace
+    locked = []
+
+    def rename_unless_locked(source, target):
+        names = [path.name for path in (source, target) if not path.name.startswith(".")]
+        if names and next(calls) == failing:
+            locked.extend(names)
+            raise PermissionError(errno.EACCES, "")
+        return rename(source, target)
+
+    monkeypatch.setattr(Path, "replace", rename_unless_locked)
+    with pytest.raises(UnmixError, match="Close any program") as refusal:
+        write_bundle(PROJECT, named("new", "names"), tmp_path, also=["jcamp"])
+    assert f"Could not write {locked[0]}" in str(refusal.value)
     assert contents(tmp_path) == before
 
 

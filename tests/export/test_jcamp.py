@@ -40,3 +40,17 @@ def test_names_cannot_break_the_format(export):
     assert max(map(len, path.read_text("ascii").splitlines())) <= 80
     first, second = jcamp.readfile(str(path))["children"]
     assert first["title"].startswith("cafe") and second["xunits"] == "1/CM"
+
+
+@pytest.mark.parametrize(
+    ("names", "titles"),
+    [
+        (("α-glucose", "β-glucose"), ["alpha-glucose", "beta-glucose"]),
+        (("Δ9 5 µM", "λ"), ["Delta9 5 uM", "lambda"]),
+        (("水", "油"), ["?", "? 2"]),
+    ],
+)
+def test_names_and_units_beyond_ascii_stay_distinct(export, names, titles):
+    blocks = jcamp.readfile(str(export("jcamp", named(*names), axis_units="µm")))["children"]
+    assert [block["title"] for block in blocks] == titles
+    assert blocks[0]["xunits"] == "MICROMETERS"

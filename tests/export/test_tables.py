@@ -112,11 +112,12 @@ def test_labels_are_never_formulas_or_links_in_the_workbook(export):
     assert {*labels, *names} < {str(cell.value).strip() for cell in cells}
 
 
-def test_more_rows_than_excel_holds_are_refused_rather_than_dropped(export, monkeypatch, tmp_path):
+def test_more_rows_than_excel_holds_run_on_to_further_sheets(export, monkeypatch):
+    header, *rows = openpyxl.load_workbook(export("excel"))["Spectra"].values
     monkeypatch.setattr(excel, "_MAX_ROWS", 8)
-    with pytest.raises(mrsunmix.UnmixError, match="Excel's limit"):
-        export("excel")
-    assert not list(tmp_path.iterdir())
+    book = openpyxl.load_workbook(export("excel"))
+    assert list(book["Spectra"].values) == [header, *rows[:8]]
+    assert list(book["Spectra 2"].values) == [header, *rows[8:]]
 
 
 def test_cancel_is_heard_while_a_workbook_is_being_packed(tmp_path, monkeypatch):

@@ -104,7 +104,8 @@ def test_threads_draw_the_same_picture():
 
 def test_matplotlib_loads_only_to_draw_and_brings_no_window_system():
     script = (
-        "import sys; from mrsunmix.report import render, figures, chart\n"
+        "import sys; from mrsunmix.report import render\n"
+        "from mrsunmix.charts import figures, chart\n"
         "assert 'matplotlib' not in sys.modules\n"
         "render.chart_bytes(chart.Chart('a', 'A', (chart.Panel(()),)), 'svg')\n"
         "assert not {'matplotlib.pyplot', 'PySide6'} & set(sys.modules)"

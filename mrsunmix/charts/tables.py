@@ -1,0 +1,103 @@
+"""What a model found, as tables for the window, the report, the terminal and the exports."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from mrsunmix.charts.fitted import model_tables
+from mrsunmix.charts.words import MISSING, capitalised, number, with_units
+from mrsunmix.model.dataset import Dataset, Grid
+from mrsunmix.model.fitted import Parameter
+from mrsunmix.model.project import Run
+from mrsunmix.model.result import Result
+from mrsunmix.model.table import Column, Table
+
+_DIGITS = 4
+
+
+def result_tables(run: Run) -> list[Table]:
+    """The model's own tables, the most telling first, and then its parameters."""
+    result = run.result
+    generic = parameters_table(result), mixture_parameters_table(result)
+    tables = [*model_tables(result.model, run), *filter(None, generic)]
+    return [table for table in tables if table.columns and table.length]
+
+
+def single_parameters(result: Result) -> dict[str, Parameter]:
+    """Those that are one number, as every parameter is when there is one mixture."""
+    return {
+        name: Parameter(_one(each.value), _one(each.error), each.units, each.label)
+        for name, each in result.parameters.items()
+        if np.size(each.value) == 1
+    }
+
+
+def parameters_table(result: Result) -> Table | None:
+    if not (found := single_parameters(result)):
+        return None
+    columns = [
+        ("parameter", np.array(list(found), object)),
+        ("value", np.array([each.value for each in found.values()])),
+        ("standard error", np.array([each.error for each in found.values()])),
+        ("units", np.array([each.units for each in found.values()], object)),
+        ("meaning", np.array([each.label for each in found.values()], object)),
+    ]
+    return Table("Parameters", columns)
+
+
+def mixture_parameters_table(result: Result) -> Table | None:
+    """The parameters that have a value for each mixture, with their errors where known."""
+    count = len(result.concentrations)
+    columns: list[Column] = []
+    for name, each in result.parameters.items():
+        if count > 1 and np.shape(each.value) == (count,):
+            columns.append((with_units(name, each.units), np.asarray(each.value)))
+            if not np.isnan(each.error).all():
+                errors = np.broadcast_to(each.error, count)
+                columns.append((with_units(f"{name} error", each.units), errors))
+    if not columns:
+        return None
+    return Table("Parameters by mixture", [*mixture_columns(result.data), *columns])
+
+
+def mixture_columns(data: Dataset) -> Iterator[Column]:
+    """The columns that say which mixture a row is."""
+    yield "mixture", np.array(data.labels, dtype=object)
+    if data.runs:
+        yield "run", np.array(data.runs, dtype=object)
+    if data.grid:
+        yield from _positions(data.grid)
+    if data.times is not None:
+        yield with_units("time", data.time_units), data.times
+    yield from data.variables.items()
+
+
+def as_text(table: Table, most_rows: int | None = None) -> list[list[str]]:
+    """The header and the first rows, rounded for reading, without the columns that are empty."""
+    columns = [
+        [capitalised(name), *map(cell_text, values[:most_rows].tolist())]
+        for name, values in table.columns
+    ]
+    filled = [cells for cells in columns if set(cells[1:]) - {"", MISSING}]
+    return [list(row) for row in zip(*filled, strict=True)]
+
+
+def cell_text(cell: Any) -> str:
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    return number(cell, _DIGITS) if isinstance(cell, float) or cell is None else str(cell)
+
+
+def _one(value: Any) -> float:
+    return float(np.ravel(value)[0])
+
+
+def _positions(grid: Grid) -> Iterator[Column]:
+    indices = np.array(np.unravel_index(grid.cells, grid.shape))
+    if grid.affine is None:
+        yield from zip(("row", "column", "slice"), indices, strict=False)
+        return
+    yield from zip("ijk", indices, strict=False)
+    millimetres = grid.affine[:3, : len(indices)] @ indices + grid.affine[:3, 3:]
+    yield from zip(("x (mm)", "y (mm)", "z (mm)"), millimetres, strict=True)
