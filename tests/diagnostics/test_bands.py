@@ -4,7 +4,7 @@ import pytest
 import mrsunmix
 from mrsunmix import Dataset, References
 from mrsunmix.diagnostics.ambiguity.bands import bands_of, find_ambiguity
-from mrsunmix.diagnostics.ambiguity.walls import Walls
+from mrsunmix.diagnostics.ambiguity.inequalities import Inequalities
 from mrsunmix.methods.base import Solution
 from mrsunmix.model.progress import UNWATCHED, StopReason
 from mrsunmix.numerics.subspace import signal_subspace
@@ -61,10 +61,10 @@ def test_three_components_enclose_the_solutions_found_by_trial_and_error():
 def test_the_slopes_of_the_walls_match_finite_differences():
     rng = np.random.default_rng(1)
     mixing = rng.random((3, 3))
-    walls = Walls(rng.random((3, 3, 5)), rng.random((3, 5)), mixing @ mixing.T)
+    inequalities = Inequalities(rng.random((3, 3, 5)), rng.random((3, 5)), mixing @ mixing.T)
     rotation, step = np.eye(3) + rng.random((1, 3, 3)) / 5, 1e-7 * rng.standard_normal((3, 3))
-    slack, slopes = walls.measure(rotation)
-    change = walls.slack(rotation + step @ rotation) - slack
+    slack, slopes = inequalities.measure(rotation)
+    change = inequalities.slack(rotation + step @ rotation) - slack
     np.testing.assert_allclose(np.einsum("pq,bpqm->bpm", step, slopes), change, atol=1e-11)
 
 

@@ -4,9 +4,9 @@ from scipy import stats
 
 import mrsunmix
 from benchmarks.scenarios import SOLVABLE
-from mrsunmix.methods.geometry.cloud import Cloud
 from mrsunmix.methods.geometry.cone import blurred_exponential, exponential_with_zeros
 from mrsunmix.methods.geometry.likelihood import objective_and_newton_step
+from mrsunmix.methods.geometry.scores import Scores
 from mrsunmix.methods.sparse_ica.derivatives import cauchy, laplace
 from mrsunmix.numerics.pairing import mean_distance
 
@@ -19,22 +19,22 @@ LOSSES = [
 ]
 
 
-def cloud_of(vectors):
+def scores_of(vectors):
     ones = np.ones(vectors.shape[1])
-    return Cloud(vectors, vectors.sum(axis=0), 0.01 * ones, np.ones(len(vectors)), ones)
+    return Scores(vectors, vectors.sum(axis=0), 0.01 * ones, np.ones(len(vectors)), ones)
 
 
 @pytest.mark.parametrize("loss", LOSSES)
 def test_gradient_agrees_with_finite_differences(loss):
     rng = np.random.default_rng(0)
-    cloud, unmixing = (
-        cloud_of(rng.exponential(size=(3, 50))),
+    scores, unmixing = (
+        scores_of(rng.exponential(size=(3, 50))),
         np.eye(3) + rng.normal(0, 0.3, (3, 3)),
     )
-    gradient, step = objective_and_newton_step(cloud, unmixing, loss)[1]()
+    gradient, step = objective_and_newton_step(scores, unmixing, loss)[1]()
     for change in 1e-6 * np.eye(9).reshape(9, 3, 3):
         above, below = (
-            objective_and_newton_step(cloud, unmixing + sign * change @ unmixing, loss)[0]
+            objective_and_newton_step(scores, unmixing + sign * change @ unmixing, loss)[0]
             for sign in (1, -1)
         )
         assert (above - below) / 2 == pytest.approx(np.vdot(gradient, change), rel=1e-4)
@@ -51,7 +51,7 @@ def test_densities_agree_with_scipy_far_into_the_tails():
 def test_thinning_keeps_rare_members_and_the_total_weight():
     vectors = np.random.default_rng(0).random((3, 50_000)) * [[1], [1], [0]]
     vectors[2, [7, 31_000]] = 1
-    thin = cloud_of(np.linalg.qr(vectors.T)[0].T).thinned()
+    thin = scores_of(np.linalg.qr(vectors.T)[0].T).thinned()
     assert thin.size <= 800
     assert np.count_nonzero(np.abs(thin.vectors[2]) > 0.5) == 2
     assert thin.weights.sum() == pytest.approx(50_000, rel=0.05)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mrsunmix.diagnostics.ambiguity.frame import Frame, Profiles, frame_of
+from mrsunmix.diagnostics.ambiguity.factors import Factors, Profiles, factors_of
+from mrsunmix.diagnostics.ambiguity.inequalities import inequalities_of
 from mrsunmix.diagnostics.ambiguity.search import extreme_rotations
-from mrsunmix.diagnostics.ambiguity.walls import walls_of
 from mrsunmix.methods.base import Solution
 from mrsunmix.methods.mcr.constraints import Constraints, constraints_of
 from mrsunmix.methods.mcr.factor import Factor
@@ -22,16 +22,16 @@ _BLOCK_VALUES = 2**16
 
 @dataclass(frozen=True, eq=False)
 class Ambiguity:
-    """The extreme `rotations` (B, P, P) of a frame that meet the constraints."""
+    """The extreme `rotations` (B, P, P) of the factors that meet the constraints."""
 
-    frame: Frame
+    factors: Factors
     rotations: Array
     constraints: Constraints
 
     @property
     def distances(self) -> Array:
         """(P,) the largest 1 - cos^2 between each spectrum and one that could replace it."""
-        gram = self.frame.spectra.values @ self.frame.spectra.values.T
+        gram = self.factors.spectra.values @ self.factors.spectra.values.T
         products = self.rotations @ gram
         lengths = np.sum(products * self.rotations, axis=2) * np.diag(gram)
         return 1 - np.min(np.diagonal(products, axis1=1, axis2=2) ** 2 / lengths, axis=0)
@@ -46,25 +46,25 @@ def find_ambiguity(subspace: Subspace, solution: Solution, monitor: Monitor) -> 
     # Rows of T that sum to 1 keep the spectra's areas or, in unscaled profiles, keep closure.
     closure = known.concentrations.closure
     sizes = np.ones(rank) if closure else np.abs(solution.spectra).sum(axis=1)
-    if (frame := frame_of(subspace, solution.spectra, sizes)) is None:
+    if (factors := factors_of(subspace, solution.spectra, sizes)) is None:
         return None
     rotations = np.eye(rank)[None]
     if rank > 1:
         extremes = extreme_rotations(
-            walls_of(frame.spectra, known.spectra, frame.noise_rows, monitor),
-            walls_of(frame.concentrations, known.concentrations, np.empty(0), monitor),
+            inequalities_of(factors.spectra, known.spectra, factors.noise_rows, monitor),
+            inequalities_of(factors.concentrations, known.concentrations, np.empty(0), monitor),
             ~known.known_spectra,
             monitor,
         )
         rotations = np.concatenate([rotations, extremes])
     if known.sets_scale.any() and not closure:
-        rotations = _scaled_to_pins(rotations, frame, known)
-    return Ambiguity(frame, rotations, known)
+        rotations = _scaled_to_pins(rotations, factors, known)
+    return Ambiguity(factors, rotations, known)
 
 
-def _scaled_to_pins(rotations: Array, frame: Frame, known: Constraints) -> Array:
-    pins = np.nan_to_num(known.concentrations.fixed).T * frame.sizes[:, None]
-    products = pins @ frame.concentrations.values.T
+def _scaled_to_pins(rotations: Array, factors: Factors, known: Constraints) -> Array:
+    pins = np.nan_to_num(known.concentrations.fixed).T * factors.sizes[:, None]
+    products = pins @ factors.concentrations.values.T
     found = np.sum(np.linalg.inv(rotations).mT * products, axis=2)
     pinned = pins.any(axis=1) & ~known.known_spectra & (found > 0)
     scales = np.divide(found, np.sum(pins**2, axis=1), out=np.ones(found.shape), where=pinned)
@@ -73,23 +73,23 @@ def _scaled_to_pins(rotations: Array, frame: Frame, known: Constraints) -> Array
 
 def bands_of(ambiguity: Ambiguity, solution: Solution, monitor: Monitor) -> Bands:
     """The envelope of the rotated solutions, widened by the noise in each value."""
-    frame, rotations, known = ambiguity.frame, ambiguity.rotations, ambiguity.constraints
-    sizes = frame.sizes[:, None]
-    spectra = _envelope(rotations, frame.spectra, monitor)
-    amounts = _envelope(np.linalg.inv(rotations).mT, frame.concentrations, monitor)
+    factors, rotations, known = ambiguity.factors, ambiguity.rotations, ambiguity.constraints
+    sizes = factors.sizes[:, None]
+    spectra = _envelope(rotations, factors.spectra, monitor)
+    amounts = _envelope(np.linalg.inv(rotations).mT, factors.concentrations, monitor)
     spectra_low, spectra_high = _band(
         spectra * sizes,
-        frame.spectra.noise * frame.sizes,
+        factors.spectra.noise * factors.sizes,
         solution.spectra,
         known.spectra,
     )
     amounts_low, amounts_high = _band(
         amounts / sizes,
-        frame.concentrations.noise / frame.sizes,
+        factors.concentrations.noise / factors.sizes,
         solution.concentrations.T,
         known.concentrations,
     )
-    width = np.sum(spectra[1] - spectra[0], axis=1) / np.abs(frame.spectra.values).sum(axis=1)
+    width = np.sum(spectra[1] - spectra[0], axis=1) / np.abs(factors.spectra.values).sum(axis=1)
     return Bands(spectra_low, spectra_high, amounts_low.T, amounts_high.T, width)
 
 

@@ -1,8 +1,8 @@
-"""The rotations at the edge of what the walls allow."""
+"""The rotations at the edge of what the inequalities allow."""
 
 import numpy as np
 
-from mrsunmix.diagnostics.ambiguity.walls import Walls
+from mrsunmix.diagnostics.ambiguity.inequalities import Inequalities
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 
@@ -20,11 +20,11 @@ _WORK = 20_000  # aims times P^3
 
 
 def extreme_rotations(
-    spectra: Walls, concentrations: Walls, free: Array, monitor: Monitor
+    spectra: Inequalities, concentrations: Inequalities, free: Array, monitor: Monitor
 ) -> Array:
     """Rotations T (B, P, P), with rows that sum to 1, each pushed as far as it goes one way.
 
-    Each maximises a linear function of T, with T within the spectra's walls and inv(T)' within
+    Each maximises a linear function of T, with T within the spectra's bounds and inv(T)' within
     the concentrations'; rows that are not `free` stay as they are. This is the programme of
     Gemperline (Anal. Chem. 71, 1999) and Tauler (J. Chemometrics 15, 2001), with the entries
     of T as the aims. All B are solved at once by a primal-dual interior-point method, in steps
@@ -40,7 +40,7 @@ def extreme_rotations(
         monitor.check()
         slack_s, slopes_s = spectra.measure(rotations)
         slack_c, slopes_c = concentrations.measure(np.linalg.inv(rotations).mT)
-        # Only each wall's slope relative to its slack matters, which makes all of this unitless.
+        # Only each bound's slope relative to its slack matters, which makes all of this unitless.
         slopes = slopes_s / slack_s[:, :, None], -slopes_c / slack_c[:, :, None]
         slack = np.concatenate([slack_s, slack_c], axis=2)
         if duals is None:
@@ -92,7 +92,7 @@ def _aims(free: Array) -> Array:
 def _newton_step(
     slopes: tuple[Array, Array], gaps: Array, gains: Array, target: Array, moving: Array
 ) -> Array:
-    """E (B, P, P). A spectrum's walls involve one row of E, and a concentration's one column."""
+    """E (B, P, P). A spectrum's bounds involve one row of E, and a concentration's one column."""
     count, rank = gains.shape[:2]
     split, own = slopes[0].shape[3], np.arange(rank)
     hessian = np.zeros((count, rank, rank, rank, rank))
@@ -115,9 +115,13 @@ def _room(change: Array) -> Array:
 
 
 def _advance(
-    rotations: Array, steps: Array, spectra: Walls, concentrations: Walls, least: Array
+    rotations: Array,
+    steps: Array,
+    spectra: Inequalities,
+    concentrations: Inequalities,
+    least: Array,
 ) -> Array:
-    """Take each step, or a part of it where curving walls would leave less than `least`."""
+    """Take each step, or a part of it where curving inequalities would leave less than `least`."""
     rotations, todo = rotations.copy(), np.arange(len(rotations))
     for share in (1, 0.5, 0.2, 0.05):
         trial = rotations[todo] + share * steps[todo] @ rotations[todo]

@@ -19,7 +19,7 @@ from mrsunmix.methods.geometry.entries import (
     SEARCH_OPTIONS,
     search_seconds,
 )
-from mrsunmix.methods.geometry.frame import Frame
+from mrsunmix.methods.geometry.reduction import Reduction
 from mrsunmix.methods.geometry.search import Searches
 from mrsunmix.model.options import Option
 from mrsunmix.model.result import Alternative
@@ -62,8 +62,8 @@ def solve(
     One pass over the data fits the concentrations; all else works on bounded samples of the
     two clouds, at O(P^3) a member. See `support` for the measure.
     """
-    frame = Frame(problem, spectra_sign)
-    readings = Readings(Searches(frame, max_iter, tol))
+    reduced = Reduction(problem, spectra_sign)
+    readings = Readings(Searches(reduced, max_iter, tol))
     if problem.rank == 1:
         solution = readings.searches.purest_mixtures().run(1).solution()
         return replace(solution, explanation="A single component needs no assumption.")
@@ -71,7 +71,7 @@ def solve(
         chosen = readings.assuming(assume, starts)
         return replace(
             chosen.search.solution(),
-            explanation=f"Assumed, as you stated, that {_STATEMENTS[assume]}{_sign_clause(frame)}.",
+            explanation=f"Assumed, as you stated, that {_STATEMENTS[assume]}{_sign_clause(reduced)}.",
             assumes_independence=assume == INDEPENDENT,
         )
     chosen, other = _ranked(readings, starts)
@@ -97,7 +97,7 @@ def _ranked(readings: Readings, starts: int) -> tuple[Reading, Reading]:
 
 def _explained(chosen: Reading, other: Reading) -> Solution:
     solution = chosen.search.solution()
-    sketch = other.search.frame.sketch
+    sketch = other.search.reduced.sketch
     cosines = pair_rows(solution.spectra[:, sketch], other.search.spectra(points=sketch))[2]
     distinct = bool(np.max(1 - cosines**2) > _DISTINCT)
     doubt = _doubt(chosen, other) if distinct else None
@@ -108,7 +108,7 @@ def _explained(chosen: Reading, other: Reading) -> Solution:
     reason = "with little evidence either way" if weak else "which the data supports best"
     return replace(
         solution,
-        explanation=f"Assumed that {assumed}, {reason}{_sign_clause(chosen.search.frame)}.",
+        explanation=f"Assumed that {assumed}, {reason}{_sign_clause(chosen.search.reduced)}.",
         cautions=solution.cautions if doubt is None else (doubt,),
         alternative=alternative if offered else None,
     )
@@ -146,10 +146,10 @@ def _doubt(chosen: Reading, other: Reading) -> Caution | None:
     )
 
 
-def _sign_clause(frame: Frame) -> str:
-    if not frame.signed:
+def _sign_clause(reduced: Reduction) -> str:
+    if not reduced.signed:
         return ""
-    because = ", as the mixtures are" if frame.spectra_sign == "auto" else ""
+    because = ", as the mixtures are" if reduced.spectra_sign == "auto" else ""
     return f"; spectra may be negative in places{because}"
 
 

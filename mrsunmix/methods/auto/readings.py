@@ -5,7 +5,7 @@ from functools import cached_property
 
 from mrsunmix.methods.auto import support
 from mrsunmix.methods.geometry.search import Search, Searches
-from mrsunmix.methods.sparse_ica.derivatives import Detail
+from mrsunmix.methods.sparse_ica.derivatives import Derivatives
 from mrsunmix.model.arrays import Array
 from mrsunmix.numerics.iteration import Trace
 from mrsunmix.numerics.pairing import mean_distance
@@ -49,8 +49,8 @@ class Readings:
         return self.searches.around_points()
 
     @cached_property
-    def _detail(self) -> Detail:
-        return Detail.of(self.searches.frame)
+    def _detail(self) -> Derivatives:
+        return Derivatives.of(self.searches.reduced)
 
     @cached_property
     def _ica(self) -> Search:
@@ -73,13 +73,13 @@ class Readings:
 
     def own_peaks(self, starts: int) -> Reading:
         search = self._cone.run(starts)
-        found = support.points_support(search.frame, search.unmixing)
+        found = support.points_support(search.reduced, search.unmixing)
         return Reading(OWN_PEAKS, search, found, partial=found < _FIRM_SUPPORT)
 
     def independent(self, starts: int) -> Reading:
         search = self._ica.run(starts)
         credibility = self._credibility(search)
-        found = support.points_support(search.frame, search.unmixing)
+        found = support.points_support(search.reduced, search.unmixing)
         found = credibility * max(found, _INDEPENDENCE_SUPPORT)
         partial = found < _FIRM_SUPPORT and credibility < _FIRM_CREDIBILITY
         return Reading(INDEPENDENT, search, found, partial)
@@ -87,28 +87,28 @@ class Readings:
     def pure_mixtures(self, starts: int) -> Reading:
         """Faces need no mixture to be pure. But strong noise, or components that vary, scatter
         the mixtures far outside the true faces, and then only the corners can be located."""
-        frame, faces = self.searches.frame, self._faces.run(1)
-        scatter = support.scatter(frame, faces.unmixing)
-        blurred = frame.components_vary or scatter > _SCATTERED
+        reduced, faces = self.searches.reduced, self._faces.run(1)
+        scatter = support.scatter(reduced, faces.unmixing)
+        blurred = reduced.components_vary or scatter > _SCATTERED
         search = (self._corners if blurred else faces).run(starts)
-        found = support.mixtures_support(frame, search.unmixing)
+        found = support.mixtures_support(reduced, search.unmixing)
         if blurred:
             # Corners leave mixtures outside or inside by chance, so the faces bound their support.
-            found = max(found, support.mixtures_support(frame, faces.unmixing))
-            found = min(found, max(support.mixtures_on_faces(frame, faces.unmixing).mean(), 0.0))
+            found = max(found, support.mixtures_support(reduced, faces.unmixing))
+            found = min(found, max(support.mixtures_on_faces(reduced, faces.unmixing).mean(), 0.0))
         # Noise alone carries some mixtures on to the faces.
         by_noise = min(scatter / 4, _MOST_BY_NOISE)
         return Reading(
             PURE_MIXTURES,
             search,
             max(found - by_noise, found / 3),
-            partial=not blurred and support.is_lopsided(frame, search.unmixing),
-            decisive=support.fills_a_simplex(frame, search.unmixing, found),
+            partial=not blurred and support.is_lopsided(reduced, search.unmixing),
+            decisive=support.fills_a_simplex(reduced, search.unmixing, found),
         )
 
     def by_spectra(self, starts: int) -> Reading:
         """Independent detail where that holds, as tails and baselines do not bias it."""
-        has_detail = self._detail.features >= _FEATURES_PER_COMPONENT * self.searches.frame.rank
+        has_detail = self._detail.features >= _FEATURES_PER_COMPONENT * self.searches.reduced.rank
         if not has_detail or self._credibility(self._ica.run(starts)) < 0.5:
             return self.own_peaks(starts)
         reading, cone = self.independent(starts), self.own_peaks(1)
@@ -120,14 +120,14 @@ class Readings:
 
     def _credibility(self, search: Search) -> float:
         """From 0 to 1: ICA must be confirmed, under another filter or by the cone."""
-        frame, unmixing = search.frame, search.unmixing
+        reduced, unmixing = search.reduced, search.unmixing
         disagreement = mean_distance(unmixing, self._cone.unmixing)
         if disagreement > _TOLERATED_DISAGREEMENT / 4:
             best = search.traces[0]
             if best not in self._disagreements:  # two more solves, so only once for each answer
                 self._disagreements[best] = support.detail_disagreement(
-                    frame, self._detail, unmixing
+                    reduced, self._detail, unmixing
                 )
             disagreement = min(disagreement, self._disagreements[best])
         agreement = 1 / (1 + (disagreement / _TOLERATED_DISAGREEMENT) ** 2)
-        return agreement * support.feasibility(frame, unmixing)
+        return agreement * support.feasibility(reduced, unmixing)

@@ -1,12 +1,12 @@
-"""The tightest cone around a cloud, allowing for noise."""
+"""The tightest cone around a set of scores, allowing for noise."""
 
 from functools import partial
 
 import numpy as np
 from scipy.special import erfcx
 
-from mrsunmix.methods.geometry.cloud import Cloud
 from mrsunmix.methods.geometry.likelihood import Loss, Stage, maximise
+from mrsunmix.methods.geometry.scores import Scores
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 from mrsunmix.numerics.iteration import Trace
@@ -18,34 +18,34 @@ _ZERO_STAGES = 3
 
 
 def tightest_cone(
-    cloud: Cloud, start: Array, monitor: Monitor, *, max_iter: int, tol: float, zeros: bool = True
+    scores: Scores, start: Array, monitor: Monitor, *, max_iter: int, tol: float, zeros: bool = True
 ) -> Trace[Array]:
-    """The unmixing (P, P) under which the cloud is likeliest as noisy nonnegative sources.
+    """The unmixing (P, P) under which the scores are likeliest as noisy nonnegative sources.
 
-    Without noise, exponential sources make this the cone of least volume that holds the cloud
+    Without noise, exponential sources make this the cone of least volume that holds the scores
     (Craig, IEEE Trans. Geosci. Remote Sens. 32, 1994). With noise that cone is too wide, so
     the density is blurred, and, with `zeros`, given a spike at zero: a face passes through the
     members that lack a component, not outside them. O(M P^3) an iteration.
     """
 
     def blurred(blur: float, unmixing: Array) -> Loss:
-        return blurred_exponential(np.hypot(cloud.source_noise(unmixing), blur))
+        return blurred_exponential(np.hypot(scores.source_noise(unmixing), blur))
 
     def with_zeros(unmixing: Array) -> Loss:
-        noise = np.hypot(cloud.source_noise(unmixing), _LEAST_BLUR)
-        sources = unmixing @ cloud.vectors
+        noise = np.hypot(scores.source_noise(unmixing), _LEAST_BLUR)
+        sources = unmixing @ scores.vectors
         odds = np.exp(
             np.clip(blurred_exponential(noise)(sources)[0] - _spike(sources, noise), -50, 50)
         )
-        share = np.full((cloud.rank, 1), 0.3)
+        share = np.full((scores.rank, 1), 0.3)
         for _ in range(3):
             absent = share * odds / (share * odds + 1 - share)
-            share = np.clip(cloud.mean(absent), 0.01, 0.95)[:, None]
+            share = np.clip(scores.mean(absent), 0.01, 0.95)[:, None]
         return exponential_with_zeros(noise, share)
 
     stages: list[Stage] = [partial(blurred, blur) for blur in _BLURS]
     stages += [with_zeros] * (_ZERO_STAGES if zeros else 0)
-    return maximise(cloud, start, stages, monitor, max_iter=max_iter, tol=tol)
+    return maximise(scores, start, stages, monitor, max_iter=max_iter, tol=tol)
 
 
 def blurred_exponential(noise: Array) -> Loss:

@@ -8,9 +8,9 @@ from mrsunmix.methods.base import (
     starts_option,
     stopping_options,
 )
-from mrsunmix.methods.geometry.frame import SIGN_OPTION, Frame
+from mrsunmix.methods.geometry.reduction import SIGN_OPTION, Reduction
 from mrsunmix.methods.geometry.search import Searches
-from mrsunmix.methods.sparse_ica.derivatives import Detail
+from mrsunmix.methods.sparse_ica.derivatives import Derivatives
 from mrsunmix.model.options import Option
 
 SEARCH_OPTIONS = (SIGN_OPTION, starts_option(3), *stopping_options(500, 1e-5))
@@ -34,7 +34,7 @@ def search_seconds(mixtures: int, points: int, rank: int) -> float:
 def _min_volume(
     problem: Problem, *, around: str, spectra_sign: str, starts: int, max_iter: int, tol: float
 ) -> Solution:
-    searches = Searches(Frame(problem, spectra_sign), max_iter, tol)
+    searches = Searches(Reduction(problem, spectra_sign), max_iter, tol)
     search = searches.around_points() if around == "points" else searches.around_mixtures()
     return search.run(starts).solution()
 
@@ -42,15 +42,17 @@ def _min_volume(
 def _pure_mixtures(
     problem: Problem, *, spectra_sign: str, starts: int, max_iter: int, tol: float
 ) -> Solution:
-    searches = Searches(Frame(problem, spectra_sign), max_iter, tol)
+    searches = Searches(Reduction(problem, spectra_sign), max_iter, tol)
     return searches.purest_mixtures().run(starts).solution()
 
 
 def _sparse_ica(
     problem: Problem, *, spectra_sign: str, starts: int, max_iter: int, tol: float
 ) -> Solution:
-    frame = Frame(problem, spectra_sign)
-    return Searches(frame, max_iter, tol).independent(Detail.of(frame)).run(starts).solution()
+    reduced = Reduction(problem, spectra_sign)
+    return (
+        Searches(reduced, max_iter, tol).independent(Derivatives.of(reduced)).run(starts).solution()
+    )
 
 
 GEOMETRIC_METHODS = (

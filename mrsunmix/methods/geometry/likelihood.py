@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator, Sequence
 
 import numpy as np
 
-from mrsunmix.methods.geometry.cloud import Cloud
+from mrsunmix.methods.geometry.scores import Scores
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor, StopReason
 from mrsunmix.numerics.iteration import Trace, iterate
@@ -19,7 +19,7 @@ _WARM_UP_STEPS = 12
 
 
 def maximise(
-    cloud: Cloud,
+    scores: Scores,
     start: Array,
     stages: Sequence[Stage],
     monitor: Monitor,
@@ -37,12 +37,12 @@ def maximise(
         unmixing = start
         for number, stage in enumerate(stages, 1):
             last = number == len(stages)
-            unmixing = cloud.normalised(unmixing)
+            unmixing = scores.normalised(unmixing)
             descent = _descend(
-                cloud, unmixing, stage(unmixing), tol if last else _WARM_UP_TOLERANCE
+                scores, unmixing, stage(unmixing), tol if last else _WARM_UP_TOLERANCE
             )
             for count, (unmixing, objective) in enumerate(descent, 1):
-                yield unmixing, float(np.exp(min(objective / cloud.rank, 700)))
+                yield unmixing, float(np.exp(min(objective / scores.rank, 700)))
                 if not last and count == _WARM_UP_STEPS:
                     break
         return StopReason.CONVERGED
@@ -52,16 +52,16 @@ def maximise(
 
 
 def objective_and_newton_step(
-    cloud: Cloud, unmixing: Array, loss: Loss
+    scores: Scores, unmixing: Array, loss: Loss
 ) -> tuple[float, Callable[[], tuple[Array, Array]]]:
     """The objective, and a function for its gradient and step in E, where W <- (1 + E) W."""
-    sources = unmixing @ cloud.vectors
+    sources = unmixing @ scores.vectors
     value, slope, curvature = loss(sources)
-    objective = float(cloud.mean(value.sum(axis=0)) - np.linalg.slogdet(unmixing)[1])
+    objective = float(scores.mean(value.sum(axis=0)) - np.linalg.slogdet(unmixing)[1])
 
     def newton() -> tuple[Array, Array]:
-        weighted = sources * (cloud.weights / cloud.weights.sum())
-        identity = np.eye(cloud.rank)
+        weighted = sources * (scores.weights / scores.weights.sum())
+        identity = np.eye(scores.rank)
         gradient = slope @ weighted.T - identity
         # The identity bounds the curvature of -log det, which leaves one small system a row.
         hessians = np.array([(weighted * row) @ sources.T for row in curvature]) + identity
@@ -71,17 +71,17 @@ def objective_and_newton_step(
 
 
 def _descend(
-    cloud: Cloud, unmixing: Array, loss: Loss, tol: float
+    scores: Scores, unmixing: Array, loss: Loss, tol: float
 ) -> Generator[tuple[Array, float], None, None]:
-    objective, newton = objective_and_newton_step(cloud, unmixing, loss)
+    objective, newton = objective_and_newton_step(scores, unmixing, loss)
     while True:
         step, fall = newton()[1] @ unmixing, 0.0
         for length in 0.4 ** np.arange(14):
             trial = unmixing + length * step
-            value, next_newton = objective_and_newton_step(cloud, trial, loss)
+            value, next_newton = objective_and_newton_step(scores, trial, loss)
             if value < objective:
                 unmixing, fall, objective, newton = trial, objective - value, value, next_newton
                 break
         yield unmixing, objective
-        if fall <= tol * cloud.rank:
+        if fall <= tol * scores.rank:
             return

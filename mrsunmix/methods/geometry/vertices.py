@@ -1,10 +1,10 @@
-"""The corners of a cloud, each as the mean of its purest members."""
+"""The corners of a set of scores, each as the mean of its purest members."""
 
 from collections.abc import Generator
 
 import numpy as np
 
-from mrsunmix.methods.geometry.cloud import Cloud
+from mrsunmix.methods.geometry.scores import Scores
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor, StopReason
 from mrsunmix.numerics.iteration import Trace, iterate
@@ -15,7 +15,7 @@ _NOISE_DEVIATIONS = 6.0
 
 
 def purest_members(
-    cloud: Cloud, start: Array, monitor: Monitor, *, max_iter: int, tol: float
+    scores: Scores, start: Array, monitor: Monitor, *, max_iter: int, tol: float
 ) -> Trace[Array]:
     """The unmixing (P, P) that makes averaged corners pure. O(M P^2) an iteration.
 
@@ -24,25 +24,25 @@ def purest_members(
     as they are within noise of the best, so that a rare component is not diluted. The cost is
     how far a member lies outside the corners' cone, for its length, on average.
     """
-    most = max(1, round(cloud.size / (_PUREST_OF * cloud.rank)))
-    offset = 0.05 * cloud.strength.max()
-    axis = np.linalg.lstsq(cloud.vectors @ cloud.vectors.T, cloud.vectors @ cloud.strength)[0]
+    most = max(1, round(scores.size / (_PUREST_OF * scores.rank)))
+    offset = 0.05 * scores.strength.max()
+    axis = np.linalg.lstsq(scores.vectors @ scores.vectors.T, scores.vectors @ scores.strength)[0]
 
     def steps() -> Generator[tuple[Array, float], None, StopReason]:
-        unmixing, seen, sample = start, set(), cloud.thinned()
+        unmixing, seen, sample = start, set(), scores.thinned()
         while True:
             strengths = axis @ np.linalg.inv(unmixing)
-            # A corner that shares nothing with the bulk of the cloud has no strength along it.
+            # A corner that shares nothing with the bulk of the scores has no strength along it.
             unmixing = unmixing * np.maximum(strengths, 1e-3 * np.abs(strengths).max())[:, None]
-            amounts = unmixing @ cloud.vectors
+            amounts = unmixing @ scores.vectors
             totals = np.abs(amounts).sum(axis=0) + offset
-            spread = np.linalg.norm(unmixing * cloud.axis_noise, axis=1)
+            spread = np.linalg.norm(unmixing * scores.axis_noise, axis=1)
             corners = np.empty_like(unmixing)
             for row, shares in enumerate(amounts / totals):
                 best = np.argpartition(-shares, most - 1)[:most]
-                margin = _NOISE_DEVIATIONS * spread[row] * cloud.noise[best] / totals[best]
+                margin = _NOISE_DEVIATIONS * spread[row] * scores.noise[best] / totals[best]
                 best = best[shares[best] + margin >= shares[best].max()]
-                corners[:, row] = cloud.vectors[:, best].mean(axis=1)
+                corners[:, row] = scores.vectors[:, best].mean(axis=1)
             if np.linalg.cond(corners) < 1e8:
                 unmixing = np.linalg.inv(corners)
             cost = _share_outside(sample, unmixing)
@@ -55,9 +55,9 @@ def purest_members(
     return iterate(steps(), monitor, max_iter=max_iter, tol=tol)
 
 
-def _share_outside(cloud: Cloud, unmixing: Array) -> float:
-    members = cloud.vectors.T / cloud.axis_noise
-    corners = np.linalg.inv(unmixing).T / cloud.axis_noise
+def _share_outside(scores: Scores, unmixing: Array) -> float:
+    members = scores.vectors.T / scores.axis_noise
+    corners = np.linalg.inv(unmixing).T / scores.axis_noise
     outside = members - nnls(corners @ corners.T, members @ corners.T) @ corners
-    misfit, length = (np.hypot(np.linalg.norm(x, axis=1), cloud.noise) for x in (outside, members))
-    return float(cloud.mean(misfit / length))
+    misfit, length = (np.hypot(np.linalg.norm(x, axis=1), scores.noise) for x in (outside, members))
+    return float(scores.mean(misfit / length))

@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from mrsunmix.methods.geometry.cloud import Cloud, independent_points
-from mrsunmix.methods.geometry.frame import Frame
 from mrsunmix.methods.geometry.likelihood import Loss, maximise
+from mrsunmix.methods.geometry.reduction import Reduction
+from mrsunmix.methods.geometry.scores import Scores, independent_points
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 from mrsunmix.numerics.iteration import Trace
@@ -20,7 +20,7 @@ _AMPLE_FEATURES = 30
 
 
 @dataclass(frozen=True, eq=False)
-class Detail:
+class Derivatives:
     """The points' first and second differences, each smoothed just enough to clear the noise.
 
     Slopes at a coarser scale add the multiplets and bands that fine differences barely see.
@@ -28,14 +28,18 @@ class Detail:
     none if a component is flat.
     """
 
-    slopes: Cloud
-    curvatures: Cloud
-    coarse_slopes: Cloud
+    slopes: Scores
+    curvatures: Scores
+    coarse_slopes: Scores
     features: float
 
     @classmethod
-    def of(cls, frame: Frame) -> "Detail":
-        parts = _differences(frame, 1), _differences(frame, 2), _differences(frame, 1, coarser=2)
+    def of(cls, reduced: Reduction) -> "Derivatives":
+        parts = (
+            _differences(reduced, 1),
+            _differences(reduced, 2),
+            _differences(reduced, 1, coarser=2),
+        )
         slopes, curvatures, coarse = (part.above_noise().thinned() for part in parts)
         spread = np.linalg.eigvalsh(parts[0].vectors @ parts[0].vectors.T)
         is_flat = spread[0] <= 1e-12 * max(spread[-1], 1e-6)
@@ -44,12 +48,12 @@ class Detail:
         )
 
     @property
-    def pooled(self) -> Cloud:
+    def pooled(self) -> Scores:
         parts = (self.slopes, self.curvatures, self.coarse_slopes)
         # Sources overlap more at a coarse scale, so it only makes up for a lack of features.
         votes = (1, 1, min(1, _AMPLE_FEATURES * self.slopes.rank / self.features) ** 2)
         sizes = [np.sqrt(part.mean((part.vectors**2).sum(axis=0))) for part in parts]
-        return Cloud(
+        return Scores(
             np.hstack([part.vectors / size for part, size in zip(parts, sizes, strict=True)]),
             np.concatenate([part.strength for part in parts]),
             np.concatenate([part.noise / size for part, size in zip(parts, sizes, strict=True)]),
@@ -60,8 +64,8 @@ class Detail:
         )
 
 
-def sparsest_detail(
-    cloud: Cloud, start: Array, monitor: Monitor, *, max_iter: int, tol: float, warm: bool = False
+def sparsest_derivatives(
+    scores: Scores, start: Array, monitor: Monitor, *, max_iter: int, tol: float, warm: bool = False
 ) -> Trace[Array]:
     """The unmixing (P, P) under which the detail is likeliest as independent Cauchy sources.
 
@@ -73,11 +77,11 @@ def sparsest_detail(
     """
 
     def stage(density: Callable[[Array], Loss], least: float, unmixing: Array) -> Loss:
-        return density(np.hypot(2 * cloud.source_noise(unmixing), least))
+        return density(np.hypot(2 * scores.source_noise(unmixing), least))
 
     last = partial(stage, lambda width: cauchy(2 * width), _LEAST_WIDTH)
     stages = [last] if warm else [partial(stage, laplace, 0.5), last]
-    return maximise(cloud, start, stages, monitor, max_iter=max_iter, tol=tol)
+    return maximise(scores, start, stages, monitor, max_iter=max_iter, tol=tol)
 
 
 def laplace(rounding: Array) -> Loss:
@@ -98,17 +102,19 @@ def cauchy(width: Array) -> Loss:
     return loss
 
 
-def _differences(frame: Frame, order: int, coarser: int = 0) -> Cloud:
-    shape = frame.problem.data.image_shape or (frame.right.shape[1],)
-    signal = frame.right.reshape(-1, *shape)
-    residual = frame.residual[: max(1, _PROBED_VALUES // frame.right.shape[1])].reshape(-1, *shape)
+def _differences(reduced: Reduction, order: int, coarser: int = 0) -> Scores:
+    shape = reduced.problem.data.image_shape or (reduced.right.shape[1],)
+    signal = reduced.right.reshape(-1, *shape)
+    residual = reduced.residual[: max(1, _PROBED_VALUES // reduced.right.shape[1])].reshape(
+        -1, *shape
+    )
     # The residual shows how the real noise, which may be coloured, passes through the filter.
     probe = residual
-    if not (frame.has_residual and residual.any()):
+    if not (reduced.has_residual and residual.any()):
         probe = np.random.default_rng(0).standard_normal((1, *shape))
-    probe = probe * (frame.noise / np.sqrt(np.mean(probe**2)))
+    probe = probe * (reduced.noise / np.sqrt(np.mean(probe**2)))
     for passes in range(max(1, int(np.log2(max(shape) / 16)))):
-        frame.problem.monitor.check()
+        reduced.problem.monitor.check()
         if passes:
             signal, probe = (
                 _smoothed(signal, 2 ** (passes - 1)),
@@ -116,18 +122,18 @@ def _differences(frame: Frame, order: int, coarser: int = 0) -> Cloud:
             )
         step = 2 ** max(passes - 1, 0)
         vectors = _difference(signal, order, step)
-        frame.problem.monitor.check()
+        reduced.problem.monitor.check()
         noise = max(
-            float(np.sqrt(np.mean(_difference(probe, order, step) ** 2))), 1e-3 * frame.noise
+            float(np.sqrt(np.mean(_difference(probe, order, step) ** 2))), 1e-3 * reduced.noise
         )
-        scaled = vectors * frame.values[:, None]
+        scaled = vectors * reduced.values[:, None]
         weakest = np.linalg.eigvalsh(scaled @ scaled.T)[0] / vectors.shape[1]
         if weakest > _WANTED_POWER_RATIO * noise**2:
             if not coarser:
                 break
             coarser -= 1
     ones = np.ones(vectors.shape[1])
-    return Cloud(vectors, ones, noise * ones, 1 / frame.values, ones)
+    return Scores(vectors, ones, noise * ones, 1 / reduced.values, ones)
 
 
 def _smoothed(rows: Array, step: int) -> Array:

@@ -1,4 +1,4 @@
-"""A problem seen in its signal subspace: both clouds, the noise, and the way back."""
+"""A problem seen in its signal subspace: both sets of scores, the noise, and the way back."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from mrsunmix.methods.base import Problem
-from mrsunmix.methods.geometry.cloud import Cloud
+from mrsunmix.methods.geometry.scores import Scores
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.options import Option
 from mrsunmix.numerics.nnls import fit_concentrations, nnls
@@ -33,7 +33,7 @@ _STRUCTURE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class Reduction:
     """Everything is in units of the first singular value. An `unmixing` is the matrix W."""
 
     problem: Problem
@@ -123,13 +123,13 @@ class Frame:
         return bool(share.max() > _NEGATIVE_SHARE)
 
     @cached_property
-    def all_points(self) -> Cloud:
+    def all_points(self) -> Scores:
         """Every point, in order."""
         variance = np.mean(self.residual**2, axis=0)
-        return self._cloud(self.right, np.abs(self.right[0]), slice(None), variance)
+        return self._scores(self.right, np.abs(self.right[0]), slice(None), variance)
 
     @cached_property
-    def all_mixtures(self) -> Cloud:
+    def all_mixtures(self) -> Scores:
         vectors = np.ascontiguousarray(self.left.T)
         strength, lengths = vectors[0], np.linalg.norm(self.left * self.values, axis=1)
         strong = lengths > 0.2 * lengths.max()
@@ -137,26 +137,26 @@ class Frame:
             # Some mixtures are unlike the bulk, or oppose it, so find the axis that all share.
             strength = vectors @ lengths @ vectors
         variance = np.mean(self.residual**2, axis=1)
-        return self._cloud(vectors, strength, self.sampled_rows, variance)
+        return self._scores(vectors, strength, self.sampled_rows, variance)
 
     @cached_property
-    def points(self) -> Cloud:
+    def points(self) -> Scores:
         """The points that hold signal. An inverted peak is mirrored on to its component's ray."""
-        cloud = self.all_points
+        scores = self.all_points
         side = np.where(self.left.sum(axis=0) * self.values @ self.right < 0, -1.0, 1.0)
-        return replace(cloud, vectors=cloud.vectors * side).above_noise().thinned(2)
+        return replace(scores, vectors=scores.vectors * side).above_noise().thinned(2)
 
     @cached_property
-    def clear_mixtures(self) -> Cloud:
+    def clear_mixtures(self) -> Scores:
         return self.all_mixtures.above_noise()
 
     @cached_property
-    def mixtures(self) -> Cloud:
+    def mixtures(self) -> Scores:
         return self.clear_mixtures.thinned()
 
-    def _cloud(
+    def _scores(
         self, vectors: Array, strength: Array, sampled: Array | slice, variance: Array
-    ) -> Cloud:
+    ) -> Scores:
         """Model each member's variance as a constant plus a part that grows with its signal."""
         size = vectors.shape[1]
         terms = np.array([np.ones(size), self.values**2 @ vectors**2])
@@ -166,10 +166,10 @@ class Frame:
             fitted = nnls(known @ known.T, (known @ variance)[None] / variance.mean())[0]
             relative = np.maximum(fitted @ terms, 0.01)
         noise = np.sqrt(relative * (self.noise**2 + self.unexplained**2 / size))
-        return Cloud(vectors, strength, noise, 1 / self.values, np.ones(size))
+        return Scores(vectors, strength, noise, 1 / self.values, np.ones(size))
 
     def for_mixtures(self, unmixing: Array) -> Array:
-        """The matrix that takes the cloud of mixtures to concentrations."""
+        """The matrix that takes the mixtures' scores to concentrations."""
         return np.linalg.inv(unmixing).T * self.values
 
     def from_mixtures(self, weights: Array) -> Array:
@@ -201,13 +201,13 @@ class Frame:
             return unmixing @ self.right[:, points]
         # For concentrations C, the normal equations need only C'C and C'U.
         cross = self.for_mixtures(unmixing)
-        gram, cloud, sketch = cross @ cross.T, self.mixtures, self.right[:, self.sketch]
+        gram, scores, sketch = cross @ cross.T, self.mixtures, self.right[:, self.sketch]
         for _ in range(sweeps):
             spectra = self._nonnegative(gram, cross, unmixing, sketch)
-            projected = cloud.vectors.T @ ((self.values[:, None] * sketch) @ spectra.T)
+            projected = scores.vectors.T @ ((self.values[:, None] * sketch) @ spectra.T)
             amounts = nnls(spectra @ spectra.T, projected, self.problem.monitor)
-            weighted = amounts.T * cloud.weights
-            gram, cross = weighted @ amounts, weighted @ cloud.vectors.T
+            weighted = amounts.T * scores.weights
+            gram, cross = weighted @ amounts, weighted @ scores.vectors.T
         return self._nonnegative(gram, cross, unmixing, self.right[:, points])
 
     def _nonnegative(self, gram: Array, cross: Array, unmixing: Array, right: Array) -> Array:

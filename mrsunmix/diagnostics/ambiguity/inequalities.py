@@ -1,28 +1,30 @@
-"""The constraints as linear walls round each component's profile, softened by the noise."""
+"""The constraints as linear inequalities round each component's profile, softened by the noise."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtri
 
-from mrsunmix.diagnostics.ambiguity.frame import Profiles
+from mrsunmix.diagnostics.ambiguity.factors import Profiles
 from mrsunmix.methods.mcr.factor import Factor
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 
-_CHANCE_OUTSIDE = 0.02  # that noise alone takes the true profiles through any wall of a factor
+_CHANCE_OUTSIDE = (
+    0.02  # that noise alone takes the true profiles through any inequality of a factor
+)
 _BIN_WIDTHS = (4, 16)
 _FEWEST_NEGATIVES = 10
 _HALF_NORMAL_MEDIAN = 0.6745
 _ROUNDING = 1e-6  # standard deviations; an empty channel is zero only to within this
-_FEW_WALLS = 128
+_FEW_INEQUALITIES = 128
 _TYPICAL_TOLERANCE = 4.0
 _BLOCK = 4096
 
 
 @dataclass(frozen=True, eq=False)
-class Walls:
-    """A profile t' values may replace component p if, for each of p's M walls,
+class Inequalities:
+    """A profile t' values may replace component p if, for each of p's M inequalities,
 
         t' normals[p] + tolerances[p] * sqrt(t' covariance t) >= 0.
 
@@ -36,7 +38,7 @@ class Walls:
     def measure(self, rotations: Array) -> tuple[Array, Array]:
         """Slack (B, P, M) at each of B rotations R, and its slope (B, P, P, M) in R <- (1 + E) R.
 
-        The slope's indices are those of E, then the wall.
+        The slope's indices are those of E, then the inequality.
         """
         own = np.arange(len(self.covariance))
         covariance = rotations @ self.covariance @ rotations.mT
@@ -50,11 +52,13 @@ class Walls:
         return rows + noise[..., None] * self.tolerances
 
 
-def walls_of(profiles: Profiles, factor: Factor, noise_rows: Array, monitor: Monitor) -> Walls:
-    """The constraints of `factor`, reduced to the walls that can be reached.
+def inequalities_of(
+    profiles: Profiles, factor: Factor, noise_rows: Array, monitor: Monitor
+) -> Inequalities:
+    """The constraints of `factor`, reduced to the inequalities that can be reached.
 
-    Where the solution itself lies beyond a wall, as at an inverted peak, the wall is moved back
-    to it: other solutions may be as negative there, but no more so.
+    Where the solution itself breaks one, as at an inverted peak, the bound is moved
+    back to it: other solutions may be as negative there, but no more so.
     """
     rank = len(profiles.values)
     shared = np.zeros((rank, 1))
@@ -72,9 +76,9 @@ def walls_of(profiles: Profiles, factor: Factor, noise_rows: Array, monitor: Mon
         nearest = np.union1d(outline, _first_met(np.roll(directions, row, axis=1), polar))
         normals.append(candidates[:, nearest])
         tolerances.append(allowed[nearest])
-    # Every component needs as many walls as the one with most; the spare ones are never met.
+    # Every component needs as many inequalities as the one with most; the spare ones are never met.
     size = max(map(len, tolerances))
-    return Walls(
+    return Inequalities(
         np.array([np.pad(part, ((0, 0), (0, size - part.shape[1]))) for part in normals]),
         np.array([np.pad(part, (0, size - len(part)), constant_values=1) for part in tolerances]),
         profiles.covariance,
@@ -104,7 +108,7 @@ def _excess_noise(values: Array, noise: Array) -> float:
 
 
 def _knowledge(values: Array, factor: Factor, row: int) -> list[Array]:
-    """Walls from one component's absences, ratios of known values, and single maximum."""
+    """Inequalities from one component's absences, ratios of known values, and single maximum."""
     fixed = factor.fixed[:, row]
     if not np.isnan(fixed).any():
         return []
@@ -113,33 +117,33 @@ def _knowledge(values: Array, factor: Factor, row: int) -> list[Array]:
         first, rest = pins[:1], pins[1:]
         mismatch = values[:, rest] * fixed[first] - values[:, first] * fixed[rest]
         equalities.append(mismatch / np.hypot(fixed[first], fixed[rest]))
-    walls = [sign * part for part in equalities if part.size for sign in (1, -1)]
+    inequalities = [sign * part for part in equalities if part.size for sign in (1, -1)]
     for span in factor.unimodal_spans:
         part = values[:, span]
         peak = int(part[row].argmax())
         for lag in (lag for lag in (1, *_BIN_WIDTHS) if lag < part.shape[1]):
             rises = (part[:, lag:] - part[:, :-lag]) / np.sqrt(2)
-            walls += [rises[:, : max(peak - lag, 0)], -rises[:, peak + 1 :]]
-    return walls
+            inequalities += [rises[:, : max(peak - lag, 0)], -rises[:, peak + 1 :]]
+    return inequalities
 
 
 def _outline(normals: Array, noise: Array) -> Array:
-    """Walls from all round the convex hull, for when a profile has moved far from its start."""
+    """Bounds from all round the convex hull, for when a profile has moved far from its start."""
     rank, offset = len(normals), _TYPICAL_TOLERANCE * noise[:, None]
-    if normals.shape[1] <= _FEW_WALLS:
+    if normals.shape[1] <= _FEW_INEQUALITIES:
         return np.arange(normals.shape[1])
-    cloud = (normals + offset) / (np.abs(normals) + offset).sum(axis=0)
-    cloud -= cloud.mean(axis=1, keepdims=True)
-    variances, axes = np.linalg.eigh(cloud @ cloud.T)
+    scores = (normals + offset) / (np.abs(normals) + offset).sum(axis=0)
+    scores -= scores.mean(axis=1, keepdims=True)
+    variances, axes = np.linalg.eigh(scores @ scores.T)
     rounding = axes / np.sqrt(np.maximum(variances, 1e-4 * variances[-1]) + np.finfo(float).tiny)
     directions = np.random.default_rng(0).standard_normal((min(4 * rank**2, 100), rank))
-    return _first_met(directions @ rounding.T, cloud)
+    return _first_met(directions @ rounding.T, scores)
 
 
 def _directions(rank: int) -> Array:
     """Ways to change a profile (the first column) by the others: by one, then by several.
 
-    The last kind trades the profile for the others, and finds the walls on the far side.
+    The last kind trades the profile for the others, and finds the inequalities on the far side.
     """
     single = np.eye(rank - 1)
     several = np.random.default_rng(0).standard_normal((min(10 * rank, 64), rank - 1)) ** 3
@@ -151,7 +155,7 @@ def _directions(rank: int) -> Array:
 
 
 def _first_met(directions: Array, polar: Array) -> Array:
-    """The wall that a ray in each direction meets first. `polar` is each normal over its slack."""
+    """The bound that a ray in each direction meets first. `polar` is each normal over its slack."""
     rays = np.arange(len(directions))
     best, nearest = np.full(len(rays), np.inf), np.zeros(len(rays), dtype=int)
     for first in range(0, polar.shape[1], _BLOCK):

@@ -26,7 +26,7 @@ class Profiles:
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class Factors:
     """For any invertible T, `T @ spectra` and `inv(T).T @ concentrations` fit as well.
 
     The solution's own spectra are these times `sizes` (P,). `noise_rows` are singular vectors
@@ -43,7 +43,7 @@ class Frame:
         return len(self.sizes)
 
 
-def frame_of(subspace: Subspace, spectra: Array, sizes: Array) -> Frame | None:
+def factors_of(subspace: Subspace, spectra: Array, sizes: Array) -> Factors | None:
     """None if the spectra do not span the data's first P dimensions."""
     rank = len(spectra)
     floor = NoiseFloor(subspace)
@@ -58,7 +58,7 @@ def frame_of(subspace: Subspace, spectra: Array, sizes: Array) -> Frame | None:
     colour = 1.0
     if rank < len(floor.values):
         colour = max(1.0, floor.values[rank] / (floor.white_edge(rank) or np.inf))
-    return Frame(
+    return Factors(
         _profiles(rotation @ leading.right, noise * rotation / leading.values),
         _profiles((inverse * leading.values) @ leading.left.T, noise * colour * inverse),
         sizes,

@@ -1,4 +1,4 @@
-"""The points, or the mixtures, as a cloud of vectors in the signal subspace."""
+"""The points, or the mixtures, as scores: their coordinates in the signal subspace."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ _NOISE_DEVIATIONS = 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class Cloud:
+class Scores:
     """Whitened `vectors` (P, M). Noise on axis k of member m is `axis_noise[k] * noise[m]`.
 
     `strength` is each member's overall intensity, and `weights` how many members it stands for.
@@ -50,8 +50,8 @@ class Cloud:
         below = np.minimum(sources + 2 * self.source_noise(unmixing), 0)
         return float(np.sqrt(self.mean(below**2) / self.mean(sources**2)).max())
 
-    def take(self, members: Array, weights: Array | None = None) -> "Cloud":
-        return Cloud(
+    def take(self, members: Array, weights: Array | None = None) -> "Scores":
+        return Scores(
             np.ascontiguousarray(self.vectors[:, members]),
             self.strength[members],
             self.noise[members],
@@ -59,7 +59,7 @@ class Cloud:
             self.weights[members] if weights is None else weights,
         )
 
-    def above_noise(self) -> "Cloud":
+    def above_noise(self) -> "Scores":
         """Without the members that are only noise, unless the rest would lose a dimension."""
         length = np.linalg.norm(self.vectors / self.axis_noise[:, None], axis=0)
         clear = (length > self.noise * (np.sqrt(self.rank) + _NOISE_DEVIATIONS)) & (
@@ -69,7 +69,7 @@ class Cloud:
         spread = np.linalg.eigvalsh(kept @ kept.T)
         return self.take(clear) if spread[0] > 1e-4 * spread[-1] else self
 
-    def thinned(self, factor: int = 1) -> "Cloud":
+    def thinned(self, factor: int = 1) -> "Scores":
         """A weighted sample of bounded size. Unusual members, such as a small lesion, all stay."""
         limit = factor * max(_SAMPLE, _SAMPLE_PER_COMPONENT * self.rank)
         if self.size <= limit:
@@ -80,7 +80,7 @@ class Cloud:
         return self.take(members, self.weights[members] / chance[members])
 
     def extremes(self, rng: np.random.Generator | None = None) -> Array:
-        """P members at corners of the cloud, by successive projections.
+        """P members at corners of the scores, by successive projections.
 
         Each is the farthest from the span of the earlier ones; given `rng`, the farthest in a
         random direction.
