@@ -1,7 +1,7 @@
 """Every preparation step, in the order in which they are usually applied."""
 
 from mrsunmix.preprocess.general import baseline, filters, intensity, masking, selection
-from mrsunmix.preprocess.mrs import coils, frequency, levelling, line_shape, phase, water
+from mrsunmix.preprocess.mrs import alignment, coils, frequency, levelling, line_shape, phase, water
 from mrsunmix.preprocess.step_type import StepType
 
 STEPS: dict[str, StepType] = {
@@ -13,7 +13,7 @@ STEPS: dict[str, StepType] = {
         masking.MASK,
         frequency.MIRROR,
         water.REMOVE_WATER,
-        frequency.ALIGN,
+        alignment.ALIGN,
         frequency.REFERENCE,
         phase.AUTO_PHASE,
         phase.PHASE,

@@ -3,30 +3,77 @@
 import numpy as np
 
 from mrsunmix.model.arrays import Array
+from mrsunmix.numerics.pairing import unit_rows
+from mrsunmix.preprocess.mrs.registration_steps import as_complex, as_real
 
-_MOST_TURNS = 2
+_MOST_TURNS = 3
+_CLEAR = 4.0
+_SLACK, _A_TURN = 0.03, 0.5
+_FITTING_STEPS = 6
 _ANGLES = np.radians(np.arange(-60, 61, 2.0))
 _TALL_PEAKS = 3
 _FOOT_WIDTHS = 3
 _RELUCTANCE = 0.01
 
 
-def symmetric_phase(sharp: Array, first_order: bool) -> Array:
-    """Unit factors (N,) that make the peaks of `sharp`, which has no baseline, symmetric.
+def symmetric_phase(sharp: Array, offsets: Array, slope: float) -> float:
+    """The angle that, with this `slope`, makes the peaks of `sharp` (no baseline) symmetric.
 
     A line y with phase p is symmetric about its centre, so the sum of |y| y has exactly that
     phase. Neighbouring lines pull the sum in opposite directions.
     """
-    votes, factors = sharp * np.abs(sharp), np.ones(len(sharp))
-    if first_order:
-        used = np.flatnonzero(np.abs(votes) >= 0.02 * np.abs(votes).max())
-        turns = np.linspace(-_MOST_TURNS, _MOST_TURNS, 721)
-        slopes = 2 * np.pi * turns / max(int(np.ptp(used)), 1)
-        sums = np.abs(votes[used] @ np.exp(1j * np.outer(used, slopes)))
-        # With few peaks several slopes fit; the gentlest is the likeliest.
-        slope = slopes[np.argmax(sums * (1 - 0.002 * turns**2))]
-        factors = np.exp(1j * slope * np.arange(len(sharp)))
-    return factors * np.exp(-1j * np.angle(votes @ factors))
+    return -float(np.angle((sharp * np.abs(sharp)) @ np.exp(1j * slope * offsets)))
+
+
+def symmetric_slope(sharp: Array, offsets: Array, width: float, steepest: float) -> float:
+    """Radians for each unit of `offsets` that give all the clear peaks one phase.
+
+    With few peaks, slopes that differ by a whole turn between them fit alike. A steeper one must
+    therefore fit several times better to be believed, and a slope that gains little is dropped.
+    `width` is a line's, in points.
+    """
+    from scipy.ndimage import maximum_filter1d
+
+    heights = np.abs(sharp)
+    summits = maximum_filter1d(heights, 2 * int(_FOOT_WIDTHS * width) + 1)
+    floor = max(_CLEAR * np.median(heights[heights > 0]) if heights.any() else 0, 0.0)
+    clear = (summits > max(floor, 0.05 * heights.max())) & (heights > 0.05 * summits)
+    used = np.flatnonzero(clear)
+    if not len(used) or np.ptp(used) < 4 * _FOOT_WIDTHS * width:
+        return 0.0
+    votes, places = (sharp * heights / summits.clip(1e-300))[used], offsets[used]
+    span = float(np.ptp(places))
+    slopes = np.linspace(-1, 1, 721) * min(steepest, 2 * np.pi * _MOST_TURNS / span)
+    sums = np.abs(votes @ np.exp(1j * np.outer(places, slopes)))
+    misfit = np.log(1 - sums / sums.max() + _SLACK)
+    costs = misfit + _A_TURN * np.abs(slopes) * span / (2 * np.pi)
+    summit = np.flatnonzero((sums[1:-1] >= sums[:-2]) & (sums[1:-1] >= sums[2:])) + 1
+    return float(slopes[summit[np.argmin(costs[summit])]]) if len(summit) else 0.0
+
+
+def fitted_phase(
+    sharp: Array, known: Array, offsets: Array, start: tuple[float, float], first_order: bool
+) -> tuple[float, float, float]:
+    """The angle and slope near `start` at which `known` (R, N), in amounts >= 0, fits best.
+
+    Gauss-Newton steps, with a small shift free too. Third comes the share that is left unfitted.
+    """
+    from scipy.optimize import nnls
+
+    (angle, slope), columns = start, as_real(np.ascontiguousarray(unit_rows(known))).T
+    basis, triangle = np.linalg.qr(columns)
+    span, sharp = float(np.ptp(offsets)) or 1.0, sharp / (np.linalg.norm(sharp) or 1.0)
+    for _ in range(_FITTING_STEPS):
+        turned = as_real(sharp * np.exp(1j * (angle + slope * offsets)))
+        amounts = nnls(triangle, basis.T @ turned, maxiter=50 * len(known))[0]
+        model, present = as_complex(columns @ amounts), np.linalg.qr(columns[:, amounts > 0])[0]
+        moves = [1j * model, 1j * model * offsets / span * first_order, np.gradient(model)]
+        tangents = as_real(np.array(moves)).T
+        tangents -= present @ (present.T @ tangents)
+        left = as_real(model) - turned
+        step = np.linalg.solve(tangents.T @ tangents + 1e-5 * np.eye(3), tangents.T @ left)
+        angle, slope = angle + np.clip(step[0], -1, 1), slope + np.clip(step[1], -1, 1) / span
+    return float(angle), float(slope), float(left @ left)
 
 
 def lift_dips(spectrum: Array, sharp: Array, width: float) -> complex:

@@ -1,6 +1,6 @@
-"""Steps that move spectra along the axis: alignment, referencing and mirroring."""
+"""Steps that move all the spectra along the axis: referencing and mirroring."""
 
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -9,64 +9,27 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Option
 from mrsunmix.model.progress import Monitor
-from mrsunmix.numerics.pairing import unit_rows
-from mrsunmix.preprocess.edits import build_rows, map_rows, with_spectra
-from mrsunmix.preprocess.general.selection import Ranges
+from mrsunmix.preprocess.edits import map_rows, with_spectra
 from mrsunmix.preprocess.mrs.decays import TimeDomain
 from mrsunmix.preprocess.mrs.peaks import (
     REACH_PPM,
     find_landmarks,
-    line_width,
     peak_profile,
-    signal_band,
     summits,
 )
-from mrsunmix.preprocess.mrs.registration import register
 from mrsunmix.preprocess.sketches import misfit, sample_rows
 from mrsunmix.preprocess.step_type import (
+    Learned,
     StepType,
     is_complex,
     is_in_ppm,
-    is_proton,
     is_spectra,
 )
-from mrsunmix.preprocess.wording import name_mixtures
-
-_PROTON_REACH_PPM = 0.2
-_REACH_IN_WIDTHS = 3
-_FEW, _ALIKE = 16, 0.5
-
-
-def align(data: Dataset, monitor: Monitor, *, largest: float | None, ranges: Ranges) -> Dataset:
-    if len(data.mixtures) == 1:
-        return data
-    band, domain = signal_band(data, ranges), TimeDomain.of(data.mixtures, data.axis)
-    width = line_width(data, band)
-    if largest is None:
-        largest = _PROTON_REACH_PPM if is_proton(data) else _REACH_IN_WIDTHS * width
-    shifts, phases = register(data.mixtures, data.axis, band, width, largest, monitor)
-
-    def correct(rows: slice) -> Array:
-        return domain.shifted(data.mixtures[rows], shifts[rows], phases[rows])
-
-    usual = f"{np.quantile(np.abs(shifts), 0.9):.2g} {data.axis_units}".strip()
-    aligned = replace(data, mixtures=build_rows(data.mixtures, correct, monitor.quiet()))
-    notes = [f"Aligned the mixtures; nine in ten moved by {usual} or less."]
-    if len(shifts) <= _FEW:
-        sharp = unit_rows(domain.sharpened(aligned.mixtures, width, 1)[:, band])
-        likeness = np.abs(sharp @ sharp.conj().T) - np.eye(len(sharp))
-        if (lonely := np.flatnonzero(likeness.max(axis=1) < _ALIKE)).size:
-            notes.append(
-                f"Some mixtures share few peaks with the rest, so their shift and phase may be "
-                f"wrong: {name_mixtures(data, lonely)}. Switch off Align frequencies and phase "
-                "each on its own if they look so."
-            )
-    return aligned.with_notes(*notes)
 
 
 def reference(
     data: Dataset, monitor: Monitor, *, belongs_at: float | None, found_at: float | None
-) -> Dataset:
+) -> tuple[Dataset, Learned]:
     if belongs_at is None:
         if found_at is not None:
             raise UnmixError("Referencing has a peak's position, but not where it belongs. Add it.")
@@ -74,13 +37,25 @@ def reference(
         if not landmarks.count:
             return data.with_notes(
                 "The ppm axis was left as it is, as NAA, creatine and choline were not recognised."
-            )
+            ), _lesson(data, 0.0)
         shift, aim = -landmarks.offset, "NAA, creatine and choline where they belong"
     else:
         found_at = _tallest_near(data, belongs_at) if found_at is None else found_at
         shift, aim = belongs_at - found_at, f"the peak at {found_at:.3f} on {belongs_at:g} ppm"
     note = f"Moved the spectra by {shift:+.3f} ppm, to put {aim}."
-    return _moved(data, shift, monitor).with_notes(note)
+    return _moved(data, shift, monitor).with_notes(note), _lesson(data, shift)
+
+
+def _lesson(data: Dataset, shift: float) -> Learned:
+    """The offset of one spectrum says nothing about that of the next scan."""
+    return {"shift": np.array([shift])} if len(data.mixtures) > 1 else {}
+
+
+def reference_alike(data: Dataset, monitor: Monitor, learned: Learned, **options: Any) -> Dataset:
+    if not learned:
+        return reference(data, monitor, **options)[0]
+    shift = float(learned["shift"][0])
+    return _moved(data, shift, monitor) if shift else data
 
 
 def _tallest_near(data: Dataset, ppm: float) -> float:
@@ -142,33 +117,6 @@ def _resampled(spectra: Array, axis: Array, wanted: Array) -> Array:
     return CubicSpline(rising, spectra[:, first], axis=1)(np.clip(wanted, rising[0], rising[-1]))
 
 
-COMPARE_OVER = Option(
-    "ranges",
-    "Judge by",
-    "Ranges of the axis to look at. With none: 0.2 to 4 ppm for 1H, otherwise everything.",
-    "rows",
-    (),
-    columns=("from", "to"),
-    advanced=True,
-)
-ALIGN = StepType(
-    "align",
-    "Align frequencies",
-    "Shift each mixture, and match its phase if it is complex, so that the peaks line up.",
-    (
-        Option(
-            "largest",
-            "Largest shift",
-            "In the units of the axis. Automatic is 0.2 ppm for 1H, otherwise three line widths.",
-            "float",
-            minimum=0,
-        ),
-        COMPARE_OVER,
-    ),
-    is_spectra,
-    align,
-    spreads_gaps=True,
-)
 REFERENCE = StepType(
     "reference",
     "Reference the ppm axis",
@@ -191,6 +139,7 @@ REFERENCE = StepType(
     reference,
     "an axis in ppm",
     spreads_gaps=True,
+    replay=reference_alike,
 )
 MIRROR = StepType(
     "mirror",

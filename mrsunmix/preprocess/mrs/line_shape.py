@@ -12,7 +12,7 @@ from mrsunmix.preprocess.mrs.decays import TimeDomain, hertz_per_unit
 from mrsunmix.preprocess.mrs.peaks import line_width, signal_band
 from mrsunmix.preprocess.mrs.phase import COMPLEX
 from mrsunmix.preprocess.sketches import misfit, sample_rows
-from mrsunmix.preprocess.step_type import StepType, is_complex
+from mrsunmix.preprocess.step_type import Learned, StepType, is_complex
 
 _TRIAL_WIDTHS = np.r_[0, np.geomspace(0.05, 2, 30)]  # as shares of the mixtures' line width
 
@@ -32,11 +32,13 @@ def _broadened(spectra: Array, axis: Array, width: float, shape: str, monitor: M
     return map_rows(spectra, lambda rows: domain.spectra(domain.decays(rows) * window), monitor)
 
 
-def broaden_references(data: Dataset, monitor: Monitor, *, width_hz: float | None) -> Dataset:
+def broaden_references(
+    data: Dataset, monitor: Monitor, *, width_hz: float | None
+) -> tuple[Dataset, Learned]:
     """Automatically, by as much as lets them and a smooth baseline fit the mean mixture best."""
     known, hertz = data.reference_spectra, hertz_per_unit(data) or 1.0
     if known is None:
-        return data
+        return data, {}
 
     def broadened(width: float) -> Array:
         return _broadened(known, data.axis, width, "lorentzian", monitor.quiet())
@@ -48,7 +50,16 @@ def broaden_references(data: Dataset, monitor: Monitor, *, width_hz: float | Non
         misfits = [misfit(broadened(width).real[:, band], mean, 4) for width in trials]
         width_hz = hertz * float(trials[np.argmin(misfits)])
     wider = with_spectra(data, data.mixtures, lambda _: broadened(width_hz / hertz))
-    return wider.with_notes(f"Broadened the references by {width_hz:.2g} Hz.")
+    return wider.with_notes(f"Broadened the references by {width_hz:.2g} Hz."), {
+        "hertz": np.array([width_hz])
+    }
+
+
+def broaden_alike(
+    data: Dataset, monitor: Monitor, learned: Learned, *, width_hz: float | None
+) -> Dataset:
+    width_hz = float(learned["hertz"][0]) if learned else width_hz
+    return broaden_references(data, monitor, width_hz=width_hz)[0]
 
 
 def zero_fill(data: Dataset, monitor: Monitor, *, factor: int) -> Dataset:
@@ -104,6 +115,7 @@ BROADEN_REFERENCES = StepType(
     broaden_references,
     _HERTZ,
     spreads_gaps=True,
+    replay=broaden_alike,
 )
 ZERO_FILL = StepType(
     "zero-fill",

@@ -3,27 +3,32 @@
 Spectral registration (Near et al., Magn Reson Med 2015) matches each spectrum to one template,
 which is biased when they differ in composition. Here it only gives the start. The answer then
 minimises what a low-rank model with real weights leaves unexplained, the same model that
-unmixing assumes. The rank grows until only noise is left. Each pass costs an FFT of the data.
+unmixing assumes. The rank grows until only noise is left. The model is learned from a
+sample, and every mixture is then fitted to it in one pass.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import fft
 
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
-from mrsunmix.numerics.subspace import Subspace, signal_subspace
-from mrsunmix.preprocess.edits import blocks, build_rows
+from mrsunmix.numerics.subspace import Subspace
+from mrsunmix.preprocess.mrs.comparison import Comparison
 from mrsunmix.preprocess.mrs.decays import TimeDomain
+from mrsunmix.preprocess.mrs.patterns import noise_levels
 from mrsunmix.preprocess.mrs.registration_steps import (
     as_complex,
     as_real,
     gauss_newton,
+    tracked_subspace,
+    upright_anchors,
     upside_down,
 )
-from mrsunmix.preprocess.sketches import polynomials
+from mrsunmix.preprocess.step_type import Learned
 
+_SAMPLE = 768
 _TEMPLATE_PASSES = 4
 _STEPS_A_RANK = 3
 _SAFE_RANK, _HIGHEST_RANK = 3, 8
@@ -31,109 +36,115 @@ _CLIFF = 5.0
 _SLIGHT_TURN = 0.07  # radians
 _SPARE_VALUES = 4
 _ABOVE_NOISE = 1.3
-_BASELINE_DEGREE = 4
 _CLEARLY_BETTER = 1.1
 _WELL_EXPLAINED = 0.8
 
 
 @dataclass(frozen=True, eq=False)
-class _Comparison:
-    """The spectra as they are compared, and their corrections so far."""
+class _Sample:
+    """Some of the decays, with their corrections so far."""
 
-    spectra: Array
-    domain: TimeDomain
-    points: Array  # which to compare, in the order of the domain
-    baselines: Array
-    width: float
-    reach: float
-    monitor: Monitor
-    scale: Array
+    comparison: Comparison
+    decays: Array
     shifts: Array
     phases: Array
 
-    @property
-    def window(self) -> Array:
-        """Rises fast, since the first points hold the baseline but also most of the phase."""
-        age = np.pi * self.width * np.abs(self.domain.time)
-        return (-np.expm1(-4 * age) * np.exp(-age / 2)).astype(self.spectra.real.dtype)
-
-    def decays(self, rows: slice) -> Array:
-        scale = self.scale[rows, None].astype(self.spectra.real.dtype)
-        return self.domain.decays(self.spectra[rows] * scale) * self.window
-
     def corrected(self, slope: bool = False) -> Array:
         """The compared points; with `slope`, their derivative by a shift of one width."""
+        short = self.comparison.short
+        decays = self.decays * short.turns(self.shifts, self.phases)
+        if slope:
+            decays *= 2j * np.pi * self.comparison.width * short.time
+        return self.comparison.values(decays)
 
-        def correct(rows: slice) -> Array:
-            decays = self.decays(rows) * self.domain.turns(self.shifts[rows], self.phases[rows])
-            if slope:
-                decays *= 2j * np.pi * self.width * self.domain.time
-            band = fft.fft(decays)[:, self.points]
-            return band - band @ self.baselines.T @ self.baselines
+    def searched(self, templates: Array, to_beat: Array | float) -> "_Sample":
+        """Try every shift, and move the mixtures of which the templates then explain more."""
+        shifts, phases, weights = self.comparison.best_fit(self.decays, templates)
+        stay = np.sum(weights**2, axis=1) <= to_beat
+        shifts[stay], phases[stay] = self.shifts[stay], self.phases[stay]
+        return replace(self, shifts=shifts, phases=phases)
 
-        return build_rows(self.spectra, correct, self.monitor)
+    def centred(self) -> "_Sample":
+        """Take away the median shift, weighted by energy so that empty voxels have no say."""
+        order = np.argsort(self.shifts)
+        energy = np.cumsum(np.linalg.norm(self.corrected(), axis=1)[order] ** 2)
+        typical = self.shifts[order][np.searchsorted(energy, energy[-1] / 2)]
+        return replace(self, shifts=self.shifts - typical)
 
 
-def register(
+def learn_templates(
     spectra: Array, axis: Array, band: Array, width: float, reach: float, monitor: Monitor
-) -> tuple[Array, Array]:
-    """Shifts (I,), of at most `reach`, and phases (I,) for `TimeDomain.shifted`.
+) -> Learned:
+    """What `corrector` needs, for shifts of at most `reach`.
 
-    `band` marks the points to compare and `width` is a line's width. Real spectra keep their
-    phase. The typical mixture is not shifted, and the phase common to all is left arbitrary.
+    `band` marks the points to compare and `width` is a line's width. The typical mixture is not
+    shifted, and the phase common to all is left arbitrary.
     """
-    state = _begin(spectra, axis, band, width, reach, monitor.quiet())
+    comparison = Comparison(TimeDomain.of(spectra, axis), band, width, reach)
+    state = _begin(spectra[spread_rows(len(spectra), _SAMPLE)], comparison)
     for number in range(_TEMPLATE_PASSES):
-        monitor.fraction(0.3 * number / _TEMPLATE_PASSES)
+        monitor.check()
         values = state.corrected()
         template = values.mean(axis=0)
         if not number:  # the phases are still random, so take a typical mixture instead
             template = values[np.argmax(np.abs(values) @ np.abs(values).mean(axis=0) ** 2)]
-        state = _centred(_search(state, template[None], 0.0), values)
+        state = state.searched(template[None], 0.0).centred()
     state, model = _grow_model(state, monitor)
-    state = _centred(state, values)
-    flips = False if state.domain.real else upside_down(model)
-    return np.clip(state.shifts, -reach, reach), state.phases + np.pi * flips
+    values = as_real(state.centred().corrected())
+    model = tracked_subspace(values, len(model.values), model)
+    return {
+        "templates": model.right,
+        "anchors": upright_anchors(model),
+        "band": band,
+        "width and reach": np.array([width, reach]),
+    }
 
 
-def _begin(
-    spectra: Array, axis: Array, band: Array, width: float, reach: float, monitor: Monitor
-) -> _Comparison:
-    domain, zeros = TimeDomain.of(spectra, axis), np.zeros(len(spectra))
-    points = band[domain.order]
-    degree = min(_BASELINE_DEGREE, int(points.sum() * abs(domain.step) / width / 8))
-    baselines = polynomials(domain.axis[points], degree).astype(np.result_type(spectra, 1j))
-    largest = max(float(np.abs(spectra[rows]).max()) for rows in blocks(spectra, monitor))
-    unit = zeros + 1 / (largest or 1.0)
-    state = _Comparison(
-        spectra, domain, points, baselines, width, reach, monitor, unit, zeros, zeros
-    )
-    # Huge mixtures, such as voxels on the scalp, must not decide for the rest. Nor may empty
-    # ones be raised to the size of the rest, even where they are the majority.
-    norms = np.linalg.norm(state.corrected(), axis=1)
-    late = domain.decays(spectra[:: -(-len(spectra) // 64)])[:, 3 * len(axis) // 8 : len(axis) // 2]
-    noise = unit[0] * np.median(np.abs(late)) * np.linalg.norm(state.window) * np.sqrt(points.sum())
+def corrector(domain: TimeDomain, learned: Learned) -> Callable[[Array], tuple[Array, Array]]:
+    """From some rows to the shifts and phases for `domain.shifted`; real rows keep their phase."""
+    width, reach = learned["width and reach"]
+    comparison = Comparison(domain, learned["band"].astype(bool), width, reach)
+    templates = as_complex(learned["templates"])
+
+    def corrections(spectra: Array) -> tuple[Array, Array]:
+        shifts, phases, weights = comparison.best_fit(comparison.decays(spectra), templates)
+        flips = False if domain.real else upside_down(weights, learned["anchors"])
+        return shifts, phases + np.pi * flips
+
+    return corrections
+
+
+def spread_rows(count: int, most: int) -> Array:
+    """At most `most` row numbers. A fixed stride could keep to a few columns of a grid."""
+    if count <= most:
+        return np.arange(count)
+    return np.sort(np.random.default_rng(0).choice(count, most, replace=False))
+
+
+def _begin(spectra: Array, comparison: Comparison) -> _Sample:
+    """Huge mixtures, such as voxels on the scalp, must not decide for the rest.
+
+    Nor may empty ones be raised to the size of the rest, even where they are the majority.
+    """
+    decays, zeros = comparison.decays(spectra), np.zeros(len(spectra))
+    norms = np.linalg.norm(comparison.values(decays), axis=1)
+    noise = np.median(noise_levels(spectra / (float(np.abs(spectra).max()) or 1.0)))
+    noise *= np.sqrt(np.mean(comparison.window**2) * len(comparison.points))
     middling, strong = np.quantile(norms, [0.5, 0.9])
-    ceiling = max(middling, min(strong, 3 * noise)) or strong or 1.0
-    return replace(state, scale=unit / np.maximum(norms, ceiling))
+    ceiling = max(middling, min(strong, 2.5 * noise)) or strong or 1.0
+    decays /= np.maximum(norms, ceiling)[:, None]
+    return _Sample(comparison, decays, zeros, zeros)
 
 
-def _centred(state: _Comparison, values: Array) -> _Comparison:
-    """Take away the median shift, weighted by energy so that empty voxels have no say."""
-    order = np.argsort(state.shifts)
-    energy = np.cumsum(np.minimum(np.linalg.norm(values, axis=1), 1)[order] ** 2)
-    typical = state.shifts[order][np.searchsorted(energy, energy[-1] / 2)]
-    return replace(state, shifts=state.shifts - typical)
-
-
-def _grow_model(state: _Comparison, monitor: Monitor) -> tuple[_Comparison, Subspace]:
+def _grow_model(state: _Sample, monitor: Monitor) -> tuple[_Sample, Subspace]:
     """A high rank counts only if it is exact, or moves most mixtures little.
 
     Where line shapes vary, the extra components resemble phase errors and let the phases wander.
     """
-    for rank in range(1, min(_HIGHEST_RANK + 1, len(state.spectra))):
-        monitor.fraction(0.3 + 0.7 * rank / (_HIGHEST_RANK + 1))
-        state, model = _refine(state, rank)
+    model = None
+    for rank in range(1, max(2, min(_HIGHEST_RANK + 1, len(state.decays)))):
+        monitor.check()
+        state, model = _refine(state, rank, model)
         rest = model.values[rank:]
         if rank <= _SAFE_RANK:
             safe = state.phases
@@ -145,47 +156,20 @@ def _grow_model(state: _Comparison, monitor: Monitor) -> tuple[_Comparison, Subs
     return trusted
 
 
-def _refine(state: _Comparison, rank: int) -> tuple[_Comparison, Subspace]:
-    free = np.array([not state.domain.real, state.reach > 0])
+def _refine(state: _Sample, rank: int, start: Subspace | None) -> tuple[_Sample, Subspace]:
+    comparison = state.comparison
+    free = np.array([not comparison.domain.real, comparison.reach > 0])
     for number in range(_STEPS_A_RANK + 1):
         values = as_real(state.corrected())
-        model = signal_subspace(values, rank + _SPARE_VALUES, state.monitor)
+        start = model = tracked_subspace(values, rank + _SPARE_VALUES, start)
         if number == 1:  # free any mixture that has settled on the wrong peak
             explained = np.sum((model.left * model.values)[:, :rank] ** 2, axis=1)
             settled = explained > _WELL_EXPLAINED * np.linalg.norm(values, axis=1) ** 2
             to_beat = np.where(settled, np.inf, _CLEARLY_BETTER * explained)
-            state = _search(state, as_complex(model.right[:rank]), to_beat)
+            state = state.searched(as_complex(model.right[:rank]), to_beat)
             continue
         slopes = as_real(state.corrected(slope=True))
         turn, move = gauss_newton(values, slopes, model.leading(rank), free).T
-        state = replace(state, phases=state.phases + turn, shifts=state.shifts + state.width * move)
+        shifts = state.shifts + comparison.width * move
+        state = replace(state, phases=state.phases + turn, shifts=shifts)
     return state, model
-
-
-def _search(state: _Comparison, templates: Array, to_beat: Array | float) -> _Comparison:
-    """Try every shift, and move the mixtures of which the templates then explain more.
-
-    With overlaps c_k, real weights explain (sum |c|^2 + |sum c^2|) / 2 at the best phase.
-    """
-    domain, reach = state.domain, state.reach
-    padded = np.zeros((len(templates), len(state.points)), complex)
-    padded[:, state.points] = templates
-    patterns = (len(state.points) * fft.ifft(padded).conj()).astype(state.baselines.dtype)
-    trials = np.linspace(-reach, reach, 2 * int(min(np.ceil(6 * reach / state.width), 100)) + 1)
-    turns = domain.turns(trials).T
-    # Where two peaks could be confused, the smaller shift is the likelier.
-    prior = 1 - 0.5 * (trials / (reach or 1.0)) ** 2
-    shifts, phases, best = np.zeros((3, len(state.spectra)))
-    for rows in blocks(state.spectra, state.monitor, most_rows=64):
-        overlaps = (state.decays(rows) * patterns[:, None]) @ turns
-        overlaps = overlaps.real if domain.real else overlaps
-        squares = np.sum(overlaps**2, axis=0)
-        scores = prior * (np.sum(np.abs(overlaps) ** 2, axis=0) + np.abs(squares)) / 2
-        chosen = (np.arange(len(scores)), scores.argmax(axis=1))
-        shifts[rows], best[rows] = trials[chosen[1]], scores[chosen]
-        if not domain.real:
-            turn = -np.angle(squares[chosen]) / 2
-            phases[rows] = turn + np.pi * ((overlaps[0][chosen] * np.exp(1j * turn)).real < 0)
-    stay = best <= to_beat
-    shifts[stay], phases[stay] = state.shifts[stay], state.phases[stay]
-    return replace(state, shifts=shifts, phases=phases)

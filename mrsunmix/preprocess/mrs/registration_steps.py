@@ -9,6 +9,7 @@ from mrsunmix.numerics.subspace import Subspace
 _LIKELY_STEP = 0.3  # radians, or line widths
 _LONGEST_STEP = 0.5
 _ANCHORS = 400
+_OVERSAMPLING = 3
 
 
 def as_real(values: Array) -> Array:
@@ -18,6 +19,18 @@ def as_real(values: Array) -> Array:
 
 def as_complex(values: Array) -> Array:
     return np.ascontiguousarray(values, dtype=float).view(complex)
+
+
+def tracked_subspace(values: Array, count: int, start: Subspace | None = None) -> Subspace:
+    """Leading singular triplets of a matrix that has changed little since `start`."""
+    basis = np.random.default_rng(0).standard_normal((len(values), count + _OVERSAMPLING))
+    if start is not None:
+        basis[:, : len(start.values)] = start.left[:, : basis.shape[1]]
+    for _ in range(3 if start is None else 2):
+        basis = np.linalg.qr(values @ (values.T @ basis.astype(values.dtype)))[0]
+    right, sizes, turn = np.linalg.svd((values.T @ basis).astype(float), full_matrices=False)
+    energy = float(np.linalg.norm(values)) ** 2
+    return Subspace(basis @ turn[:count].T, sizes[:count], right.T[:count], energy)
 
 
 def gauss_newton(values: Array, slopes: Array, model: Subspace, free: Array) -> Array:
@@ -46,10 +59,11 @@ def gauss_newton(values: Array, slopes: Array, model: Subspace, free: Array) -> 
     return np.clip(-(alone + solved @ shared).reshape(-1, 2), -_LONGEST_STEP, _LONGEST_STEP)
 
 
-def upside_down(model: Subspace) -> Array:
+def upright_anchors(model: Subspace) -> Array:
     """Real weights fit a mixture and its negative alike, as with inverted lactate on its own.
 
     So signs spread from each strong mixture to the one most like it, as in Prim's algorithm.
+    The result is the unit weights (A, K) of some mixtures that are the right way up.
     """
     scores = model.left * model.values
     norms = np.linalg.norm(scores, axis=1)
@@ -62,6 +76,9 @@ def upside_down(model: Subspace) -> Array:
         anchors[nearest] *= np.copysign(1, likeness[nearest])
         new = anchors @ anchors[nearest]
         likeness = np.where(np.abs(new) > np.abs(likeness), new, likeness)
-    fits = (part @ anchors.T for part in np.array_split(scores, 1 + len(scores) // 4096))
-    lean = np.concatenate([fit.max(axis=1) + fit.min(axis=1) for fit in fits])
-    return lean < 0 if np.mean(lean[strong] < 0) < 0.5 else lean > 0
+    return anchors if np.mean(upside_down(scores[strong], anchors)) < 0.5 else -anchors
+
+
+def upside_down(weights: Array, anchors: Array) -> Array:
+    fits = weights @ anchors.T
+    return fits.max(axis=1) + fits.min(axis=1) < 0
