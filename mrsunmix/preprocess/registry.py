@@ -1,6 +1,6 @@
 """Every preparation step, in the order in which they are usually applied."""
 
-from mrsunmix.preprocess.general import baseline, filters, intensity, masking, selection
+from mrsunmix.preprocess.general import baseline, filters, intensity, masking, scatter, selection
 from mrsunmix.preprocess.mrs import alignment, coils, frequency, levelling, line_shape, phase, water
 from mrsunmix.preprocess.step_type import StepType
 
@@ -25,6 +25,8 @@ STEPS: dict[str, StepType] = {
         selection.CROP,
         selection.EXCLUDE,
         baseline.BASELINE,
+        scatter.SNV,
+        scatter.MSC,
         levelling.LEVEL,
         filters.SMOOTH,
         filters.BIN,

@@ -9,7 +9,7 @@ from mrsunmix.preprocess.mrs.registration_steps import as_complex, as_real
 _MOST_TURNS = 3
 _CLEAR = 4.0
 _SLACK, _A_TURN = 0.03, 0.5
-_FITTING_STEPS = 6
+_FITTING_STEPS = 4
 _ANGLES = np.radians(np.arange(-60, 61, 2.0))
 _TALL_PEAKS = 3
 _FOOT_WIDTHS = 3
@@ -29,7 +29,7 @@ def symmetric_slope(sharp: Array, offsets: Array, width: float, steepest: float)
     """Radians for each unit of `offsets` that give all the clear peaks one phase.
 
     With few peaks, slopes that differ by a whole turn between them fit alike. A steeper one must
-    therefore fit several times better to be believed, and a slope that gains little is dropped.
+    therefore fit several times better to be believed.
     `width` is a line's, in points.
     """
     from scipy.ndimage import maximum_filter1d
@@ -52,28 +52,35 @@ def symmetric_slope(sharp: Array, offsets: Array, width: float, steepest: float)
 
 
 def fitted_phase(
-    sharp: Array, known: Array, offsets: Array, start: tuple[float, float], first_order: bool
+    sharp: Array, known: Array, offsets: Array, starts: list[tuple[float, float]], first_order: bool
 ) -> tuple[float, float, float]:
-    """The angle and slope near `start` at which `known` (R, N), in amounts >= 0, fits best.
+    """The angle and slope at which `known` (R, N), in amounts >= 0, fits `sharp` best.
 
-    Gauss-Newton steps, with a small shift free too. Third comes the share that is left unfitted.
+    Gauss-Newton steps from the best start. Third comes the share that is left unfitted.
     """
     from scipy.optimize import nnls
 
-    (angle, slope), columns = start, as_real(np.ascontiguousarray(unit_rows(known))).T
+    columns = as_real(np.ascontiguousarray(unit_rows(known))).T
     basis, triangle = np.linalg.qr(columns)
     span, sharp = float(np.ptp(offsets)) or 1.0, sharp / (np.linalg.norm(sharp) or 1.0)
-    for _ in range(_FITTING_STEPS):
+
+    def improved(angle: float, slope: float) -> tuple[float, float, float]:
         turned = as_real(sharp * np.exp(1j * (angle + slope * offsets)))
         amounts = nnls(triangle, basis.T @ turned, maxiter=50 * len(known))[0]
         model, present = as_complex(columns @ amounts), np.linalg.qr(columns[:, amounts > 0])[0]
+        # A small error in referencing is allowed for, as it would pass for a phase.
         moves = [1j * model, 1j * model * offsets / span * first_order, np.gradient(model)]
         tangents = as_real(np.array(moves)).T
         tangents -= present @ (present.T @ tangents)
         left = as_real(model) - turned
         step = np.linalg.solve(tangents.T @ tangents + 1e-5 * np.eye(3), tangents.T @ left)
-        angle, slope = angle + np.clip(step[0], -1, 1), slope + np.clip(step[1], -1, 1) / span
-    return float(angle), float(slope), float(left @ left)
+        turn, tilt = np.clip(step[:2], -1, 1)
+        return angle + float(turn), slope + float(tilt) / span, float(left @ left)
+
+    fit = min((improved(*improved(*start)[:2]) for start in starts), key=lambda fit: fit[2])
+    for _ in range(_FITTING_STEPS):
+        fit = improved(*fit[:2])
+    return fit
 
 
 def lift_dips(spectrum: Array, sharp: Array, width: float) -> complex:

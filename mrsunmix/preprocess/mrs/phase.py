@@ -12,78 +12,19 @@ from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Option
 from mrsunmix.model.progress import Monitor
 from mrsunmix.preprocess.edits import map_rows, with_spectra
-from mrsunmix.preprocess.general.selection import Ranges, within
-from mrsunmix.preprocess.mrs.absorption import (
-    fitted_phase,
-    lift_dips,
-    symmetric_phase,
-    symmetric_slope,
-)
+from mrsunmix.preprocess.general.selection import Ranges
 from mrsunmix.preprocess.mrs.alignment import COMPARE_OVER, aligned_rows, templates_of
 from mrsunmix.preprocess.mrs.decays import TimeDomain
-from mrsunmix.preprocess.mrs.peaks import line_width, signal_band
-from mrsunmix.preprocess.step_type import Learned, StepType, coil_count, is_complex, is_proton
+from mrsunmix.preprocess.mrs.phaser import Phaser
+from mrsunmix.preprocess.step_type import Learned, StepType, coil_count, is_complex
 
 COMPLEX = "complex spectra, so it must come before Real part or magnitude"
-
-_SINGLETS_PPM = (1.8, 4.0)
-_STEEPEST_PROTON = np.radians(170)  # a ppm; NAA and creatine cannot tell a slope from a turn more
-_UNFITTED = 0.3  # references that leave more than this share do not describe the data
-
-
-class _Phaser:
-    """Finds an angle and a slope, in radians, for one spectrum of this data at a time."""
-
-    def __init__(self, data: Dataset, first_order: bool, ranges: Ranges) -> None:
-        self._data, self._first_order, self._band = data, first_order, signal_band(data, ranges)
-        self._brain = is_proton(data) and not ranges
-        self._domain = TimeDomain.of(data.mixtures, data.axis)
-        self._width = line_width(data, self._band)
-        self.pivot = float(np.round(np.mean(data.axis[self._band]), 1))
-        self._offsets, self._known = data.axis - self.pivot, None
-        if (known := data.reference_spectra) is not None and np.isfinite(known).all():
-            domain = TimeDomain.of(known, data.axis)
-            domain = replace(domain, order=self._domain.order) if domain.real else domain
-            self._known = domain.sharpened(known, self._width, 1)[:, self._band]
-
-    def factors(self, angle: float, slope: float) -> Array:
-        return np.exp(1j * (angle + slope * self._offsets))
-
-    def __call__(self, spectrum: Array) -> tuple[float, float]:
-        spectrum = spectrum.astype(complex) / (float(np.abs(spectrum).max()) or 1.0)
-        sharp = self._domain.sharpened(spectrum[None], self._width, 3)[0] * self._band
-        sharp = _singlets_if_any(sharp, self._data.axis) if self._brain else sharp
-        points, slope = self._width / abs(self._domain.step), 0.0
-        if self._first_order:
-            steepest = _STEEPEST_PROTON if is_proton(self._data) else np.inf
-            slope = symmetric_slope(sharp, self._offsets, points, steepest)
-        angle = symmetric_phase(sharp, self._offsets, slope)
-        if (fitted := self._by_references(spectrum, angle, slope)) is not None:
-            return fitted
-        lift = lift_dips(spectrum * self.factors(angle, slope), sharp, points)
-        return angle + float(np.angle(lift)), slope
-
-    def _by_references(
-        self, spectrum: Array, angle: float, slope: float
-    ) -> tuple[float, float] | None:
-        """References may have inverted peaks, which symmetry would turn upright or twist."""
-        if self._known is None:
-            return None
-        sharp = self._domain.sharpened(spectrum[None], self._width, 1)[0, self._band]
-        offsets = self._offsets[self._band]
-        fits = [
-            fitted_phase(sharp, self._known, offsets, (angle + turn, start), self._first_order)
-            for start in dict.fromkeys((0.0, slope))
-            for turn in np.array([0, 2, 4]) * np.pi / 3
-        ]
-        angle, slope, left = min(fits, key=lambda fit: fit[2])
-        return (angle, slope) if left < _UNFITTED else None
 
 
 def auto_phase(
     data: Dataset, monitor: Monitor, *, scope: str, first_order: bool, ranges: Ranges
 ) -> tuple[Dataset, Learned]:
-    phaser, spectra = _Phaser(data, first_order, ranges), data.mixtures
+    phaser, spectra = Phaser(data, first_order, ranges), data.mixtures
     if scope == "each" and len(spectra) > 1:
 
         def phase(rows: Array) -> Array:
@@ -96,7 +37,7 @@ def auto_phase(
         spectra = aligned_rows(data, learned, monitor.quiet())[0]
     angle, slope = phaser(spectra.sum(axis=0))
     learned["factors"] = factors = phaser.factors(angle, slope)
-    note = f"Turned the phase by {np.degrees(np.angle(np.exp(1j * angle))):.0f} degrees"
+    note = f"Turned the phase by {np.degrees(np.angle(np.exp(1j * angle))):z.0f} degrees"
     if first_order:
         unit = data.axis_units or "point"
         note += f" at {phaser.pivot:g}, and by {np.degrees(slope):.3g} degrees per {unit}"
@@ -112,12 +53,6 @@ def phase_alike(data: Dataset, monitor: Monitor, learned: Learned, **options: An
     if "templates" in learned:
         spectra = aligned_rows(data, learned, monitor.quiet())[0]
     return replace(data, mixtures=map_rows(spectra, lambda r: r * learned["factors"], monitor))
-
-
-def _singlets_if_any(sharp: Array, ppm: Array) -> Array:
-    """Lactate is inverted at some echo times, so it decides only when nothing else is there."""
-    singlets = sharp * within(ppm, [_SINGLETS_PPM])
-    return singlets if np.abs(singlets).max() > 0.15 * np.abs(sharp).max() else sharp
 
 
 def manual_phase(

@@ -17,6 +17,7 @@ from mrsunmix.preprocess.step_type import StepType, is_complex, is_in_ppm
 
 _MODELLED_POINTS = 1024
 _MOST_PATTERNS = 48
+_MORE_LINES = 1.6  # a sum of mixtures has less noise, and each line at several shifts
 _ROWS_AT_ONCE = 8
 _OUTWEIGHS = 0.9
 
@@ -41,6 +42,7 @@ def remove_water(data: Dataset, monitor: Monitor, *, ranges: Ranges, lines: int)
     patterns = band_patterns(spectra, band, noise, _MOST_PATTERNS, monitor.quiet())
     if not patterns.size:
         return data
+    lines = round(_MORE_LINES * lines)
     shared = sum(patterns[r].conj().T @ spectra[r] for r in blocks(spectra, monitor.quiet()))
     water = map_rows(np.asarray(shared), water_in, monitor.quiet(), _ROWS_AT_ONCE)
     dry = build_rows(spectra, lambda rows: spectra[rows] - patterns[rows] @ water, monitor)

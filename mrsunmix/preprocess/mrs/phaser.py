@@ -1,0 +1,111 @@
+"""Choosing how the phase of a spectrum is judged: by references, by brain, or by symmetry."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mrsunmix.model.acquisition import Acquisition
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.dataset import Dataset
+from mrsunmix.preprocess.general.selection import Ranges, within
+from mrsunmix.preprocess.mrs.absorption import (
+    fitted_phase,
+    lift_dips,
+    symmetric_phase,
+    symmetric_slope,
+)
+from mrsunmix.preprocess.mrs.decays import TimeDomain
+from mrsunmix.preprocess.mrs.peaks import line_width, signal_band
+from mrsunmix.preprocess.step_type import is_proton
+from mrsunmix.spin.basis import simulate_decays
+from mrsunmix.spin.sequences import PulseSequence, sequence_kind
+
+_SINGLETS_PPM = (1.8, 4.0)
+_STEEPEST_PROTON = np.radians(170)  # a ppm; NAA and creatine cannot tell a slope from a turn more
+_UNFITTED = 0.35  # spectra that leave more than this share do not describe the data
+_BRAIN = ("NAA", "NAAG", "Cr", "PCr", "GPC", "PCho", "Ins", "Glu", "Gln", "Gly", "GSH", "Tau")
+_USUAL_ECHOES_S = (0.0, 0.03, 0.14)
+_BROADENINGS = (0.0, 0.5, 1.2, 3.0)  # in line widths; the widest stands for macromolecules
+_OWN_WIDTH = 0.4  # of the data's, for simulated lines
+_ORDER = 1
+
+
+class Phaser:
+    """Finds an angle at `pivot` and a slope, in radians, for spectra like those of `data`.
+
+    References may have inverted peaks, which symmetry would turn upright or twist, so they
+    decide if they fit. In brain, multiplets beside the singlets mimic a slope of 30 degrees a
+    ppm, so there simulated metabolites stand in for references when a slope is wanted.
+    """
+
+    def __init__(self, data: Dataset, first_order: bool, ranges: Ranges) -> None:
+        self._axis, self._first_order = data.axis, first_order
+        self._domain, self._band = (
+            TimeDomain.of(data.mixtures, data.axis),
+            signal_band(data, ranges),
+        )
+        self._proton, self._brain = is_proton(data), is_proton(data) and not ranges
+        self._width = line_width(data, self._band)
+        self.pivot = float(np.round(np.mean(data.axis[self._band]), 1)) + 0.0
+        self._offsets = data.axis - self.pivot
+        self._libraries: list[list[tuple[Array, Array]]] = []
+        if (known := data.reference_spectra) is not None and np.isfinite(known).all():
+            domain = TimeDomain.of(known, data.axis)
+            domain = replace(domain, order=self._domain.order) if domain.real else domain
+            self._libraries.append([self._library(known, domain, self._band)])
+        singlets = within(data.axis, [_SINGLETS_PPM])
+        if first_order and self._brain and data.acquisition and singlets.sum() > 4 * len(_BRAIN):
+            brains = self._brains(data.acquisition)
+            self._libraries.append([self._library(b, self._domain, singlets) for b in brains])
+
+    def factors(self, angle: float, slope: float) -> Array:
+        return np.exp(1j * (angle + slope * self._offsets))
+
+    def __call__(self, spectrum: Array) -> tuple[float, float]:
+        spectrum = spectrum.astype(complex) / (float(np.abs(spectrum).max()) or 1.0)
+        sharp = self._domain.sharpened(spectrum[None], self._width, 3)[0] * self._band
+        sharp = _singlets_if_any(sharp, self._axis) if self._brain else sharp
+        points, slope = self._width / abs(self._domain.step), 0.0
+        if self._first_order:
+            steepest = _STEEPEST_PROTON if self._proton else np.inf
+            slope = symmetric_slope(sharp, self._offsets, points, steepest)
+        starts = [
+            (symmetric_phase(sharp, self._offsets, s), s) for s in dict.fromkeys((slope, 0.0))
+        ]
+        turned = [(angle + 2 * np.pi * n / 3, s) for angle, s in starts for n in range(3)]
+        peaks = self._domain.sharpened(spectrum[None], self._width, _ORDER)[0]
+        for choices in self._libraries:
+            fits = [
+                fitted_phase(peaks[at], known, self._offsets[at], turned, self._first_order)
+                for known, at in choices
+            ]
+            if (best := min(fits, key=lambda fit: fit[2]))[2] < _UNFITTED:
+                return best[:2]
+        lift = lift_dips(spectrum * self.factors(*starts[0]), sharp, points)
+        return starts[0][0] + float(np.angle(lift)), slope
+
+    def _library(self, spectra: Array, domain: TimeDomain, band: Array) -> tuple[Array, Array]:
+        age, decays = np.pi * self._width * np.abs(domain.time), domain.decays(spectra)
+        wider = np.vstack([decays * np.exp(-((share * age) ** 2) / 2.8) for share in _BROADENINGS])
+        domain = replace(domain, real=False)
+        return domain.sharpened(domain.spectra(wider), self._width, _ORDER)[:, band], band
+
+    def _brains(self, scan: Acquisition) -> list[Array]:
+        """Metabolites after the scan's sequence, or after each of the usual ones."""
+        domain, mhz = self._domain, scan.spectrometer_mhz
+        echoes = _USUAL_ECHOES_S if scan.echo_time_s is None else (scan.echo_time_s,)
+        kind = sequence_kind(scan.sequence) or "press"
+        fade = np.exp(-np.pi * _OWN_WIDTH * self._width * np.abs(domain.time))
+        sequences = [PulseSequence(kind, echo, scan.mixing_time_s or 0.0) for echo in echoes]
+        return [
+            domain.spectra(
+                fade * simulate_decays(_BRAIN, domain.time / mhz, mhz, s, domain.axis[0])
+            )
+            for s in sequences
+        ]
+
+
+def _singlets_if_any(sharp: Array, ppm: Array) -> Array:
+    """Lactate is inverted at some echo times, so it decides only when nothing else is there."""
+    singlets = sharp * within(ppm, [_SINGLETS_PPM])
+    return singlets if np.abs(singlets).max() > 0.15 * np.abs(sharp).max() else sharp
