@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from mrsunmix.errors import UnmixError
 from mrsunmix.jdc.multistart import diagonalise
-from mrsunmix.jdc.objective import Fit
+from mrsunmix.jdc.objective import SliceFit
 from mrsunmix.jdc.registry import get_solver
 from mrsunmix.jdc.slices import SliceSet
 from mrsunmix.limits import MAX_RANK, check_size
@@ -66,7 +66,7 @@ def joint_diagonalize(
         max_iter=Option("max_iter", "", "", "int", solver.max_iter, 1).check(max_iter),
         tol=Option("tol", "", "", "float", solver.tol, 0, 1).check(tol),
     )[0]
-    diagonals = Fit(whole, best.state).diagonals
+    diagonals = SliceFit(whole, best.state).diagonals
     order = np.argsort(-np.linalg.norm(diagonals, axis=0))
     size = np.vdot(whole.core, stack)
     return Diagonalization(

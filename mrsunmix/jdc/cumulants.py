@@ -8,9 +8,9 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.jdc.slices import NEGLIGIBLE, SliceSet, principal_slices, unit_norm
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import UNWATCHED, Monitor
+from mrsunmix.numerics.blocks import spans
 
 ORDERS = (2, 3, 4)
-_BLOCK_VALUES = 2**19
 
 
 def cumulant(signals: Array, order: int, monitor: Monitor = UNWATCHED) -> Array:
@@ -24,10 +24,8 @@ def cumulant(signals: Array, order: int, monitor: Monitor = UNWATCHED) -> Array:
     pair = np.empty((size, size), dtype=int)
     pair[rows, columns] = pair[columns, rows] = np.arange(len(rows))
     moments = np.zeros((len(rows), size if order == 3 else len(rows)))
-    step = max(1, _BLOCK_VALUES // len(rows))
-    for first in range(0, count, step):
-        monitor.check()
-        block = centred[:, first : first + step]
+    for points in spans(count, len(rows), monitor):
+        block = centred[:, points]
         products = block[rows] * block[columns]
         moments += products @ (block if order == 3 else products).T / count
     if order == 3:

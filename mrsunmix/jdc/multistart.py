@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mrsunmix.errors import UnmixError
-from mrsunmix.jdc.objective import Fit
+from mrsunmix.jdc.objective import SliceFit
 from mrsunmix.jdc.slices import SliceSet
 from mrsunmix.jdc.solver import Solver
 from mrsunmix.jdc.starts import data_start, given_start, random_start, upright
@@ -64,7 +64,7 @@ def diagonalise(
 
 def _finished(solver: Solver, slices: SliceSet, mixing: Array) -> Array:
     if solver.nonnegative:
-        settled = settled_zeros(Fit(slices, mixing)) if solver.least_squares else None
+        settled = settled_zeros(SliceFit(slices, mixing)) if solver.least_squares else None
         mixing = mixing if settled is None else settled
         mixing = np.where(mixing < _ZERO * mixing.max(axis=0), 0.0, mixing)
     return upright(mixing)

@@ -14,7 +14,7 @@ from mrsunmix.model.arrays import Array
 _RIDGE = 1e-14
 
 
-class Fit:
+class SliceFit:
     """The objective at `mixing` A (I, P) and `diagonals` C (K, P); the best C if none is given."""
 
     def __init__(self, slices: SliceSet, mixing: Array, diagonals: Array | None = None) -> None:

@@ -4,12 +4,12 @@ The cost is a(s) + 2 t b(s) + t^2 c(s). Coefficients run from the constant term 
 """
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
-from mrsunmix.jdc.objective import Fit, combine
+from mrsunmix.jdc.objective import SliceFit, combine
 from mrsunmix.model.arrays import Array
+from mrsunmix.numerics.polynomials import derivative, line_minima, power_sums, real_roots, values_at
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,19 +21,19 @@ class Plane:
     c: Array
 
     @classmethod
-    def through(cls, fit: Fit, terms: list[Array], direction: Array) -> "Plane":
+    def through(cls, fit: SliceFit, terms: list[Array], direction: Array) -> "Plane":
         """`terms` are A_1, A_2, ... and `direction` is H. No residual is ever formed."""
         slices, rank, count = fit.slices, len(fit.gram), len(terms) + 1
         path = np.hstack([fit.weighed, slices.weigh(np.hstack(terms))])
         blocks = (path.T @ path).reshape(count, rank, count, rank).transpose(0, 2, 1, 3)
-        gram = _collect(count) @ blocks.reshape(count**2, rank**2)
+        gram = power_sums(count) @ blocks.reshape(count**2, rank**2)
         mixed = fit.diagonals.T @ direction
         overlaps = np.stack([fit.overlap, mixed, direction.T @ direction]).reshape(3, 1, -1)
-        a, b, c = ((gram * overlaps) @ gram.T).reshape(3, -1) @ _collect(len(gram)).T
+        a, b, c = ((gram * overlaps) @ gram.T).reshape(3, -1) @ power_sums(len(gram)).T
         reduced = (slices.basis.T @ path).reshape(-1, count, rank).transpose(2, 0, 1)
         targets = np.stack([fit.targets, combine(direction, slices.core)])
         pulls = (reduced.transpose(0, 2, 1) @ targets @ reduced).sum(axis=1)
-        along_c, along_h = pulls.reshape(2, -1) @ _collect(count).T
+        along_c, along_h = pulls.reshape(2, -1) @ power_sums(count).T
         a[: len(gram)] -= 2 * along_c
         b[: len(gram)] -= along_h
         a[0] = 0
@@ -58,36 +58,7 @@ class Plane:
         if not c.any():
             return line_minima(a)
         times = np.convolve
-        slope = times(times(_derivative(a), c) - 2 * times(b, _derivative(b)), c)
-        steps = _real_roots(slope + times(times(b, b), _derivative(c)))
-        values = np.vander(steps, len(a), increasing=True) @ np.column_stack([a, b, c])
+        slope = times(times(derivative(a), c) - 2 * times(b, derivative(b)), c)
+        steps = real_roots(slope + times(times(b, b), derivative(c)))
+        values = values_at(steps, np.column_stack([a, b, c]))
         return steps[np.argsort(values[:, 0] - values[:, 1] ** 2 / np.abs(values[:, 2]))]
-
-
-def line_minima(polynomial: Array) -> Array:
-    """The stationary points of a polynomial, lowest first."""
-    steps = _real_roots(_derivative(polynomial))
-    return steps[np.argsort(np.vander(steps, len(polynomial), increasing=True) @ polynomial)]
-
-
-def _derivative(polynomial: Array) -> Array:
-    return polynomial[1:] * np.arange(1, len(polynomial))
-
-
-def _real_roots(polynomial: Array) -> Array:
-    significant = np.flatnonzero(np.abs(polynomial) > 1e-60 * np.abs(polynomial).max())
-    if not significant.size or not (degree := significant[-1]):
-        return np.empty(0)
-    companion = np.eye(degree, k=-1)
-    companion[0] = -polynomial[degree - 1 :: -1] / polynomial[degree]
-    roots = np.linalg.eigvals(companion)
-    # Rounding splits close real roots into complex pairs; huge roots are rounding alone.
-    real = (np.abs(roots.imag) <= 0.01 * np.abs(roots.real)) & (np.abs(roots) < 1e6)
-    return roots.real[real]
-
-
-@cache
-def _collect(count: int) -> Array:
-    """Sums the products of two polynomials' `count` coefficients by their power."""
-    powers = np.add.outer(np.arange(count), np.arange(count)).ravel()
-    return (np.arange(2 * count - 1)[:, None] == powers).astype(float)

@@ -1,14 +1,14 @@
 """Smoothed derivatives: the same mixing, of sources that are far less dependent."""
 
 import numpy as np
-from scipy.ndimage import correlate1d
 
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import UNWATCHED, Monitor
+from mrsunmix.numerics.derivatives import smoothed_differences
+from mrsunmix.numerics.noise import noise_from_differences
 
 _WIDTHS = (0.0, 0.7, 1.0, 1.4, 2.0, 2.8, 4.0, 5.6, 8.0, 11.0, 16.0, 22.0, 32.0)
 _NOISE_SHARE = 0.05
-_MAD_TO_DEVIATION = 1.4826
 
 
 def sharpened(
@@ -30,34 +30,15 @@ def sharpened(
     widths = [width for width in _WIDTHS if 32 * width <= max(shape)]
     quiet_counts = []
     for width in widths:
-        slopes, gain = _differences(arrays, width, degree, monitor)
+        slopes, gain = smoothed_differences(arrays, width, degree, monitor)
         variances = np.linalg.eigvalsh(np.atleast_2d(np.cov(slopes, bias=True)))
         quiet_counts.append(np.sum(_NOISE_SHARE * variances >= gain * noise**2))
         if quiet_counts[-1] == len(signals):
             return slopes
-    return _differences(arrays, widths[int(np.argmax(quiet_counts))], degree, monitor)[0]
-
-
-def _differences(arrays: Array, width: float, degree: int, monitor: Monitor) -> tuple[Array, float]:
-    """Differences along each axis side by side, and the variance that unit noise has in them."""
-    reach = int(np.ceil(3 * width))
-    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / (width or 1)) ** 2)
-    kernel /= kernel.sum()
-    axes = [axis for axis, length in enumerate(arrays.shape[1:]) if length > degree]
-    slopes = []
-    for array in arrays:
-        for axis in axes:
-            monitor.check()
-            array = correlate1d(array, kernel, axis=axis)
-        slopes.append(np.concatenate([np.diff(array, degree, axis).ravel() for axis in axes]))
-    gain = np.sum(np.diff(np.pad(kernel, degree), degree) ** 2) * np.sum(kernel**2) ** (
-        len(axes) - 1
-    )
-    return np.array(slopes), float(gain)
+    return smoothed_differences(arrays, widths[int(np.argmax(quiet_counts))], degree, monitor)[0]
 
 
 def _roughness(arrays: Array) -> float:
     """The noise as the smoothest row's third differences show it, where peaks barely register."""
-    third = np.diff(arrays, 3, axis=1 + int(np.argmax(arrays.shape[1:])))
-    typical = np.median(np.abs(third.reshape(len(arrays), -1)), axis=1).min()
-    return float(_MAD_TO_DEVIATION * typical / np.sqrt(20))
+    lines = np.moveaxis(arrays, 1 + int(np.argmax(arrays.shape[1:])), -1)
+    return float(noise_from_differences(lines, 3, pooled=True).min())

@@ -20,7 +20,7 @@ class Solver:
     - `supports_whiten`: it may be given a whitened set.
     - `monotone`: its cost never rises.
     - `underdetermined`: the rank may exceed the size of the slices.
-    - `least_squares`: its cost is that of `objective.Fit`, so large sets may be condensed.
+    - `least_squares`: its cost is that of `objective.SliceFit`, so large sets may be condensed.
     - `floor`: a cost this low is an exact fit, on slices of unit norm.
     - `seconds(mixtures, rank)`: a rough time for all the default starts.
     """

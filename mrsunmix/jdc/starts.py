@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mrsunmix.jdc.objective import Fit, combine
+from mrsunmix.jdc.objective import SliceFit, combine
 from mrsunmix.jdc.slices import SliceSet, leading_directions, principal_slices
 from mrsunmix.model.arrays import Array
 
@@ -21,7 +21,7 @@ def data_start(slices: SliceSet, rank: int, nonnegative: bool) -> Array:
     small = principal_slices(directions.T @ slices.core @ directions, rank)
     size = directions.shape[1]
     within = SliceSet(small, np.eye(size), np.ones(size))
-    guesses = [Fit(within, _pencil_vectors(small, rng)) for _ in range(_PENCILS)]
+    guesses = [SliceFit(within, _pencil_vectors(small, rng)) for _ in range(_PENCILS)]
     found = slices.lift(directions @ min(guesses, key=lambda fit: fit.cost).mixing)
     start = np.hstack([upright(found), random_start(slices, rank - size, nonnegative, rng)])
     return _positive(start) if nonnegative else start

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from mrsunmix.jdc.objective import Fit
+from mrsunmix.jdc.objective import SliceFit
 from mrsunmix.model.arrays import Array
 
 _SMALL_SHARES = (0.05, 1e-2, 1e-3, 1e-5)
 _RETURN_AT = 0.1
 
 
-def settled_zeros(fit: Fit) -> Array | None:
+def settled_zeros(fit: SliceFit) -> Array | None:
     """The mixing with small falling entries at zero, and zeros that would rise just above it.
 
     "Small" is the largest share of a column's peak for which that lowers the cost; None if
@@ -22,6 +22,6 @@ def settled_zeros(fit: Fit) -> Array | None:
         mixing = np.where(falling, 0.0, np.where(rising, _RETURN_AT * share * peaks, fit.mixing))
         if np.array_equal(mixing, fit.mixing):
             break
-        if Fit(fit.slices, mixing, fit.diagonals).cost < fit.cost:
+        if SliceFit(fit.slices, mixing, fit.diagonals).cost < fit.cost:
             return mixing
     return None

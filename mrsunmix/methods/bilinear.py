@@ -10,7 +10,7 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.fitted import Estimate, FittedModel
 from mrsunmix.model.progress import Monitor
-from mrsunmix.numerics.subspace import row_blocks
+from mrsunmix.numerics.subspace import row_products
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +22,6 @@ class Bilinear(FittedModel):
     closure: bool = False
 
     def estimate(self, data: Dataset, spectra: Array, monitor: Monitor) -> Estimate:
-        cross = np.vstack([block @ spectra.T for _, block in row_blocks(data.mixtures, monitor)])
+        cross = row_products(data.mixtures, spectra, monitor)
         factor = Factor(np.full(cross.shape, np.nan), self.nonnegative, self.closure)
         return Estimate(factor.solve(spectra @ spectra.T, cross, monitor), self)

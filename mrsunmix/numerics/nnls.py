@@ -4,10 +4,10 @@ import numpy as np
 
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import UNWATCHED, Monitor
-from mrsunmix.numerics.subspace import row_blocks
+from mrsunmix.numerics.blocks import spans
+from mrsunmix.numerics.subspace import row_blocks, row_products
 
 _RIDGE = 1e-13
-_BLOCK_VALUES = 2**21
 
 
 def nnls(gram: Array, cross: Array, monitor: Monitor = UNWATCHED) -> Array:
@@ -21,9 +21,7 @@ def nnls(gram: Array, cross: Array, monitor: Monitor = UNWATCHED) -> Array:
     scale = np.divide(1.0, norms, out=np.zeros(size), where=norms > 0)
     unit = gram * np.outer(scale, scale) + _RIDGE * np.eye(size)
     solution = np.empty(cross.shape)
-    step = max(1, _BLOCK_VALUES // size**2)
-    for first in range(0, len(cross), step):
-        rows = slice(first, first + step)
+    for rows in spans(len(cross), size**2, monitor):
         solution[rows] = _pivot(unit, cross[rows] * scale, monitor)
     return solution * scale
 
@@ -67,7 +65,7 @@ def _solve_free(gram: Array, cross: Array, free: Array) -> Array:
 
 def fit_concentrations(mixtures: Array, spectra: Array, monitor: Monitor = UNWATCHED) -> Array:
     """The nonnegative (I, P) that best rebuilds `mixtures` (I, N) from `spectra` (P, N)."""
-    cross = np.vstack([block @ spectra.T for _, block in row_blocks(mixtures, monitor)])
+    cross = row_products(mixtures, spectra, monitor)
     return nnls(spectra @ spectra.T, cross, monitor)
 
 

@@ -9,12 +9,15 @@ from mrsunmix.model.arrays import Array
 _MEDIAN_OF_NORMAL = 0.6745  # of its absolute value
 
 
-def noise_from_differences(rows: Array, order: int = 2) -> Array:
+def noise_from_differences(rows: Array, order: int = 2, *, pooled: bool = False) -> Array:
     """The standard deviation of white noise along the last axis; 0 with too few points.
 
-    Differences remove what is smooth, and their median ignores peaks and gaps (NaN).
+    Differences remove what is smooth, and their median ignores peaks and gaps (NaN). Where
+    each row is itself several lines, such as an image, `pooled` gives one value for them all.
     """
     steps = np.abs(np.diff(rows, order))
+    if pooled:
+        steps = steps.reshape(len(steps), -1)
     if not steps.shape[-1]:
         return np.zeros(steps.shape[:-1])
     gaps = np.isnan(steps)

@@ -7,8 +7,8 @@ import numpy as np
 
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import UNWATCHED, Monitor
+from mrsunmix.numerics.blocks import BLOCK_VALUES, spans
 
-_BLOCK_VALUES = 2**20
 _EXACT_UP_TO = 640  # up to here the Gram matrix costs less than the iteration's passes
 _OVERSAMPLING = 6
 _POWER_STEPS = 6
@@ -58,18 +58,20 @@ class Subspace:
         return float(np.sqrt(self.residual_energy(rank) / freedom)) if freedom else 0.0
 
 
-def row_slices(matrix: Array, monitor: Monitor, values: int = _BLOCK_VALUES) -> Iterator[slice]:
+def row_slices(matrix: Array, monitor: Monitor, values: int = BLOCK_VALUES) -> Iterator[slice]:
     """Runs of rows that hold about this many `values`, checking for cancellation between them."""
-    step = max(1, values // matrix.shape[1])
-    for first in range(0, len(matrix), step):
-        monitor.check()
-        yield slice(first, first + step)
+    return spans(len(matrix), matrix.shape[1], monitor, values)
 
 
 def row_blocks(matrix: Array, monitor: Monitor = UNWATCHED) -> Iterator[tuple[slice, Array]]:
     """Rows in float64, a few megabytes at a time."""
-    for rows in row_slices(matrix, monitor):
+    for rows in row_slices(matrix, monitor, BLOCK_VALUES):
         yield rows, np.asarray(matrix[rows], dtype=float)
+
+
+def row_products(matrix: Array, spectra: Array, monitor: Monitor = UNWATCHED) -> Array:
+    """`matrix` (I, N) times the transpose of `spectra` (P, N), in float64 and without a copy."""
+    return np.vstack([block @ spectra.T for _, block in row_blocks(matrix, monitor)])
 
 
 def signal_subspace(matrix: Array, count: int, monitor: Monitor = UNWATCHED) -> Subspace:

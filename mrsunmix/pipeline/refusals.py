@@ -11,11 +11,11 @@ from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Option, resolve_options
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.recipe import InitialSpectra, Recipe
+from mrsunmix.numerics.blocks import CACHED_VALUES
 from mrsunmix.numerics.subspace import row_slices
 
 # Fourth powers of the data, summed, must stay within double precision.
 _SMALLEST, _LARGEST = 1e-60, 1e60
-_BLOCK_VALUES = 2**18
 
 _SETTINGS = (
     Option("seed", "Seed", "Decides the random starts.", "int", 0, 0, 2**53),
@@ -120,7 +120,7 @@ def unusable(data: Dataset, monitor: Monitor) -> str | None:
             "or the magnitude."
         )
     low, high = np.inf, -np.inf
-    for rows in row_slices(matrix, monitor, _BLOCK_VALUES):
+    for rows in row_slices(matrix, monitor, CACHED_VALUES):
         block = matrix[rows]
         extremes = float(block.min()), float(block.max())
         if not np.isfinite(extremes).all():
@@ -142,7 +142,7 @@ def unusable(data: Dataset, monitor: Monitor) -> str | None:
 def _not_finite(data: Dataset, monitor: Monitor) -> str:
     matrix, missing = data.mixtures, 0
     faults = np.empty(len(matrix), dtype=int)
-    for part in row_slices(matrix, monitor, _BLOCK_VALUES):
+    for part in row_slices(matrix, monitor, CACHED_VALUES):
         block = matrix[part]
         faults[part] = (~np.isfinite(block)).sum(axis=1)
         missing += int(np.isnan(block).sum())

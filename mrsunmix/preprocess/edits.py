@@ -10,22 +10,21 @@ from mrsunmix.limits import check_size
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
+from mrsunmix.numerics.blocks import CACHED_VALUES
 
 RowFunction = Callable[[Array], Array]
 
-_BLOCK_VALUES = 2**17
 
-
-def blocks(matrix: Array, monitor: Monitor, most_rows: int = 2**17) -> Iterator[slice]:
+def blocks(matrix: Array, monitor: Monitor, most_rows: int = CACHED_VALUES) -> Iterator[slice]:
     """Slices of rows small enough to report on, and to cancel, between them."""
-    step = max(1, min(most_rows, _BLOCK_VALUES // matrix.shape[1]))
+    step = max(1, min(most_rows, CACHED_VALUES // matrix.shape[1]))
     for first in range(0, len(matrix), step):
         monitor.fraction(first / len(matrix))
         yield slice(first, first + step)
 
 
 def build_rows(
-    matrix: Array, make: Callable[[slice], Array], monitor: Monitor, most_rows: int = 2**17
+    matrix: Array, make: Callable[[slice], Array], monitor: Monitor, most_rows: int = CACHED_VALUES
 ) -> Array:
     """Stack `make(rows)` over the blocks of `matrix`, keeping its precision."""
     built = None
@@ -42,7 +41,7 @@ def build_rows(
 
 
 def map_rows(
-    matrix: Array, function: RowFunction, monitor: Monitor, most_rows: int = 2**17
+    matrix: Array, function: RowFunction, monitor: Monitor, most_rows: int = CACHED_VALUES
 ) -> Array:
     return build_rows(matrix, lambda rows: function(matrix[rows]), monitor, most_rows)
 
@@ -56,7 +55,11 @@ def with_spectra(data: Dataset, mixtures: Array, follow: RowFunction, **changes:
 
 
 def transform(
-    data: Dataset, function: RowFunction, monitor: Monitor, most_rows: int = 2**17, **changes: Any
+    data: Dataset,
+    function: RowFunction,
+    monitor: Monitor,
+    most_rows: int = CACHED_VALUES,
+    **changes: Any,
 ) -> Dataset:
     """Put the mixtures and the reference spectra through the same function."""
     mixtures = map_rows(data.mixtures, function, monitor, most_rows)

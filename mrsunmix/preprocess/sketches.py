@@ -6,6 +6,7 @@ import numpy as np
 
 from mrsunmix.model.arrays import Array
 from mrsunmix.numerics.pairing import unit_rows
+from mrsunmix.numerics.polynomials import polynomials
 
 
 def sample_rows(matrix: Array, most: int = 256) -> Array:
@@ -23,12 +24,6 @@ def segments(axis: Array) -> list[slice]:
     steps = np.abs(np.diff(axis))
     holes = np.flatnonzero(steps > 2.5 * median_filter(steps, 9, mode="mirror")) + 1
     return [slice(*ends) for ends in pairwise([0, *holes, len(axis)])]
-
-
-def polynomials(axis: Array, degree: int) -> Array:
-    """Orthonormal rows that span the polynomials on this axis."""
-    position = 2 * (axis - axis.min()) / (np.ptp(axis) or 1.0) - 1
-    return np.linalg.qr(np.polynomial.legendre.legvander(position, degree))[0].T
 
 
 def misfit(spectra: Array, target: Array, degree: int) -> float:

@@ -8,17 +8,14 @@ from collections.abc import Iterator
 
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
+from mrsunmix.numerics.blocks import BLOCK_BYTES, spans
 
 ATTRIBUTE = "crc32"
-_SLAB_BYTES = 2**20
 
 
 def slabs(array: Array, monitor: Monitor) -> Iterator[slice]:
     """Runs of rows that take a few milliseconds each, checking for cancellation between them."""
-    step = max(1, _SLAB_BYTES * len(array) // max(array.nbytes, 1))
-    for first in range(0, len(array), step):
-        monitor.check()
-        yield slice(first, first + step)
+    return spans(len(array), array.nbytes // max(len(array), 1), monitor, BLOCK_BYTES)
 
 
 def checksum(array: Array, monitor: Monitor) -> int:

@@ -35,7 +35,7 @@ class Sink(Protocol):
     def put_texts(self, where: str, texts: tuple[str, ...]) -> str: ...
 
 
-class Source(Protocol):
+class Supply(Protocol):
     def array(self, name: str) -> Array: ...
     def texts(self, name: str) -> tuple[str, ...]: ...
 
@@ -76,7 +76,7 @@ def encode(value: Any, hint: Any, sink: Sink | None = None, where: str = "") -> 
     raise TypeError(f"{where} has the type {hint}, which cannot be stored")
 
 
-def decode(value: Any, hint: Any, source: Source | None = None, where: str = "") -> Any:
+def decode(value: Any, hint: Any, source: Supply | None = None, where: str = "") -> Any:
     """The inverse of `encode`. Raises Malformed for a value of the wrong type."""
     if value is None and NoneType in get_args(hint):
         return None
@@ -120,7 +120,7 @@ def decode(value: Any, hint: Any, source: Source | None = None, where: str = "")
     return hint(_expect(value, str, "text", where))
 
 
-def _decode_record(given: dict[str, Any], kind: type, source: Source | None, where: str) -> Any:
+def _decode_record(given: dict[str, Any], kind: type, source: Supply | None, where: str) -> Any:
     types = _field_types(kind)
     if unknown := [name for name in given if name not in types]:
         raise Malformed(f"{_shown(f'{where}/{unknown[0]}')} is not among {', '.join(types)}")

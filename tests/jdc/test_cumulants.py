@@ -6,7 +6,7 @@ from scipy import stats
 
 from mrsunmix.errors import UnmixError
 from mrsunmix.jdc.cumulants import cumulant, cumulant_slices
-from mrsunmix.jdc.objective import Fit
+from mrsunmix.jdc.objective import SliceFit
 from mrsunmix.jdc.sharpen import sharpened
 from mrsunmix.jdc.slices import SliceSet
 from tests.jdc.planted import full_slices
@@ -33,7 +33,7 @@ def test_subspace_slices_give_the_cost_of_the_full_cumulant(order):
     full = SliceSet.dense(cumulant(basis @ signals, order).reshape(-1, 6, 6))
     small, mixing = cumulant_slices(signals, basis, [order], whiten=False), rng.random((6, 3))
     assert len(small.core) <= 6
-    assert Fit(small, mixing).cost == pytest.approx(Fit(full, mixing).cost)
+    assert SliceFit(small, mixing).cost == pytest.approx(SliceFit(full, mixing).cost)
 
 
 def test_whitening_changes_the_metric_but_not_the_slices():
@@ -50,7 +50,7 @@ def test_units_do_not_decide_which_order_counts(scale):
     rng = np.random.default_rng(0)
     signals, mixing = rng.exponential(size=(3, 300)), rng.random((3, 3))
     sets = (cumulant_slices(s * signals, np.eye(3), (2, 3, 4), False) for s in (1, scale))
-    first, second = (Fit(slices, mixing).cost for slices in sets)
+    first, second = (SliceFit(slices, mixing).cost for slices in sets)
     assert first == pytest.approx(second)
 
 

@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mrsunmix.jdc.descent.elementwise import Column, best_value, best_values, sweep
+from mrsunmix.jdc.descent.elementwise import ColumnCost, best_value, best_values, sweep
 from mrsunmix.jdc.descent.normal_equations import NormalEquations, diagonals_step
 from mrsunmix.jdc.descent.variables import EXPONENTIAL, SQUARE, Point, line_search, plane_search
-from mrsunmix.jdc.objective import Fit
+from mrsunmix.jdc.objective import SliceFit
 from mrsunmix.jdc.plane_search import Plane
 from mrsunmix.model.progress import UNWATCHED
 from tests.jdc.planted import arbitrary_set, dense_cost, dense_residual, differences
@@ -51,7 +51,9 @@ def test_cost_and_gradient_match_the_dense_objective(variable, whitened):
 @either_metric
 def test_diagonals_default_to_least_squares(whitened):
     point, _ = somewhere(SQUARE, whitened)
-    np.testing.assert_allclose(Fit(point.slices, point.mixing).diagonals_gradient, 0, atol=1e-12)
+    np.testing.assert_allclose(
+        SliceFit(point.slices, point.mixing).diagonals_gradient, 0, atol=1e-12
+    )
 
 
 @either_metric
@@ -89,7 +91,7 @@ def test_an_indefinite_hessian_is_detected(seed):
 
 def test_undamped_step_in_the_diagonals_reaches_their_optimum():
     point, _ = somewhere(SQUARE, True)
-    best = Fit(point.slices, point.mixing).diagonals
+    best = SliceFit(point.slices, point.mixing).diagonals
     np.testing.assert_allclose(point.moved(*diagonals_step(point, 0)).diagonals, best)
 
 
@@ -138,7 +140,7 @@ def test_cardano_finds_the_lowest_nonnegative_point(centre, p, q):
 @either_metric
 def test_each_entry_in_turn_minimises_the_dense_cost(whitened):
     point, _ = somewhere(SQUARE, whitened)
-    found, mixing = Column(point, point.mixing, 1).one_by_one(), point.mixing.copy()
+    found, mixing = ColumnCost(point, point.mixing, 1).one_by_one(), point.mixing.copy()
     for row, value in enumerate(found):
         costs = []
         for trial in (*np.linspace(0, 3, 31), value + 1e-4, max(value - 1e-4, 0), value):
@@ -152,4 +154,4 @@ def test_a_sweep_lowers_the_cost_and_stays_nonnegative(seed, size, whitened):
     point, _ = somewhere(SQUARE, whitened, seed, size)
     mixing = sweep(point, UNWATCHED)
     assert mixing.min() >= 0
-    assert Fit(point.slices, mixing, point.diagonals).cost <= point.cost
+    assert SliceFit(point.slices, mixing, point.diagonals).cost <= point.cost

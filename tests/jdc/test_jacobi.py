@@ -12,7 +12,7 @@ from mrsunmix.jdc.jacobi.congruence import Congruence, givens
 from mrsunmix.jdc.jacobi.inverted import rotate_pair, rotation_quartics, shear_cost, shear_pair
 from mrsunmix.jdc.jacobi.polynomials import best_angle, square_path
 from mrsunmix.jdc.jacobi.solvers import JACOBI_SOLVERS
-from mrsunmix.jdc.objective import Fit
+from mrsunmix.jdc.objective import SliceFit
 from mrsunmix.jdc.slices import SliceSet
 from mrsunmix.model.progress import UNWATCHED
 from mrsunmix.numerics.iteration import iterate
@@ -93,7 +93,7 @@ def test_slices_with_a_common_null_space_are_refused():
 @given(rng=generators)
 def test_column_polynomials_equal_the_objective(whitened, rng):
     slices, mixing = arbitrary_set(rng, whitened=whitened), rng.random((7, 3))
-    fit = Fit(slices, mixing, rng.standard_normal((4, 3)))
+    fit = SliceFit(slices, mixing, rng.standard_normal((4, 3)))
     cost, roots = ColumnCost.of(fit, mixing, 1), np.sqrt(mixing)
     octic = cost.along(square_path(mixing[:, 1], roots[:, 2]))
     quartic = cost.along(mixing[:, [1, 2]])
@@ -107,7 +107,7 @@ def test_column_polynomials_equal_the_objective(whitened, rng):
 def test_the_step_for_further_mixtures_follows_the_gradient():
     rng = np.random.default_rng(0)
     slices, mixing = arbitrary_set(rng), rng.random((7, 3))
-    fit = Fit(slices, mixing)
+    fit = SliceFit(slices, mixing)
 
     def cost(root):
         return dense_cost(slices, np.column_stack([root**2, mixing[:, 1:]]), fit.diagonals)

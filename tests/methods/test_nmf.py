@@ -84,7 +84,7 @@ def test_refitting_the_data_gives_the_same_concentrations(method):
 @every_nmf
 def test_reading_in_blocks_changes_nothing(method, monkeypatch):
     whole = unmix(MIXTURES, RANK, method, max_iter=20, bands=False)
-    monkeypatch.setattr(subspace, "_BLOCK_VALUES", 3 * MIXTURES.shape[1])
+    monkeypatch.setattr(subspace, "BLOCK_VALUES", 3 * MIXTURES.shape[1])
     blocks = unmix(MIXTURES, RANK, method, max_iter=20, bands=False)
     assert np.allclose(blocks.spectra, whole.spectra, atol=1e-9)
 

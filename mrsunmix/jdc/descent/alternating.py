@@ -15,7 +15,7 @@ from itertools import count
 import numpy as np
 
 from mrsunmix.jdc.descent.elementwise import sweep
-from mrsunmix.jdc.descent.variables import Point, Variable, plane_search
+from mrsunmix.jdc.descent.variables import Point, Substitution, plane_search
 from mrsunmix.jdc.slices import SliceSet
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
@@ -25,7 +25,7 @@ _CURVE = 0.1  # the paper's tau
 
 
 def alternating_least_squares(
-    slices: SliceSet, start: Array, monitor: Monitor, *, variable: Variable
+    slices: SliceSet, start: Array, monitor: Monitor, *, variable: Substitution
 ) -> Iterator[Point]:
     point = Point(slices, variable, variable.free(start))
     recent: deque[Point] = deque(maxlen=3)

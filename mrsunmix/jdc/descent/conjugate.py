@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from mrsunmix.jdc.descent.variables import EXPONENTIAL, Point, Variable
+from mrsunmix.jdc.descent.variables import EXPONENTIAL, Point, Substitution
 from mrsunmix.jdc.slices import SliceSet
 from mrsunmix.jdc.zeros import settled_zeros
 from mrsunmix.model.arrays import Array
@@ -26,7 +26,7 @@ def conjugate_gradients(
     start: Array,
     monitor: Monitor,
     *,
-    variable: Variable,
+    variable: Substitution,
     search: Callable[[Point, Array, Array], Point | None],
 ) -> Iterator[Point]:
     point: Point | None = Point.balanced(slices, variable, start)

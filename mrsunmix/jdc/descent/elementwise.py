@@ -10,10 +10,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from mrsunmix.jdc.objective import Fit
-from mrsunmix.jdc.plane_search import line_minima
+from mrsunmix.jdc.objective import SliceFit
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
+from mrsunmix.numerics.polynomials import line_minima
 
 ONE_BY_ONE_UP_TO = 64
 _GROUPS = 4
@@ -21,12 +21,12 @@ _GROUPS = 4
 Real = TypeVar("Real", float, Array)
 
 
-def sweep(fit: Fit, monitor: Monitor) -> Array:
+def sweep(fit: SliceFit, monitor: Monitor) -> Array:
     """The mixing after every entry has been visited once, with the diagonals held fixed."""
     mixing = fit.mixing.copy()
     for component in np.flatnonzero(np.diag(fit.overlap) > 0):
         monitor.check()
-        column = Column(fit, mixing, int(component))
+        column = ColumnCost(fit, mixing, int(component))
         found = column.one_by_one() if len(mixing) <= ONE_BY_ONE_UP_TO else column.in_groups()
         # A column of zeros could never return, as its diagonals would be zero too.
         if found.any():
@@ -34,10 +34,10 @@ def sweep(fit: Fit, monitor: Monitor) -> Array:
     return mixing
 
 
-class Column:
+class ColumnCost:
     """(a'Ma)^2 - 2 a'Ta, with M = I + F diag(`metric`) F' and T = F `target` F'."""
 
-    def __init__(self, fit: Fit, mixing: Array, component: int) -> None:
+    def __init__(self, fit: SliceFit, mixing: Array, component: int) -> None:
         slices, size = fit.slices, len(fit.slices.scales)
         self.values = mixing[:, component].copy()
         self.frame = np.hstack([slices.basis, slices.weigh(slices.weigh(mixing))])

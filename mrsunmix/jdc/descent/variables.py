@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mrsunmix.jdc.objective import Fit
-from mrsunmix.jdc.plane_search import Plane, line_minima
+from mrsunmix.jdc.objective import SliceFit
+from mrsunmix.jdc.plane_search import Plane
 from mrsunmix.jdc.slices import SliceSet
 from mrsunmix.model.arrays import Array
+from mrsunmix.numerics.polynomials import line_minima
 
 _EXPONENT_RANGE = (-60.0, 25.0)
 _ROOTS_TRIED = 3
@@ -16,7 +17,7 @@ _HALVINGS = 12
 
 
 @dataclass(frozen=True)
-class Variable:
+class Substitution:
     """A = `mixing`(V) entry by entry, with `free` its inverse and `slope` its derivative.
 
     `series`(V, G) are the coefficients of s, s^2, ... in `mixing`(V + s G).
@@ -43,22 +44,22 @@ def _cubic_series(free: Array, direction: Array) -> list[Array]:
     return [first, second, second * direction / 3]
 
 
-SQUARE = Variable(np.square, np.sqrt, lambda b: 2 * b, lambda b, g: [2 * b * g, g * g])
-EXPONENTIAL = Variable(_exp, _log, _exp, _cubic_series)
+SQUARE = Substitution(np.square, np.sqrt, lambda b: 2 * b, lambda b, g: [2 * b * g, g * g])
+EXPONENTIAL = Substitution(_exp, _log, _exp, _cubic_series)
 
 
-class Point(Fit):
+class Point(SliceFit):
     """A fit, with the `free` variable (B or E) that gives its mixing."""
 
     def __init__(
-        self, slices: SliceSet, variable: Variable, free: Array, diagonals: Array | None = None
+        self, slices: SliceSet, variable: Substitution, free: Array, diagonals: Array | None = None
     ) -> None:
         super().__init__(slices, variable.mixing(free), diagonals)
         self.variable = variable
         self.free = free
 
     @classmethod
-    def balanced(cls, slices: SliceSet, variable: Variable, start: Array) -> "Point":
+    def balanced(cls, slices: SliceSet, variable: Substitution, start: Array) -> "Point":
         """The start, scaled so that the cost curves about equally along V and along C.
 
         Scale is free in the model, but gradients and damping are not blind to it.

@@ -1,4 +1,4 @@
-"""ACDC (Yeredor 2002) and ACDC+LU (Wang et al. 2013), which minimise `objective.Fit`.
+"""ACDC (Yeredor 2002) and ACDC+LU (Wang et al. 2013), which minimise `objective.SliceFit`.
 
 A sweep improves the columns of A one by one with the diagonals fixed, then refits the
 diagonals. The cost never rises.
@@ -8,13 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mrsunmix.jdc.jacobi.polynomials import by_power, lowest_point, square_path
-from mrsunmix.jdc.objective import Fit
+from mrsunmix.jdc.jacobi.polynomials import lowest_point, square_path
+from mrsunmix.jdc.objective import SliceFit
 from mrsunmix.jdc.slices import SliceSet
 from mrsunmix.jdc.solver import Steps
 from mrsunmix.jdc.starts import upright
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
+from mrsunmix.numerics.polynomials import by_power
 
 
 def acdc(slices: SliceSet, start: Array, monitor: Monitor) -> Steps:
@@ -22,7 +23,7 @@ def acdc(slices: SliceSet, start: Array, monitor: Monitor) -> Steps:
 
     Where Yeredor sets a column to zero for want of a positive eigenvalue, it stays as it is.
     """
-    fit = Fit(slices, slices.lift(slices.reduce(start)))
+    fit = SliceFit(slices, slices.lift(slices.reduce(start)))
     while True:
         columns = fit.reduced.copy()
         for j, overlap in enumerate(fit.overlap):
@@ -31,7 +32,7 @@ def acdc(slices: SliceSet, start: Array, monitor: Monitor) -> Steps:
             values, vectors = np.linalg.eigh(fit.targets[j] - columns * others @ columns.T)
             if values[-1] > 0 and overlap[j] > 0:
                 columns[:, j] = vectors[:, -1] * np.sqrt(values[-1] / overlap[j])
-        fit = Fit(slices, upright(slices.lift(columns)))
+        fit = SliceFit(slices, upright(slices.lift(columns)))
         yield fit.mixing, fit.cost
 
 
@@ -43,7 +44,7 @@ def acdc_lu(slices: SliceSet, start: Array, monitor: Monitor) -> Steps:
     has an entry for each further mixture: here one exact step along the gradient stands for
     them all, so that a sweep roots P^2 polynomials rather than I P.
     """
-    fit = Fit(slices, upright(start))
+    fit = SliceFit(slices, upright(start))
     count, rank = start.shape
     while True:
         mixing = fit.mixing.copy()
@@ -55,7 +56,7 @@ def acdc_lu(slices: SliceSet, start: Array, monitor: Monitor) -> Steps:
                     mixing[:, j] = cost.lowest(mixing[:, j], mixing[:, i], np.sqrt(mixing[:, i]))
             if count > rank:
                 mixing[:, j] = cost.lowest(mixing[:, j], *cost.downhill(mixing[:, j]))
-        fit = Fit(slices, upright(mixing))
+        fit = SliceFit(slices, upright(mixing))
         yield fit.mixing, fit.cost
 
 
@@ -73,7 +74,7 @@ class ColumnCost:
     overlap: Array
 
     @classmethod
-    def of(cls, fit: Fit, mixing: Array, j: int) -> "ColumnCost":
+    def of(cls, fit: SliceFit, mixing: Array, j: int) -> "ColumnCost":
         """For column j of `mixing`, with the diagonals of `fit`."""
         overlap = fit.overlap[j] * (np.arange(mixing.shape[1]) != j)
         others = fit.slices.weigh(mixing)

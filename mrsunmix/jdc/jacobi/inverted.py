@@ -15,16 +15,17 @@ Departures from the paper:
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import qr
 
 from mrsunmix.errors import UnmixError
 from mrsunmix.jdc.jacobi.congruence import Congruence, givens, pairs
-from mrsunmix.jdc.jacobi.polynomials import best_angle, by_power, lowest_point, square_path
+from mrsunmix.jdc.jacobi.polynomials import best_angle, lowest_point, square_path
 from mrsunmix.jdc.objective import combine
 from mrsunmix.jdc.slices import SliceSet, leading_directions, principal_slices, unit_norm
 from mrsunmix.jdc.solver import Steps
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
+from mrsunmix.numerics.polynomials import by_power
+from mrsunmix.numerics.projections import successive_projections
 
 PairStep = Callable[[Congruence, int, int], None]
 
@@ -37,7 +38,7 @@ def inverted_steps(first: PairStep, slices: SliceSet, start: Array, monitor: Mon
     """`first` is `shear_pair` for JD+LU and `rotate_pair` for JD+QR."""
     rank = start.shape[1]
     directions = leading_directions(slices.core, rank)
-    rows = qr((slices.basis @ directions).T, mode="r", pivoting=True)[1][:rank]
+    rows = successive_projections((slices.basis @ directions).T, rank)
     span = slices.lift(directions)
     expand = np.linalg.inv(span[rows])
     inverses = _weighted_inverses(directions.T @ slices.core @ directions, monitor)

@@ -3,14 +3,8 @@
 import numpy as np
 from numpy.polynomial.polynomial import polyroots
 
-from mrsunmix.jdc.plane_search import line_minima
 from mrsunmix.model.arrays import Array
-
-
-def by_power(products: Array) -> Array:
-    """The polynomial whose coefficient of t^(m + n) gathers every `products`[m, n]."""
-    powers = np.arange(len(products))
-    return np.bincount(np.add.outer(powers, powers).ravel(), products.ravel())
+from mrsunmix.numerics.polynomials import by_power, derivative, line_minima
 
 
 def square_path(column: Array, root_step: Array) -> Array:
@@ -36,7 +30,7 @@ def best_angle(quartics: Array, *, largest: bool = False) -> float:
     """
     total = by_power(quartics.T @ quartics)
     powers = np.arange(len(total))
-    slope = np.convolve(total[1:] * powers[1:], [1, 0, 1]) - 8 * np.append(0, total)
+    slope = np.convolve(derivative(total), [1, 0, 1]) - 8 * np.append(0, total)
     slope[np.abs(slope) < 1e-15 * np.abs(total).max()] = 0
     tangents = np.append(0, polyroots(slope[:-1]).real.clip(-1, 1))
     values = tangents[:, None] ** powers @ total / (1 + tangents**2) ** 4

@@ -17,7 +17,7 @@ from mrsunmix.methods.mcr.start import first_spectra
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 from mrsunmix.numerics.iteration import Trace, iterate, run_starts
-from mrsunmix.numerics.subspace import Subspace, row_blocks
+from mrsunmix.numerics.subspace import Subspace, row_products
 
 _EXACT_FIT = 1e-12
 _CLOSE_FIT = 1e-6
@@ -93,7 +93,7 @@ def _alternate(
 
 def _final_concentrations(problem: Problem, constraints: Constraints, spectra: Array) -> Array:
     factor, monitor = constraints.concentrations, problem.monitor
-    cross = np.vstack([block @ spectra.T for _, block in row_blocks(problem.mixtures, monitor)])
+    cross = row_products(problem.mixtures, spectra, monitor)
     return factor.settled(factor.solve(spectra @ spectra.T, cross, monitor), monitor)
 
 

@@ -31,6 +31,10 @@ class Factor:
     closure: bool = False
     unimodal_spans: tuple[slice, ...] = ()
 
+    def rowwise(self) -> "Factor":
+        """Only the constraints that bear on one row at a time."""
+        return Factor(self.fixed, self.nonnegative, self.closure)
+
     def solve(self, gram: Array, cross: Array, monitor: Monitor) -> Array:
         """Minimise the sum of x' gram x / 2 - b' x over the rows x, with b the rows of `cross`.
 

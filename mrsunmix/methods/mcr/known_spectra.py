@@ -8,7 +8,7 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import StopReason
 from mrsunmix.numerics.nnls import nnls
-from mrsunmix.numerics.subspace import row_blocks
+from mrsunmix.numerics.subspace import row_products
 
 
 def reference_rows(data: Dataset, numbers: tuple[int, ...]) -> Array:
@@ -37,7 +37,7 @@ def solve(problem: Problem) -> Solution:
     """
     spectra = reference_rows(problem.data, tuple(range(1, problem.rank + 1)))
     monitor, gram = problem.monitor, spectra @ spectra.T
-    cross = np.vstack([block @ spectra.T for _, block in row_blocks(problem.mixtures, monitor)])
+    cross = row_products(problem.mixtures, spectra, monitor)
     concentrations = nnls(gram, cross, monitor)
     explained = float(np.sum(concentrations * (2 * cross - concentrations @ gram)))
     cost = max(1 - explained / problem.subspace.energy, 0.0)

@@ -1,13 +1,13 @@
 """First guesses at the spectra, arranged to suit the constraints."""
 
 import numpy as np
-from scipy.linalg import qr
 from scipy.optimize import linear_sum_assignment
 
 from mrsunmix.methods.base import Problem
 from mrsunmix.methods.mcr.constraints import Constraints
 from mrsunmix.model.arrays import Array
 from mrsunmix.numerics.pairing import cosines
+from mrsunmix.numerics.projections import successive_projections
 from mrsunmix.numerics.subspace import Subspace
 
 _WEAK_ROW_OFFSET = 0.05  # as in SIMPLISMA: keeps rows of mere noise from looking pure
@@ -45,11 +45,11 @@ def _to_scale(concentrations: Array, spectra: Array, constraints: Constraints) -
 
 
 def _purest_rows(subspace: Subspace) -> Array:
-    """Successive projections, which is what pivoted QR does, on rows scaled to equal area."""
+    """Successive projections on rows scaled to equal area."""
     scores = subspace.left * subspace.values
     sizes = np.abs(scores[:, 0])
     scaled = scores / (sizes + _WEAK_ROW_OFFSET * sizes.max())[:, None]
-    return qr(scaled.T, mode="r", pivoting=True)[1][: scores.shape[1]]
+    return successive_projections(scaled.T, scores.shape[1])
 
 
 def _order(concentrations: Array, spectra: Array, constraints: Constraints) -> Array:

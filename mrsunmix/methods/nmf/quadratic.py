@@ -37,8 +37,10 @@ from mrsunmix.methods.nmf.factors import (
 )
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.options import Option
+from mrsunmix.numerics.blocks import spans
 from mrsunmix.numerics.nnls import fit_concentrations
-from mrsunmix.numerics.subspace import row_blocks
+from mrsunmix.numerics.projections import successive_projections
+from mrsunmix.numerics.subspace import row_blocks, row_products
 
 # The paper's rho, epsilon_A, epsilon, L, tau and eta.
 _BARRIER_DECAY = 1e-3
@@ -56,8 +58,6 @@ _EASING = 0.98
 # A component this far below lambda never recovers.
 _ERASED = 0.1
 _REDRAWS = 3
-
-_BLOCK_VALUES = 2**19
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,8 +86,7 @@ class _Scaled:
         return np.maximum(spectra, _SMALLEST_VALUE)
 
     def project_on(self, spectra: Array) -> Array:
-        blocks = row_blocks(self.problem.mixtures, self.problem.monitor)
-        return np.vstack([block @ spectra.T for _, block in blocks]) * self.weights
+        return row_products(self.problem.mixtures, spectra, self.problem.monitor) * self.weights
 
 
 def barrier_solve(gram: Array, cross: Array) -> Array:
@@ -131,10 +130,8 @@ def _steps(
             continue
         gram += max(penalty, 1e-13 * strongest) * np.eye(len(gram))
         yield Factors(mixing, spectra), misfit(data.energy, gram, cross.T, mixing.T)
-        parts = []
-        for block in np.array_split(cross, 1 + cross.size * len(gram) // _BLOCK_VALUES):
-            data.problem.monitor.check()
-            parts.append(barrier_solve(gram, block))
+        blocks = spans(len(cross), gram.size, data.problem.monitor)
+        parts = [barrier_solve(gram, cross[rows]) for rows in blocks]
         mixing, penalty = np.vstack(parts), max(_EASING * penalty, last_penalty)
 
 
@@ -142,12 +139,7 @@ def _spread_points(problem: Problem, rng: np.random.Generator | None) -> Array:
     """Columns (I, P) of the denoised data, each far from the span of those before it: the
     farthest, or with `rng` one drawn by its squared distance."""
     subspace = problem.subspace.leading(problem.rank)
-    rest, chosen = subspace.right.copy(), []
-    for _ in range(problem.rank):
-        distance = np.sum(rest**2, axis=0)
-        point = rng.choice(len(distance), p=distance / distance.sum()) if rng else distance.argmax()
-        rest -= np.outer(rest[:, point], rest[:, point] @ rest) / distance[point]
-        chosen.append(point)
+    chosen = successive_projections(subspace.right, problem.rank, rng)
     return np.abs(subspace.left * subspace.values @ subspace.right[:, chosen])
 
 
