@@ -11,6 +11,7 @@ from mrsunmix.batch.earlier import with_earlier
 from mrsunmix.batch.folders import KEY_NAME, assign_folders
 from mrsunmix.batch.job import Job, Outcome, Status
 from mrsunmix.batch.local import run_locally
+from mrsunmix.batch.opening import Companions, beside
 from mrsunmix.batch.summary import summary_table
 from mrsunmix.errors import UnmixError
 from mrsunmix.export.csv_file import write_csv
@@ -49,6 +50,7 @@ def run_batch(
     out: str | os.PathLike[str],
     *,
     references: Paths | None = None,
+    companions: Companions | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     also: Collection[str] = (),
@@ -60,13 +62,21 @@ def run_batch(
     A file that fails is reported in its outcome, and one that is already done is not repeated.
     `jobs` is the number of local processes, `scheduler` the address of a Dask cluster to use
     instead, and `also` names further exports. `on_outcome` hears of each file as it finishes.
+    In the paths of `companions`, {folder} and {name} stand for those of each input.
     """
     sources, known, out = _absolute(paths), _absolute(references or ()), Path(out).absolute()
     _check(sources, known, out, jobs)
+    second = {source: beside(source, companions or {}) for source in sources}
+    waters = [each["water"] for each in second.values() if "water" in each]
+    if len(set(waters)) < len(waters):
+        raise UnmixError(
+            "A water reference belongs to one scan, and several would share this one. Say where "
+            'each lies, as in --water "{folder}/{name}_water.nii.gz".'
+        )
     recipe = checked(recipe)
     make_folder(out)
     work = [
-        Job(source, folder, recipe, tuple(map(str, known)), tuple(also))
+        Job(source, folder, recipe, tuple(map(str, known)), tuple(also), second[source])
         for source, folder in zip(sources, assign_folders(sources, out), strict=True)
     ]
     finished: dict[Path, Outcome] = {}

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from mrsunmix.batch.opening import stem_of
 from mrsunmix.errors import UnmixError
 from mrsunmix.export.destination import numbered, plain_name
 from mrsunmix.io.access.atomic import atomic_path
@@ -20,7 +21,7 @@ def assign_folders(sources: Sequence[Path], out: Path) -> list[Path]:
     taken = {name.casefold() for name in (*folders.values(), *(p.name for p in out.iterdir()))}
     for source in sources:
         if str(source) not in folders:
-            names = numbered(plain_name(Path(source.name.removesuffix(".gz")).stem) or "input")
+            names = numbered(plain_name(stem_of(source)) or "input")
             folders[str(source)] = next(name for name in names if name.casefold() not in taken)
             taken.add(folders[str(source)].casefold())
     with (

@@ -1,9 +1,8 @@
 """The work on one file. It is the same in this process, in a local worker and on a cluster."""
 
 import threading
-from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
 
@@ -12,16 +11,13 @@ from threadpoolctl import threadpool_limits
 from mrsunmix import pipeline
 from mrsunmix.batch import stamp
 from mrsunmix.batch.findings import Findings
+from mrsunmix.batch.opening import Companions, open_data
 from mrsunmix.errors import Cancelled, UnmixError
 from mrsunmix.export.bundle import write_bundle
-from mrsunmix.io.known.attaching import attach_references
-from mrsunmix.io.loading import load
-from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.project import Project
 from mrsunmix.model.recipe import Recipe
 from mrsunmix.model.result import Result
-from mrsunmix.store.project import is_project_file, open_project
 from mrsunmix.store.result import as_run, load_result
 
 # The BLAS limit and matplotlib's settings belong to the process, and Dask workers have threads.
@@ -42,6 +38,7 @@ class Job:
     recipe: Recipe
     references: tuple[str, ...] = ()
     also: tuple[str, ...] = ()
+    companions: Companions = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,22 +85,18 @@ def discard_drafts(job: Job) -> None:
             draft.unlink()
 
 
-def open_data(source: Path, references: Sequence[str], recipe: Recipe, monitor: Monitor) -> Dataset:
-    """Of a project or a result, only the data counts: the recipe is the batch's."""
-    if not is_project_file(source):
-        return load(source, references=references, monitor=monitor, **recipe.reading)
-    data = open_project(source, monitor).data
-    return attach_references(data, references, monitor=monitor) if references else data
-
-
 def _unmix_unless_done(job: Job, monitor: Monitor) -> tuple[Status, Result]:
-    data = open_data(job.source, job.references, job.recipe, monitor)
+    data = open_data([job.source], job.references, job.companions, job.recipe.reading, monitor)
     fingerprint = stamp.fingerprint(data, job.recipe, job.also, monitor)
     if stamp.is_current(job.folder, fingerprint, monitor):
         return Status.RESUMED, load_result(job.folder / "result.h5")
     result = pipeline.run(data, job.recipe, monitor)
     project = Project(
-        data, job.recipe, sources=(str(job.source),), reference_sources=job.references
+        data,
+        job.recipe,
+        sources=(str(job.source),),
+        reference_sources=job.references,
+        companions=job.companions,
     )
     discard_drafts(job)
     written = write_bundle(project, as_run(result), job.folder, monitor, job.also)

@@ -22,8 +22,15 @@ def is_modelled(result: Result) -> bool:
     return result.model is not None and not isinstance(result.model, Bilinear)
 
 
+def is_applied(result: Result) -> bool:
+    """Whether these are new mixtures, measured with the components of an earlier result."""
+    return result.residual_check is not None
+
+
 def rank_matters(result: Result) -> bool:
     """Whether the singular values say anything about this result's components."""
+    if is_applied(result):
+        return False
     method = METHODS.get(result.recipe.method)
     has_enough = len(result.concentrations) > result.rank
     return not is_modelled(result) or (has_enough and not (method and method.takes_complex))

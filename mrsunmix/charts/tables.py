@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from mrsunmix.charts.evidence import is_applied
 from mrsunmix.charts.fitted import model_tables
 from mrsunmix.charts.words import MISSING, capitalised, number, with_units
 from mrsunmix.model.dataset import Dataset, Grid
@@ -71,6 +72,24 @@ def mixture_columns(data: Dataset) -> Iterator[Column]:
     if data.times is not None:
         yield with_units("time", data.time_units), data.times
     yield from data.variables.items()
+
+
+def amounts_table(run: Run) -> Table:
+    """The concentrations; for new mixtures, with how well each is described."""
+    result = run.result
+    names = zip(run.components, result.units, strict=True)
+    header = [with_units(component.name, units) for component, units in names]
+    columns = [*mixture_columns(result.data), *zip(header, result.concentrations.T, strict=True)]
+    if is_applied(result):
+        columns.append(("lack of fit", result.fit.mixture_lack_of_fit))
+        columns.append(("flag", np.where(result.flagged, "not described", "ok").astype(object)))
+    return Table("Concentrations", columns)
+
+
+def shown_tables(run: Run) -> list[Table]:
+    """For reading. New mixtures were measured for their amounts, so those are always there."""
+    tables = result_tables(run)
+    return [*tables, amounts_table(run)] if is_applied(run.result) else tables
 
 
 def as_text(table: Table, most_rows: int | None = None) -> list[list[str]]:

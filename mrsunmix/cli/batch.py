@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from mrsunmix.batch import Outcome, run_batch
-from mrsunmix.batch.job import open_data
+from mrsunmix.batch.opening import beside, open_data
 from mrsunmix.cli import inputs, settings
 from mrsunmix.cli.terminal import say, say_wrapped
 from mrsunmix.errors import UnmixError
@@ -28,12 +28,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace, monitor: Monitor) -> int:
-    recipe = settings.recipe_of(arguments, Recipe())
+    recipe = settings.recipe_of(arguments, Recipe(), monitor)
     summary = run_batch(
         arguments.files,
         settings.with_steps(arguments, recipe, lambda: _first_data(arguments, recipe, monitor)),
         arguments.out,
         references=arguments.references,
+        companions=inputs.companions_of(arguments),
         jobs=arguments.jobs,
         scheduler=arguments.scheduler,
         also=arguments.export,
@@ -48,9 +49,12 @@ def execute(arguments: argparse.Namespace, monitor: Monitor) -> int:
 
 def _first_data(arguments: argparse.Namespace, recipe: Recipe, monitor: Monitor) -> Dataset:
     """The first file that opens, whose default steps the flags amend for the whole batch."""
+    companions = inputs.companions_of(arguments)
     for path in arguments.files:
         with suppress(UnmixError):
-            return open_data(Path(path), (), recipe, monitor)
+            return open_data(
+                [path], (), beside(Path(path).absolute(), companions), recipe.reading, monitor
+            )
         monitor.check()
     raise UnmixError("None of the files can be opened. Try one with mrsunmix info to see why.")
 

@@ -18,14 +18,15 @@ from mrsunmix.version import __version__
 # Each has a module here with `add_arguments(parser)` and `execute(arguments, monitor) -> int`.
 COMMANDS = {
     "run": "Unmix one data set, and write the results and a report.",
+    "apply": "Measure new mixtures with the components of an earlier result.",
     "info": "Say how a file is read.",
     "batch": "Apply one recipe to many files.",
     "methods": "List the methods, or describe one.",
     "steps": "List the preparation steps, or describe one.",
-    "launcher": "Add mrsunmix to the desktop's menu of applications.",
+    "launcher": "Add mrsunmix to the desktop's applications.",
 }
-_FILE_LISTS = ("files", "references")
-_PATHS = ("out", "recipe", "save_recipe")
+_FILE_LISTS = ("files", "references", "water", "mask", "samples", "library")
+_PATHS = ("out", "recipe", "save_recipe", "init", "result")
 
 
 class _Parser(argparse.ArgumentParser):

@@ -8,7 +8,7 @@ from mrsunmix import pipeline
 from mrsunmix.cli import inputs, settings
 from mrsunmix.cli.summary import list_written, summarise
 from mrsunmix.cli.terminal import say
-from mrsunmix.export.bundle import bundle_formats, write_bundle
+from mrsunmix.export.bundle import write_bundle
 from mrsunmix.export.destination import check_folder, make_folder, protect_inputs
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.project import Project
@@ -44,20 +44,16 @@ def execute(arguments: argparse.Namespace, monitor: Monitor) -> int:
 
 
 def _check_destinations(arguments: argparse.Namespace) -> None:
-    out = Path(arguments.out)
-    sources = [*inputs.sources_of(arguments), *arguments.references]
-    sources += [arguments.recipe] if arguments.recipe else []
-    outputs = [out / export.filename for export in bundle_formats(arguments.export)]
-    check_folder(out, sources)
+    sources = inputs.every_input(arguments)
+    settings.check_outputs(arguments, sources)
     if arguments.save_recipe:
         check_folder(arguments.save_recipe.parent, sources)
-        outputs.append(arguments.save_recipe)
-    protect_inputs(outputs, sources)
+        protect_inputs([arguments.save_recipe], sources)
 
 
 def _open(arguments: argparse.Namespace, monitor: Monitor) -> Project:
     saved = inputs.saved_project(arguments, monitor)
-    recipe = settings.recipe_of(arguments, saved.recipe if saved else Recipe())
+    recipe = settings.recipe_of(arguments, saved.recipe if saved else Recipe(), monitor)
     project = saved or inputs.new_project(arguments, recipe, monitor)
     return replace(project, recipe=settings.with_steps(arguments, recipe, lambda: project.data))
 

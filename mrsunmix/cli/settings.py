@@ -4,16 +4,21 @@ import argparse
 import re
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from pathlib import Path
 
+from mrsunmix import pipeline
 from mrsunmix.cli import flags
-from mrsunmix.cli.inputs import reading_of
+from mrsunmix.cli.inputs import reading_of, saved_run
 from mrsunmix.errors import UnmixError
-from mrsunmix.export.bundle import BUNDLE
+from mrsunmix.export.bundle import BUNDLE, bundle_formats
+from mrsunmix.export.destination import check_folder, protect_inputs
 from mrsunmix.export.formats import EXPORTS
+from mrsunmix.io.loading import load
 from mrsunmix.methods.base import Family, Method
 from mrsunmix.methods.registry import METHODS, get_method, method_for
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Kind, Option
+from mrsunmix.model.progress import Monitor
 from mrsunmix.model.recipe import Recipe, Step
 from mrsunmix.pipeline.inspection import steps_for
 from mrsunmix.preprocess.prepare import resolve_steps
@@ -44,10 +49,18 @@ def add_output_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def check_outputs(arguments: argparse.Namespace, sources: Collection[str]) -> None:
+    out = Path(arguments.out)
+    check_folder(out, sources)
+    protect_inputs([out / each.filename for each in bundle_formats(arguments.export)], sources)
+
+
 def add_recipe_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("unmixing")
     group.add_argument("--recipe", metavar="FILE", help="Saved settings, which other flags amend.")
     group.add_argument("--method", metavar="NAME", help="auto, or one from: mrsunmix methods")
+    init_help = "Start from these spectra, or from an earlier result. It sets the rank."
+    group.add_argument("--init", type=Path, metavar="FILE", help=init_help)
     for option in _SETTINGS:
         flags.add_flag(group, option)
     group = parser.add_argument_group("preparation (see: mrsunmix steps)")
@@ -91,13 +104,18 @@ def _method_meant(given: Collection[str], recipe: Recipe) -> str:
     return takers[0].name if is_plain and recipe.method == Recipe().method else recipe.method
 
 
-def recipe_of(arguments: argparse.Namespace, base: Recipe) -> Recipe:
+def recipe_of(arguments: argparse.Namespace, base: Recipe, monitor: Monitor) -> Recipe:
     """`base`, or the recipe file, amended by every flag but those for steps; all are checked."""
     recipe = load_recipe(arguments.recipe) if arguments.recipe else base
     typed = flags.typed(arguments, _method_flags())
     method = get_method(arguments.method or _method_meant(typed, recipe))
     if method.name != recipe.method:
-        recipe = replace(recipe, method=method.name, options={})
+        init = recipe.init if method.takes_init else None
+        recipe = replace(recipe, method=method.name, options={}, init=init)
+    if path := arguments.init:
+        run = saved_run(path, monitor)
+        start = pipeline.initial_spectra(run.result if run else load(path, monitor=monitor))
+        recipe = replace(recipe, init=start, rank=None)
     names = {flag_name(method, option): option.name for option in method.options}
     given = {names.get(flag, flag): value for flag, value in typed.items()}
     options = flags.parsed(given, method.options, f"The method {method.name}")
@@ -151,7 +169,8 @@ def _steps_to_amend(recipe: Recipe, data: Callable[[], Dataset]) -> list[Step]:
 
 def method_of(recipe: Recipe, data: Dataset) -> Method:
     """The method that will run: given a rank, the automatic one hands no data over."""
-    return get_method(recipe.method) if recipe.rank else method_for(recipe.method, data)
+    has_rank = recipe.rank is not None or recipe.init is not None
+    return get_method(recipe.method) if has_rank else method_for(recipe.method, data)
 
 
 def _parse_step(text: str) -> Step:

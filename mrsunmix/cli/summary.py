@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
-from mrsunmix.charts.tables import as_text, result_tables
+from mrsunmix.charts.tables import as_text, shown_tables
 from mrsunmix.charts.words import percent
 from mrsunmix.cli.terminal import say, say_table, say_wrapped
 from mrsunmix.export.bundle import bundle_formats, earlier_exports
@@ -29,7 +29,7 @@ def summarise(run: Run) -> None:
     )
     if result.explanation:
         say_wrapped(result.explanation)
-    for table in result_tables(run):
+    for table in shown_tables(run):
         show_table(table)
     if text.lists_components(run):
         columns = text.component_columns(run)

@@ -9,7 +9,7 @@ from mrsunmix.charts.chart import Chart
 from mrsunmix.charts.figures import own_charts
 from mrsunmix.charts.tables import result_tables
 from mrsunmix.export.csv_file import write_csv
-from mrsunmix.export.destination import make_folder, numbered, plain_name, protect_inputs
+from mrsunmix.export.destination import inputs_of, make_folder, numbered, plain_name, protect_inputs
 from mrsunmix.export.formats import EXPORTS, ExportFormat, Fill
 from mrsunmix.io.access.atomic import all_or_none
 from mrsunmix.model.progress import UNWATCHED, Monitor
@@ -53,7 +53,7 @@ def write_bundle(
     folder = Path(folder)
     chosen = [*own_formats(run), *bundle_formats(also)]
     exports = {folder / export.filename: export for export in chosen if export.applies(run)}
-    protect_inputs(exports, (*project.sources, *project.reference_sources))
+    protect_inputs(exports, inputs_of(project))
     make_folder(folder)
     with all_or_none() as drafts:
         for path, export in exports.items():

@@ -7,8 +7,14 @@ from itertools import chain, count
 from pathlib import Path
 
 from mrsunmix.errors import UnmixError
+from mrsunmix.model.project import Project
 
 _LONGEST_NAME = 60
+
+
+def inputs_of(project: Project) -> list[str]:
+    second = (path for paths in project.companions.values() for path in paths)
+    return [*project.sources, *project.reference_sources, *second]
 
 
 def protect_inputs(outputs: Iterable[Path], inputs: Iterable[str | os.PathLike[str]]) -> None:

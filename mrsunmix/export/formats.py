@@ -8,7 +8,7 @@ from pathlib import Path
 from mrsunmix.errors import UnmixError
 from mrsunmix.export import pictures
 from mrsunmix.export.csv_file import write_csv
-from mrsunmix.export.destination import protect_inputs
+from mrsunmix.export.destination import inputs_of, protect_inputs
 from mrsunmix.export.excel import write_workbook
 from mrsunmix.export.jcamp import write_jcamp
 from mrsunmix.export.tables import Table, bands_table, concentrations_table, spectra_table
@@ -34,7 +34,7 @@ class ExportFormat:
     def write(
         self, project: Project, run: Run, path: str | os.PathLike[str], monitor: Monitor = UNWATCHED
     ) -> None:
-        protect_inputs([Path(path)], (*project.sources, *project.reference_sources))
+        protect_inputs([Path(path)], inputs_of(project))
         with atomic_path(path) as draft:
             self.fill(project, run, draft, monitor.at(f"Writing {Path(path).name}"))
 

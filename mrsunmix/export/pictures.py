@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import math
 from pathlib import Path
 
 import numpy as np
@@ -9,24 +10,34 @@ import numpy as np
 from mrsunmix.errors import UnmixError
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Grid
+from mrsunmix.model.placement import Placement
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.project import Run
 
+_SCANNER = 1  # NIfTI's code for that space
 _GAP = 4  # pixels between images
 _LONGEST_NIFTI1_SIDE = 2**15 - 1
 
 
 def write_maps_nifti(run: Run, path: Path, monitor: Monitor) -> None:
-    """A volume for each component. Without an affine, the file claims no orientation."""
+    """A volume for each component, placed as the source was. No orientation is made up."""
     import nibabel
 
-    volumes, affine = _volumes(run, monitor), _grid(run).affine
+    volumes, grid = _volumes(run, monitor), _grid(run)
+    placed = grid.placement
+    if placed is not None and math.prod(placed.shape) == math.prod(grid.shape):
+        volumes = volumes.reshape(*placed.shape, -1)
+    else:
+        placed = _placement_of(grid)
     is_small = max(volumes.shape) <= _LONGEST_NIFTI1_SIDE
     image = (nibabel.Nifti1Image if is_small else nibabel.Nifti2Image)(volumes, None)
-    if affine is not None:
-        image.set_sform(affine, "scanner")
-        if np.linalg.det(affine):
-            image.set_qform(affine, "scanner")
+    if placed.sform is not None:
+        image.header.set_sform(placed.sform, placed.sform_code)
+    if placed.qform is not None and np.linalg.det(placed.qform):
+        image.header.set_qform(placed.qform, placed.qform_code)  # with its voxel sizes
+    elif placed.voxel_mm:
+        image.header.set_zooms((*placed.voxel_mm, 1))
+    if placed.voxel_mm:
         image.header.set_xyzt_units("mm")
     names = json.dumps({"components": _names(run), "units": run.result.units})
     image.header.extensions.append(nibabel.nifti1.Nifti1Extension("comment", names.encode()))
@@ -34,6 +45,14 @@ def write_maps_nifti(run: Run, path: Path, monitor: Monitor) -> None:
     # Written as bytes, because nibabel refuses a name without its own suffix.
     content = image.to_bytes()
     path.write_bytes(gzip.compress(content, mtime=0) if path.suffix.lower() == ".gz" else content)
+
+
+def _placement_of(grid: Grid) -> Placement:
+    """For a map that did not come from NIfTI, whose affine is taken to be the scanner's."""
+    if grid.affine is None:
+        return Placement(grid.shape, ())
+    sizes = tuple(np.linalg.norm(grid.affine[:3, :3], axis=0))
+    return Placement(grid.shape, sizes, grid.affine, _SCANNER, grid.affine, _SCANNER)
 
 
 def write_maps_tiff(run: Run, path: Path, monitor: Monitor) -> None:

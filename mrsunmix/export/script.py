@@ -1,15 +1,19 @@
 """A run as a Python script that uses only the public interface."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from mrsunmix.charts.evidence import is_applied
 from mrsunmix.errors import UnmixError
+from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.project import Project, Run
 from mrsunmix.model.recipe import Recipe, Step
 from mrsunmix.store.codec import decode, encode
 
 _INDENT = "    "
+_IMPORTS = "from dataclasses import replace\nfrom math import nan\n\n"
 
 
 def as_python(project: Project, run: Run) -> str:
@@ -19,18 +23,29 @@ def as_python(project: Project, run: Run) -> str:
             "This data did not come from a file, so a script could not open it. "
             "Save the recipe instead."
         )
+    if is_applied(run.result):
+        raise UnmixError(
+            "This run applied an earlier result, and a script of its settings would fit afresh. "
+            "Save that result, and use mrsunmix.load_result(path).apply(data)."
+        )
     if run.data_revision != project.data_revision:
         raise UnmixError(
             "The data or its references have changed since this run, so a script would not "
             "repeat it. Unmix again, then copy the new run."
         )
     # Through the codec, so that options are plain Python values with a usable repr.
-    recipe: Recipe = decode(encode(run.result.recipe, Recipe), Recipe)
+    recipe: Recipe = decode(encode(replace(run.result.recipe, init=None), Recipe), Recipe)
+    arguments = _unmix_arguments(recipe)
+    if (init := run.result.recipe.init) is not None:
+        arguments.append(f"init=[{_block([repr(row) for row in init.spectra.tolist()])}]")
+    # The keyword with no paths says that the table of samples was typed in.
+    is_typed = project.companions.get("samples") == ()
     version = " ".join(run.result.software_version.split())
     return (
-        f"import mrsunmix  # this run was made with version {version}\n\n"
+        f"{_IMPORTS * is_typed}import mrsunmix  # this run was made with version {version}\n\n"
         f"data = mrsunmix.load({_block(_load_arguments(project, recipe))})\n"
-        f"result = mrsunmix.unmix({_block(_unmix_arguments(recipe))})\n"
+        f"{_typed_samples(project.data) if is_typed else ''}"
+        f"result = mrsunmix.unmix({_block(arguments)})\n"
     )
 
 
@@ -38,7 +53,23 @@ def _load_arguments(project: Project, recipe: Recipe) -> list[str]:
     arguments = [_paths(project.sources), *_keywords(project.recipe.reading or recipe.reading)]
     if project.reference_sources:
         arguments.append(f"references={_paths(project.reference_sources)}")
-    return arguments
+    return arguments + [
+        f"**{{{name!r}: {_paths(paths)}}}" if not name.isidentifier() else f"{name}={_paths(paths)}"
+        for name, paths in project.companions.items()
+        if paths
+    ]
+
+
+def _typed_samples(data: Dataset) -> str:
+    variables = {name: values.tolist() for name, values in data.variables.items()}
+    fields = ["data", f"variables={variables!r}", f"runs={data.runs!r}"]
+    if data.times is not None:
+        fields += f"times={data.times.tolist()!r}", f"time_units={data.time_units!r}"
+    if (known := data.references) is not None:
+        amounts = None if known.concentrations is None else known.concentrations.tolist()
+        parts = [repr(known.names), "data.reference_spectra", repr(amounts), repr(known.units)]
+        fields.append(f"references=mrsunmix.References({_block(parts)})")
+    return f"data = replace({_block(fields)})\n"
 
 
 def _unmix_arguments(recipe: Recipe) -> list[str]:

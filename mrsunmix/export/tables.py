@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mrsunmix.charts.tables import mixture_columns
+from mrsunmix.charts.tables import amounts_table
 from mrsunmix.charts.words import with_units
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
@@ -18,9 +18,7 @@ def spectra_table(run: Run) -> Table:
 
 def concentrations_table(run: Run) -> Table:
     result = run.result
-    names = zip(run.components, result.units, strict=True)
-    header = [with_units(component.name, units) for component, units in names]
-    columns = [*mixture_columns(result.data), *zip(header, result.concentrations.T, strict=True)]
+    columns = list(amounts_table(run).columns)
     if intervals := result.intervals:
         level = f"{100 * intervals.level:g}% interval"
         columns += _bounds(run, level, intervals.low.T, intervals.high.T)

@@ -16,9 +16,9 @@ from mrsunmix.preprocess.registry import STEPS
 # The names that the commands use for flags of their own.
 _TAKEN = {
     *(option.name for option in READ_OPTIONS),
-    *("bands", "bootstrap", "export", "help", "init", "jobs", "known", "mask", "method", "out"),
+    *("bands", "bootstrap", "export", "help", "init", "jobs", "library", "mask", "method", "out"),
     *("rank", "recipe", "reference_scale", "references", "sample", "save_recipe", "scheduler"),
-    *("seed", "skip_step", "step", "variables", "water"),
+    *("seed", "skip_step", "step", "samples", "water", "files", "result"),
 }
 
 

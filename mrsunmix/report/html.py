@@ -7,7 +7,7 @@ from html import escape
 from mrsunmix.assets import RESOURCES
 from mrsunmix.charts.chart import Chart
 from mrsunmix.charts.figures import report_charts
-from mrsunmix.charts.tables import as_text, result_tables
+from mrsunmix.charts.tables import as_text, shown_tables
 from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.project import Project, Run
 from mrsunmix.model.result import Result
@@ -74,7 +74,7 @@ def _verdict(result: Result) -> str:
 def _result(run: Run) -> Iterable[str]:
     if run.result.explanation:
         yield _tag("p", run.result.explanation)
-    tables = result_tables(run)
+    tables = shown_tables(run)
     yield from map(_long_table, tables)
     if text.lists_components(run):
         yield _tag("h3", "Components") * bool(tables) + _component_table(run)

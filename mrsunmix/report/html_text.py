@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mrsunmix.charts.evidence import is_modelled, rank_matters
+from mrsunmix.charts.evidence import is_applied, is_modelled, rank_matters
 from mrsunmix.charts.fitted import model_tables
 from mrsunmix.charts.words import MISSING, mixture_name, number, percent
 from mrsunmix.errors import UnmixError
@@ -93,7 +93,9 @@ def signal_shares(result: Result) -> Array:
 
 
 def lists_components(run: Run) -> bool:
-    """Shares of the signal add nothing to a model's own table of a single mixture."""
+    """Shares of the signal add nothing to the amounts in new mixtures, or in a single one."""
+    if is_applied(run.result):
+        return False
     return len(run.result.concentrations) > 1 or not model_tables(run.result.model, run)
 
 
@@ -143,6 +145,7 @@ def settings_facts(result: Result) -> list[Fact]:
         ("Method", f"{method.label} ({method.name})" if method else recipe.method),
         ("Rank", str(result.rank)),
         ("Seed", str(recipe.seed)),
+        *([("Start", "given spectra")] if recipe.init else []),
         *_option_facts(recipe.options, method.options if method else ()),
         *([] if is_modelled(result) else [scaled]),
         *_option_facts(recipe.reading, READ_OPTIONS),
@@ -158,7 +161,7 @@ def methods_paragraph(result: Result) -> str:
     name = f"“{method.label}”" if method else f"“{recipe.method}”"
     components = f"{result.rank} component{'s' * (result.rank > 1)}"
     suggested = result.rank_evidence.rank
-    done = "fitted with" if is_modelled(result) else "separated into"
+    done = "fitted with" if is_modelled(result) or is_applied(result) else "separated into"
     sentences = [
         f"The data, {data_in_words(result.data)}, were {done} {components} with mrsunmix "
         f"{result.software_version}, by the method {name}{' [1]' * bool(citation(result))} "

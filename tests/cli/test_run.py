@@ -1,4 +1,7 @@
+import argparse
+import shlex
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -6,11 +9,17 @@ import pytest
 
 import mrsunmix
 from mrsunmix.assets import SAMPLE_DATA
+from mrsunmix.cli import run as run_command
+from mrsunmix.cli import settings
 from mrsunmix.io.reader import READ_OPTIONS, flag_of
+from mrsunmix.methods.base import Family
 from mrsunmix.methods.registry import METHODS, get_method
+from mrsunmix.model.options import Option
+from mrsunmix.model.progress import UNWATCHED
 from mrsunmix.model.project import Project
 from mrsunmix.model.recipe import Recipe, Step
 from mrsunmix.numerics.pairing import mean_distance
+from mrsunmix.preprocess.prepare import resolve_steps
 from mrsunmix.report.flags import as_flags
 from mrsunmix.store.project import save_project
 from mrsunmix.store.recipe import save_recipe
@@ -107,6 +116,33 @@ def test_every_option_of_every_method_and_reader_has_a_flag(capsys, cli):
 def test_a_methods_defaults_can_be_typed(cli, method):
     flags = as_flags({option.name: option.default for option in method.options}, method.name)
     assert "absent.h5" in cli(f"run absent.h5 --out out --method {method.name} {flags}", status=2)
+
+
+def test_an_alternatives_flags_give_its_recipe():
+    steps = (Step("crop", {"ranges": ((-1, 2), (3, 4))}), Step("smooth"))
+    keywords = {"rank": 2, "method": "cg-exp", "steps": steps, "orders": (3, 4), "bands": False}
+    arguments = parsed_run(as_flags(keywords, "auto"))
+    recipe = settings.with_steps(
+        arguments, settings.recipe_of(arguments, Recipe(), UNWATCHED), None
+    )
+    assert (recipe.rank, recipe.method, recipe.bands) == (2, "cg-exp", False)
+    assert recipe.steps == resolve_steps(steps) and recipe.options["orders"] == (3, 4)
+
+
+def test_namesakes_among_options_do_not_clash(monkeypatch):
+    kinds = {"whiten": "float", "water": "text", "tol": "amounts", "novel": "text"}
+    options = tuple(Option(name, name, "Made up.", kind) for name, kind in kinds.items())
+    made_up = replace(get_method("mcr-als"), name="made-up", family=Family.MODELS, options=options)
+    monkeypatch.setitem(METHODS, "made-up", made_up)
+    values = {"whiten": 2.0, "water": "A + B -> C", "tol": {"A b": 1.0, "B": 2.0}, "novel": "x"}
+    recipe = settings.recipe_of(parsed_run(as_flags(values, "made-up")), Recipe(), UNWATCHED)
+    assert (recipe.method, recipe.options) == ("made-up", values)
+
+
+def parsed_run(flags):
+    parser = argparse.ArgumentParser()
+    run_command.add_arguments(parser)
+    return parser.parse_args(["--out", "out", *shlex.split(flags)])
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ import tifffile
 from PIL import Image, ImageSequence
 
 from mrsunmix.model.dataset import Dataset, Grid
+from mrsunmix.model.placement import Placement
 from tests.export.runs import with_result
 from tests.fixtures.version_1 import AFFINE, CONCENTRATIONS, DATA, RUN
 
@@ -40,6 +41,19 @@ def test_a_map_without_an_affine_claims_no_orientation(export):
     assert (image.header["sform_code"], image.header["qform_code"]) == (0, 0)
     expected = np.insert(CONCENTRATIONS, 4, np.nan, axis=0).reshape(2, 3, 1, 2)
     np.testing.assert_array_equal(image.get_fdata(), expected)
+
+
+@pytest.mark.parametrize("codes", [(0, 0), (4, 0), (0, 1), (4, 1)])
+def test_a_coronal_slice_keeps_its_shape_voxel_sizes_and_spaces(export, codes):
+    sform, qform = np.diag([2.0, 9, 4, 1]) + np.eye(4, k=3), np.diag([-2.0, 9, 4, 1])
+    forms = (sform if codes[0] else None), codes[0], (qform if codes[1] else None), codes[1]
+    grid = replace(Grid.full((6, 5)), placement=Placement((6, 1, 5), (2.0, 9.0, 4.0), *forms))
+    amounts = np.arange(60.0).reshape(30, 2)
+    run = with_result(data=Dataset(np.ones((30, 9)), grid=grid), concentrations=amounts)
+    image = nibabel.load(export("maps-nifti", run))
+    np.testing.assert_array_equal(image.get_fdata(), amounts.reshape(6, 1, 5, 2))
+    assert image.header.get_zooms()[:3] == (2, 9, 4)
+    np.testing.assert_equal((*image.get_sform(coded=True), *image.get_qform(coded=True)), forms)
 
 
 def test_tiff_maps_have_a_named_page_for_each_slice_and_component(export):

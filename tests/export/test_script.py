@@ -70,3 +70,20 @@ def test_a_run_that_cannot_be_repeated_gets_no_script():
         as_python(replace(PROJECT, data_revision=3), RUN)
     with pytest.raises(mrsunmix.UnmixError, match="did not come from a file"):
         as_python(replace(PROJECT, sources=()), RUN)
+
+
+def test_the_script_repeats_a_start_and_a_typed_table_of_samples():
+    source = SAMPLES["metabolites"].path
+    data = mrsunmix.load(source)
+    count = len(data.mixtures)
+    amounts = np.where(np.arange(count)[:, None] < 3, data.references.concentrations, np.nan)
+    known = replace(data.references, concentrations=amounts)
+    data = replace(data, references=known, variables={"pH": np.arange(count)})
+    settings = {"steps": STEPS, "init": known.spectra, "max_iter": 3, "bands": False}
+    result = mrsunmix.unmix(data, method="mcr-als", **settings)
+    project = Project(data, sources=(str(source),), companions={"samples": ()})
+    again = result_of(as_python(project, Run.of(result)))
+    assert_same_arrays(again, result)
+    np.testing.assert_array_equal(again.data.references.concentrations, amounts)
+    np.testing.assert_array_equal(again.data.variables["pH"], np.arange(count))
+    assert "water=" in as_python(replace(project, companions={"water": ("w",)}), Run.of(result))
