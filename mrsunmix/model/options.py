@@ -1,6 +1,7 @@
 """Typed options. Forms, flags, documentation and validation all derive from these."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -21,7 +22,8 @@ class Option:
     A `default` of None means "worked out from the data". "ints" is a tuple of whole numbers,
     typed as `2,4` or `5-9`, and a non-empty subset of `choices` where there are any. "rows" is
     a tuple of rows of `columns` numbers, typed as `0.2:1.8, 4.4:5`. "amounts" maps names to
-    numbers, typed as `A=1, B=1.5`. Mixtures and components are numbered from 1, as they are shown.
+    numbers, typed as `A=1, B=1.5`, or to one for each run, as `B=1.5:3`. Mixtures and components
+    are numbered from 1, as they are shown.
     """
 
     name: str
@@ -63,9 +65,9 @@ class Option:
         if self.kind == "ints":
             return ",".join(map(str, value))
         if self.kind == "rows":
-            return ", ".join(":".join(f"{cell:.12g}" for cell in row) for row in value)
+            return ", ".join(map(_typed, value))
         if self.kind == "amounts":
-            return ", ".join(f"{name}={amount:.12g}" for name, amount in value.items())
+            return ", ".join(f"{name}={_typed(amount)}" for name, amount in value.items())
         return f"{value:.12g}" if self.kind == "float" else str(value)
 
     @property
@@ -101,8 +103,8 @@ class Option:
         if self.kind == "rows":
             return [[float(cell) for cell in part.split(":")] for part in parts]
         if self.kind == "amounts":
-            pairs = (part.rsplit("=", 1) for part in parts)
-            return {name.strip(): float(amount) for name, amount in pairs}
+            pairs = (part.rsplit("=", 1) for part in re.split("[,;]", text) if part.strip())
+            return {name: [float(each) for each in typed.split(":")] for name, typed in pairs}
         return text if self.kind in ("choice", "text") else float(text)
 
     def _canonical(self, value: Any) -> Any:
@@ -113,8 +115,8 @@ class Option:
         if self.kind == "text":
             return str.strip(value)
         if self.kind == "amounts":
-            pairs = dict(value).items()
-            return {str.strip(name): self._number(amount, whole=False) for name, amount in pairs}
+            pairs = dict(self._from_text(value) if isinstance(value, str) else value).items()
+            return {str.strip(name): self._amount(amount) for name, amount in pairs}
         if self.kind == "ints":
             given = [value] if isinstance(value, Integral) else value
             numbers = tuple(sorted({self._number(number, whole=True) for number in given}))
@@ -128,6 +130,11 @@ class Option:
             return rows
         return self._number(value, whole=self.kind == "int")
 
+    def _amount(self, value: Any) -> float | tuple[float, ...]:
+        given = value if isinstance(value, Iterable) else [value]
+        first, *others = (self._number(each, whole=False) for each in given)
+        return (first, *others) if others else first
+
     def _number(self, value: Any, whole: bool) -> float:
         if isinstance(value, bool) or not isinstance(value, Real):
             raise TypeError(value)
@@ -137,6 +144,11 @@ class Option:
         if below or above or not math.isfinite(number) or (whole and not number.is_integer()):
             raise ValueError(value)
         return int(number) if whole else number
+
+
+def _typed(numbers: float | Sequence[float]) -> str:
+    given = numbers if isinstance(numbers, Sequence) else [numbers]
+    return ":".join(f"{number:.12g}" for number in given)
 
 
 def _whole_numbers(text: str) -> Iterable[int]:

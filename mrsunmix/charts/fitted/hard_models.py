@@ -1,1 +1,158 @@
 """Figures and tables of kinetic, equilibrium, decay and trilinear models."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from mrsunmix.charts.chart import INK, MUTED, Axis, Chart, Curve, Key, Mark, Panel, Points
+from mrsunmix.charts.components import visible_rows
+from mrsunmix.charts.fitted.dispatch import model_charts, model_tables
+from mrsunmix.charts.traces import sample
+from mrsunmix.charts.words import mixture_name
+from mrsunmix.methods.hard_models.models import FittedLaw, Profiles
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.fitted import Parameter
+from mrsunmix.model.project import Run
+from mrsunmix.model.table import Column, Table
+
+_MOST_POINTS, _MOST_RUNS = 400, 12
+_CROWDED = 0.08  # half of the mixtures within this share of the axis call for a log scale
+_OWN_SCALE = 20  # a component this many times larger than another would flatten it
+
+
+@model_charts.register
+def _law_charts(model: FittedLaw, run: Run, mixture: int) -> list[Chart]:
+    if model.model_free is None or model.smooth is None:
+        return []
+    free, smooth, result = model.model_free, model.smooth, run.result
+    groups, axis = _alike_in_size(run), _position_axis(model.axis_label, free.position)
+    departure = Profiles(free.position, free.run, free.amounts - result.concentrations)
+    runs = list(enumerate(result.data.run_rows))[:_MOST_RUNS]
+
+    def panels(points: Profiles, lines: Profiles | None, label: str) -> Iterator[Panel]:
+        for number, name in runs:
+            for rows in groups:
+                marks = tuple(_marks(run, points, lines, number, rows, axis.log))
+                units = Axis(f"{label} ({result.units[rows[0]]})")
+                names = ", ".join(run.components[row].name for row in rows) * (len(groups) > 1)
+                yield Panel(marks, axis, units, ": ".join(filter(None, [name, names])))
+
+    key = [Key(run.components[row].name, run.components[row].colour) for row in visible_rows(run)]
+    caption = (
+        "Lines are the model. Rings are each mixture's concentrations from the fitted spectra "
+        "alone, free of the model's curves."
+    )
+    caption += " Only positive positions are shown." * bool(axis.log and (free.position <= 0).any())
+    return [
+        Chart(
+            "model-curves",
+            "The model over the model-free concentrations",
+            tuple(panels(free, smooth, "Concentration")),
+            (*key, Key("Model-free", INK, "ring")),
+            caption,
+            linked=False,
+        ),
+        Chart(
+            "model-departures",
+            "Departures from the model",
+            tuple(panels(departure, None, "Model-free minus model")),
+            tuple(Key(each.label, each.colour, "ring") for each in key),
+            "A right model leaves scatter about zero; a wrong one leaves waves.",
+            linked=False,
+        ),
+    ]
+
+
+def _alike_in_size(run: Run) -> list[list[int]]:
+    """The visible components, in groups that can share a scale."""
+    peaks, units = np.abs(run.result.concentrations).max(axis=0), run.result.units
+    groups: list[list[int]] = []
+    for row in sorted(visible_rows(run), key=lambda row: (units[row] != units[0], -peaks[row])):
+        if (
+            groups
+            and units[row] == units[groups[-1][0]]
+            and peaks[row] * _OWN_SCALE > peaks[groups[-1][0]]
+        ):
+            groups[-1].append(row)
+        else:
+            groups.append([row])
+    return sorted(map(sorted, groups))
+
+
+def _position_axis(label: str, position: Array) -> Axis:
+    low, middle, high = np.nanquantile(position, [0, 0.5, 1])
+    return Axis(label, log=bool(middle > 0 and middle - low < _CROWDED * (high - low)))
+
+
+def _marks(
+    run: Run, points: Profiles, lines: Profiles | None, number: int, rows: list[int], log: bool
+) -> Iterator[Mark]:
+    def shown(profiles: Profiles) -> Array:
+        return np.flatnonzero((profiles.run == number) & ((profiles.position > 0) | (not log)))
+
+    at = shown(points)
+    if not at.size:
+        return
+    at = at[sample(len(at), _MOST_POINTS)]
+    x, names = points.position[at], tuple(mixture_name(run.result.data, row) for row in at)
+    size = 7 if len(at) < 50 else 4
+    if lines is None:
+        yield Curve(np.array([x.min(), x.max()]), np.zeros(2), MUTED, width=1.0)
+    for row in rows:
+        name, colour = run.components[row].name, run.components[row].colour
+        yield Points(x, points.amounts[at, row], colour, name, size, True, 0.7, names)
+    for row in rows if lines is not None else ():
+        if lines is not None and row < lines.amounts.shape[1]:
+            along = shown(lines)
+            along = along[lines.position[along] >= x.min()]
+            name, colour = run.components[row].name, run.components[row].colour
+            yield Curve(lines.position[along], lines.amounts[along, row], colour, name)
+
+
+@model_tables.register
+def _law_tables(model: FittedLaw, run: Run) -> list[Table]:
+    result = run.result
+    tables = [_constants(result.parameters)]
+    if model.species is None or model.model_free is None:
+        return tables
+    columns: list[Column] = [("Mixture", _texts(result.data.labels))]
+    columns += [("Run", _texts(result.data.runs))] * bool(result.data.runs)
+    columns.append((model.axis_label, model.species.position))
+    for name, amounts in zip(model.species_names, model.species.amounts.T, strict=True):
+        columns.append((f"{name}, model ({model.units})", amounts))
+    for row in visible_rows(run):
+        heading = f"{run.components[row].name}, model-free ({result.units[row]})"
+        columns.append((heading, model.model_free.amounts[:, row]))
+    return [*tables, Table("Model and model-free", columns)]
+
+
+def _constants(parameters: Mapping[str, Parameter]) -> Table:
+    constants = parameters.values()
+    values, errors = np.array([[each.value, each.error] for each in constants], dtype=float).T
+    # A pKa or a time is symmetric in its error; rates and binding constants in their logarithm.
+    plain = np.array([name.startswith(("pKa", "time_zero", "delay")) for name in parameters])
+    reach = np.where(np.isfinite(errors), 1.96 * errors, np.nan)
+    factor = np.exp(np.divide(reach, values, out=np.zeros(len(values)), where=~plain))
+    columns: list[Column] = [
+        ("Constant", _texts(tuple(parameters))),
+        (
+            "Meaning",
+            _texts(tuple(c.label + " (not determined)" * (c.error == np.inf) for c in constants)),
+        ),
+        ("Value", values),
+        ("Standard error", np.where(np.isfinite(errors), errors, np.nan)),
+        ("95% from", np.where(plain, values - reach, values / factor)),
+        ("95% to", np.where(plain, values + reach, values * factor)),
+        ("Units", _texts(tuple(each.units for each in constants))),
+    ]
+    first_order = [
+        name.startswith(("k", "rate")) and "·" not in c.units for name, c in parameters.items()
+    ]
+    if any(first_order):
+        lifetimes = np.divide(1, values, out=np.full(len(values), np.nan), where=first_order)
+        columns.append(("Lifetime (1 / value)", lifetimes))
+    return Table("Constants", columns)
+
+
+def _texts(texts: tuple[str, ...]) -> Array:
+    return np.array(texts, dtype=object)
