@@ -4,7 +4,7 @@ import time
 from collections.abc import Generator, Sequence
 from typing import Any
 
-from mrsunmix.batch.job import Job, Outcome, failure, run_job
+from mrsunmix.batch.job import BatchJob, Outcome, failure, run_job
 from mrsunmix.batch.local import DIED, POLL_S
 from mrsunmix.errors import UnmixError
 from mrsunmix.model.progress import Monitor
@@ -15,7 +15,7 @@ _CENSUS_S = 1
 _UNDER_WAY = ("pending", "lost")
 
 
-def run_on_cluster(jobs: Sequence[Job], address: str, monitor: Monitor) -> Generator[Outcome]:
+def run_on_cluster(jobs: Sequence[BatchJob], address: str, monitor: Monitor) -> Generator[Outcome]:
     """Outcomes as they finish. The scheduler gives a lost worker's jobs to the others."""
     with _connect(address) as client:
         futures = client.map(run_job, jobs, pure=False)
@@ -51,7 +51,7 @@ def _connect(address: str) -> Any:
         ) from problem
 
 
-def _outcome(future: Any, job: Job, address: str) -> Outcome:
+def _outcome(future: Any, job: BatchJob, address: str) -> Outcome:
     from distributed import KilledWorker
 
     if future.status == "cancelled":

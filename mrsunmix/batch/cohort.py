@@ -9,7 +9,7 @@ from pathlib import Path
 from mrsunmix.batch.cluster import run_on_cluster
 from mrsunmix.batch.earlier import with_earlier
 from mrsunmix.batch.folders import KEY_NAME, assign_folders
-from mrsunmix.batch.job import Job, Outcome, Status
+from mrsunmix.batch.job import BatchJob, Outcome, Status
 from mrsunmix.batch.local import run_locally
 from mrsunmix.batch.opening import Companions, beside
 from mrsunmix.batch.summary import summary_table
@@ -76,7 +76,7 @@ def run_batch(
     recipe = checked(recipe)
     make_folder(out)
     work = [
-        Job(source, folder, recipe, tuple(map(str, known)), tuple(also), second[source])
+        BatchJob(source, folder, recipe, tuple(map(str, known)), tuple(also), second[source])
         for source, folder in zip(sources, assign_folders(sources, out), strict=True)
     ]
     finished: dict[Path, Outcome] = {}

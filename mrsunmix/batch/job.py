@@ -32,7 +32,7 @@ class Status(StrEnum):
 
 
 @dataclass(frozen=True)
-class Job:
+class BatchJob:
     source: Path
     folder: Path
     recipe: Recipe
@@ -52,7 +52,7 @@ class Outcome:
     findings: Findings | None = None
 
 
-def run_job(job: Job, monitor: Monitor = UNWATCHED) -> Outcome:
+def run_job(job: BatchJob, monitor: Monitor = UNWATCHED) -> Outcome:
     """Only cancelling raises: one file's failure must not stop the rest."""
     try:
         with _ONE_AT_A_TIME, threadpool_limits(1):
@@ -72,20 +72,20 @@ def run_job(job: Job, monitor: Monitor = UNWATCHED) -> Outcome:
         )
 
 
-def failure(job: Job, message: str) -> Outcome:
+def failure(job: BatchJob, message: str) -> Outcome:
     if stamp.exists(job.folder):
         message += " Its folder still holds the result of an earlier batch."
     return Outcome(job.source, job.folder, Status.FAILED, message)
 
 
-def discard_drafts(job: Job) -> None:
+def discard_drafts(job: BatchJob) -> None:
     """Remove the hidden, half-written files that a killed worker leaves."""
     for draft in job.folder.glob(".????????.part.*"):
         with suppress(OSError):
             draft.unlink()
 
 
-def _unmix_unless_done(job: Job, monitor: Monitor) -> tuple[Status, Result]:
+def _unmix_unless_done(job: BatchJob, monitor: Monitor) -> tuple[Status, Result]:
     data = open_data([job.source], job.references, job.companions, job.recipe.reading, monitor)
     fingerprint = stamp.fingerprint(data, job.recipe, job.also, monitor)
     if stamp.is_current(job.folder, fingerprint, monitor):

@@ -7,7 +7,7 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager
 from typing import Any
 
-from mrsunmix.batch.job import Job, Outcome, discard_drafts, failure, run_job
+from mrsunmix.batch.job import BatchJob, Outcome, discard_drafts, failure, run_job
 from mrsunmix.io.access.streams import open_missing_streams
 from mrsunmix.model.progress import Monitor
 
@@ -20,7 +20,9 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 _IDLE_S = 30  # after which a worker whose parent was killed leaves by itself
 
 
-def run_locally(jobs: Sequence[Job], count: int | None, monitor: Monitor) -> Generator[Outcome]:
+def run_locally(
+    jobs: Sequence[BatchJob], count: int | None, monitor: Monitor
+) -> Generator[Outcome]:
     """Outcomes as they finish, from `count` processes: one a core if None."""
     from joblib import cpu_count
 
@@ -31,10 +33,10 @@ def run_locally(jobs: Sequence[Job], count: int | None, monitor: Monitor) -> Gen
         yield from _run_in_workers(deque(jobs), count, monitor)
 
 
-def _run_in_workers(waiting: deque[Job], count: int, monitor: Monitor) -> Iterator[Outcome]:
+def _run_in_workers(waiting: deque[BatchJob], count: int, monitor: Monitor) -> Iterator[Outcome]:
     # A pool for each worker, because a pool loses all of its jobs when one process dies.
     pools = [_new_pool() for _ in range(count)]
-    running: dict[Future[Outcome], tuple[int, Job]] = {}
+    running: dict[Future[Outcome], tuple[int, BatchJob]] = {}
     try:
         while waiting or running:
             busy = {slot for slot, _ in running.values()}
@@ -54,7 +56,7 @@ def _run_in_workers(waiting: deque[Job], count: int, monitor: Monitor) -> Iterat
             discard_drafts(job)
 
 
-def _submit(job: Job, pools: list[Any], slot: int) -> Future[Outcome]:
+def _submit(job: BatchJob, pools: list[Any], slot: int) -> Future[Outcome]:
     try:
         with _interrupts_held():
             return pools[slot].submit(run_job, job)

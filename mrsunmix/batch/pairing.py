@@ -16,7 +16,7 @@ _SAME_REFERENCE = 10.0  # outweighs any difference of cosines
 
 
 @dataclass(eq=False)
-class Group:
+class ComponentGroup:
     """One component across the cohort, stood for by row `row` of the `first` file to have it.
 
     `members` gives, by a file's position, its component's row and cosine to the first.
@@ -28,16 +28,16 @@ class Group:
     members: dict[int, tuple[int, float]] = field(default_factory=dict)
 
 
-def pair_across(files: Sequence[Findings | None]) -> list[Group]:
+def pair_across(files: Sequence[Findings | None]) -> list[ComponentGroup]:
     """Join each file's components to the groups so far, one to one; the rest start new groups."""
-    groups: list[Group] = []
+    groups: list[ComponentGroup] = []
     for position, found in enumerate(files):
         if found is None:
             continue
         partners = _partners(found, groups)
         for row, name in enumerate(found.names):
             if row not in partners:
-                groups.append(Group(found, row))
+                groups.append(ComponentGroup(found, row))
             group, similarity = partners.get(row, (groups[-1], 1.0))
             group.members[position] = row, similarity
             if found.known[row]:
@@ -45,7 +45,9 @@ def pair_across(files: Sequence[Findings | None]) -> list[Group]:
     return groups
 
 
-def _partners(found: Findings, groups: list[Group]) -> dict[int, tuple[Group, float]]:
+def _partners(
+    found: Findings, groups: list[ComponentGroup]
+) -> dict[int, tuple[ComponentGroup, float]]:
     if not groups:
         return {}
     similarity = np.column_stack([_similarity(found, group) for group in groups])
@@ -57,7 +59,7 @@ def _partners(found: Findings, groups: list[Group]) -> dict[int, tuple[Group, fl
     return {int(r): (groups[c], float(similarity[r, c])) for r, c in pairs if score[r, c] > 0}
 
 
-def _similarity(found: Findings, group: Group) -> Array:
+def _similarity(found: Findings, group: ComponentGroup) -> Array:
     """The cosine of each component to the group's, over the range that their axes share."""
     axis = group.first.axis
     shared = (axis >= found.axis.min()) & (axis <= found.axis.max())

@@ -16,12 +16,12 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.recipe import Recipe
+from mrsunmix.numerics.blocks import BLOCK_BYTES
 from mrsunmix.store.checksum import slabs
 from mrsunmix.store.codec import encode
 from mrsunmix.version import __version__
 
 _NAME = ".finished.json"
-_BLOCK_BYTES = 2**22
 
 
 class _Digests:
@@ -83,7 +83,7 @@ def _read(folder: Path) -> tuple[str, dict[str, str]]:
 def _file_digest(path: Path, monitor: Monitor) -> str:
     digest = hashlib.sha256()
     with path.open("rb") as file:
-        while block := file.read(_BLOCK_BYTES):
+        while block := file.read(BLOCK_BYTES):
             monitor.check()
             digest.update(block)
     return digest.hexdigest()

@@ -8,7 +8,7 @@ import numpy as np
 
 from mrsunmix.batch.findings import Findings
 from mrsunmix.batch.job import Outcome
-from mrsunmix.batch.pairing import Group, pair_across
+from mrsunmix.batch.pairing import ComponentGroup, pair_across
 from mrsunmix.export.tables import Table
 
 _FILE_COLUMNS = (
@@ -56,7 +56,9 @@ def _without_folders(outcome: Outcome) -> str:
     return message
 
 
-def _group_cells(found: Findings | None, position: int, groups: list[Group]) -> Iterator[Any]:
+def _group_cells(
+    found: Findings | None, position: int, groups: list[ComponentGroup]
+) -> Iterator[Any]:
     for group in groups:
         if found is None or position not in group.members:
             yield from [""] * len(_GROUP_COLUMNS)

@@ -47,12 +47,17 @@ def _panel(run: Run, spectra: Array | None, title: str) -> Panel:
     spectra = own if spectra is None else spectra
     points = np.linspace(0, len(data.axis) - 1, spectra.shape[1]).round().astype(int)
     rows, partners = linear_sum_assignment(-np.nan_to_num(cosines(spectra, own[:, points])))
-    colours = {int(rows[at]): run.components[partners[at]].colour for at in np.argsort(partners)}
-    for spare, row in enumerate(sorted(set(range(len(spectra))) - set(colours)), start=len(own)):
-        colours[row] = PALETTE[spare % len(PALETTE)]
+    places = np.full(len(spectra), -1)
+    places[rows] = partners
+    places[places < 0] = np.arange(len(own), len(spectra))
+    colours = [each.colour for each in run.components] + [*PALETTE[len(own) :]]
     curves = []
-    for place, (row, colour) in enumerate(list(colours.items())[:_MOST_SPECTRA]):
+    for row in np.argsort(places)[: np.count_nonzero(places < _MOST_SPECTRA)]:
         height = (spectra[row] - spectra[row].min()) / (np.ptp(spectra[row]) or 1)
-        curves.append(Curve(data.axis[points], height - _SPACING * place, colour, width=1.2))
-    detail = f"rank {len(spectra)}"
-    return Panel(tuple(curves), spectral_axis(data), Axis(bare=True), title, detail)
+        y = height - _SPACING * places[row]
+        curves.append(Curve(data.axis[points], y, colours[places[row]], width=1.2))
+    ranks = [len(each.spectra) for each in run.result.alternatives if each.spectra is not None]
+    lowest = -_SPACING * (min(max(len(own), len(spectra), *ranks), _MOST_SPECTRA) - 1)
+    heights = Axis(limits=(lowest - 0.1, _SPACING), bare=True)
+    detail = f"rank {len(spectra)}" + ", not all drawn" * (len(curves) < len(spectra))
+    return Panel(tuple(curves), spectral_axis(data), heights, title, detail)

@@ -73,7 +73,7 @@ def _plot_columns(chart: Chart, width: float, height: float, em: float) -> int:
 def _place_plot(chart: Chart, panel: Panel, cell: Box, em: float) -> Place:
     x_label = "" if chart.shared_x_label else panel.x.label
     y_label = "" if chart.shared_y_label else panel.y.label
-    left = em * (_LEFT + _LINE * bool(y_label))
+    left = em * ((_GUTTER if panel.y.bare else _LEFT) + _LINE * bool(y_label))
     top = em * (_LINE + 0.1 if panel.title or panel.detail else 0.5)
     width = cell.width - left - em * _RIGHT
     height = cell.height - top - em * (_BELOW + _LINE * bool(x_label))
