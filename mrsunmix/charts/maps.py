@@ -1,5 +1,6 @@
 """Charts of concentrations on a grid: a map for each component, a composite, and ratios."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -99,6 +100,23 @@ def maps_chart(run: Run, view: MapView, options: MapOptions) -> Chart:
         mixed = composite(amounts, highest, colours)
         panels.append(shown.panel(mixed, None, "Composite", "colours mixed"))
     return Chart("maps", "Concentration maps", tuple(panels), caption=" ".join(shown.notes))
+
+
+def values_chart(
+    data: Dataset,
+    view: MapView,
+    options: MapOptions,
+    name: str,
+    title: str,
+    maps: Sequence[tuple[str, str, Array]],
+    note: str = "",
+) -> Chart:
+    """A map for each (title, detail, one value a mixture). NaN is blank, and sets no colour."""
+    shown, panels = _Slice(data, view, options), []
+    for heading, detail, values in maps:
+        scale = _robust_scale(values, VIRIDIS, _RATIO_PERCENTILE)
+        panels.append(shown.panel(laid_out(values, shown.mixtures), scale, heading, detail))
+    return Chart(name, title, tuple(panels), caption=" ".join([*shown.notes, note]).strip())
 
 
 def ratio_chart(
