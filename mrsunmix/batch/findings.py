@@ -68,7 +68,8 @@ def _figures(result: Result) -> dict[str, Any]:
             figures |= {title: cells.tolist()[0] for title, cells in columns}
         elif not by_mixture and names.dtype == object and len(set(names)) == table.length:
             for row, name in enumerate(names):
-                figures |= {f"{name} {title}": cells.tolist()[row] for title, cells in columns}
+                if name not in result.parameters:
+                    figures |= {f"{name} {title}": cells.tolist()[row] for title, cells in columns}
     for name, parameter in single_parameters(result).items():
         figures[with_units(name, parameter.units)] = parameter.value
         if not math.isnan(parameter.error):

@@ -1,6 +1,7 @@
 """What a model found, as tables for the window, the report, the terminal and the exports."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,10 +20,7 @@ _DIGITS = 4
 
 def result_tables(run: Run) -> list[Table]:
     """The model's own tables, the most telling first, and then its parameters."""
-    result = run.result
-    generic = parameters_table(result), mixture_parameters_table(result)
-    tables = [*model_tables(result.model, run), *filter(None, generic)]
-    return [table for table in tables if table.columns and table.length]
+    return _filled([*model_tables(run.result.model, run), *_parameter_tables(run.result)])
 
 
 def single_parameters(result: Result) -> dict[str, Parameter]:
@@ -87,9 +85,20 @@ def amounts_table(run: Run) -> Table:
 
 
 def shown_tables(run: Run) -> list[Table]:
-    """For reading. New mixtures were measured for their amounts, so those are always there."""
-    tables = result_tables(run)
-    return [*tables, amounts_table(run)] if is_applied(run.result) else tables
+    """For reading: no parameter twice, and the amounts, which new mixtures were measured for."""
+    result, own = run.result, model_tables(run.result.model, run)
+    listed = {cell for table in own[:1] for cell in table.columns[0][1].tolist()}
+    rest = {name: each for name, each in result.parameters.items() if name not in listed}
+    amounts = [amounts_table(run)] if is_applied(result) else []
+    return _filled([*own, *amounts, *_parameter_tables(replace(result, parameters=rest))])
+
+
+def _parameter_tables(result: Result) -> list[Table]:
+    return list(filter(None, (parameters_table(result), mixture_parameters_table(result))))
+
+
+def _filled(tables: list[Table]) -> list[Table]:
+    return [table for table in tables if table.columns and table.length]
 
 
 def as_text(table: Table, most_rows: int | None = None) -> list[list[str]]:

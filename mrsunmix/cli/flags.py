@@ -10,10 +10,10 @@ from mrsunmix.model.options import Option, resolve_options
 _PLACEHOLDERS = {"int": "N", "float": "X", "choice": "NAME", "text": "TEXT"}
 
 
-def add_flag(group: Any, option: Option) -> None:
+def add_flag(group: Any, option: Option, meaning: str = "") -> None:
     """Values stay text here, because one flag may serve methods that allow different ones."""
     keywords: dict[str, Any] = {"dest": option.name, "default": None}
-    keywords["help"] = described(option).replace("%", "%%")
+    keywords["help"] = (meaning or described(option)).replace("%", "%%")
     if option.kind == "bool":
         keywords["action"] = argparse.BooleanOptionalAction
     else:

@@ -17,7 +17,7 @@ from mrsunmix.io.loading import load
 from mrsunmix.methods.base import Family, Method
 from mrsunmix.methods.registry import METHODS, get_method, method_for
 from mrsunmix.model.dataset import Dataset
-from mrsunmix.model.options import Kind, Option
+from mrsunmix.model.options import Option
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.recipe import Recipe, Step
 from mrsunmix.pipeline.inspection import steps_for
@@ -34,6 +34,7 @@ _SETTINGS = (
     Option("bands", "Bands", "Find the range of equally good solutions.", "bool", True),
     Option("bootstrap", "Resamples", "Resamples for intervals on concentrations.", "int", 0),
 )
+_MOST_NAMED = 4
 
 
 def add_output_arguments(parser: argparse.ArgumentParser) -> None:
@@ -69,28 +70,29 @@ def add_recipe_arguments(parser: argparse.ArgumentParser) -> None:
     skip_help = "Switch off one of the recipe's or default steps, or all of them with 'all'."
     group.add_argument("--skip-step", action="append", default=[], metavar="NAME", help=skip_help)
     group = parser.add_argument_group("options of some methods (see: mrsunmix methods NAME)")
-    for option in _method_flags():
-        flags.add_flag(group, option)
+    for option, meaning in _method_flags():
+        flags.add_flag(group, option, meaning)
 
 
-def _method_flags() -> list[Option]:
-    """One for each flag, with every meaning that it has. Each method has its own default."""
+def _method_flags() -> list[tuple[Option, str]]:
+    """An option for each flag, and its help. Each method has its own default."""
     meanings: dict[str, dict[str, list[str]]] = {}
     first: dict[str, Option] = {}
     for method in METHODS.values():
         for option in method.options:
             name = flag_name(method, option)
-            first.setdefault(name, replace(option, name=name, default=None))
+            first.setdefault(name, replace(option, name=name))
             meaning = flags.described(replace(option, default=None))
             meanings.setdefault(name, {}).setdefault(meaning, []).append(method.name)
-    merged = []
-    for name, option in sorted(first.items()):
-        if len(meanings[name]) > 1:
-            each = (f"For {', '.join(owners)}: {text}" for text, owners in meanings[name].items())
-            kind: Kind = "bool" if option.kind == "bool" else "text"
-            option = replace(option, help=" ".join(each), kind=kind)
-        merged.append(option)
-    return merged
+    return [(first[name], _help(meanings[name])) for name in sorted(first)]
+
+
+def _help(owners: dict[str, list[str]]) -> str:
+    """The commonest meaning of a flag, and the methods for which it has another."""
+    usual = max(owners, key=lambda meaning: len(owners[meaning]))
+    others = [name for meaning, names in owners.items() if meaning != usual for name in names]
+    whose = f"For {', '.join(owners[usual])}: " if len(owners[usual]) <= _MOST_NAMED else ""
+    return whose + usual + (f" It differs for {', '.join(others)}." if others else "")
 
 
 def _method_meant(given: Collection[str], recipe: Recipe) -> str:
@@ -107,7 +109,7 @@ def _method_meant(given: Collection[str], recipe: Recipe) -> str:
 def recipe_of(arguments: argparse.Namespace, base: Recipe, monitor: Monitor) -> Recipe:
     """`base`, or the recipe file, amended by every flag but those for steps; all are checked."""
     recipe = load_recipe(arguments.recipe) if arguments.recipe else base
-    typed = flags.typed(arguments, _method_flags())
+    typed = flags.typed(arguments, (option for option, _ in _method_flags()))
     method = get_method(arguments.method or _method_meant(typed, recipe))
     if method.name != recipe.method:
         init = recipe.init if method.takes_init else None

@@ -29,8 +29,8 @@ def summarise(run: Run) -> None:
     )
     if result.explanation:
         say_wrapped(result.explanation)
-    for table in shown_tables(run):
-        show_table(table)
+    for position, table in enumerate(shown_tables(run)):
+        _show_table(table, _MOST_ROWS if position == 0 else _MOST_ROWS // 2)
     if text.lists_components(run):
         columns = text.component_columns(run)
         say()
@@ -44,12 +44,15 @@ def summarise(run: Run) -> None:
         say(f"Another answer: {label} To see it, {how} {flags}")
 
 
-def show_table(table: Table) -> None:
-    shown = table.length if table.length <= _MOST_ROWS else _FIRST_ROWS
+def _show_table(table: Table, most_rows: int) -> None:
+    """A wide table keeps its last columns too, since flags and faults stand there."""
+    shown = table.length if table.length <= most_rows else _FIRST_ROWS
     rows = as_text(table, shown)
+    if is_wide := len(rows[0]) > _MOST_COLUMNS:
+        rows = [[*row[: _MOST_COLUMNS - 3], "...", *row[-2:]] for row in rows]
     say(f"\n{table.title}")
-    say_table([row[:_MOST_COLUMNS] for row in rows])
-    if shown < table.length or len(rows[0]) > _MOST_COLUMNS:
+    say_table(rows)
+    if shown < table.length or is_wide:
         say(f"  The file has all {table.length:,} rows and {len(table.columns)} columns.")
 
 
