@@ -9,6 +9,7 @@ from mrsunmix.charts.fit import mixture_fit_chart
 from mrsunmix.charts.fitted import model_charts
 from mrsunmix.charts.maps import MapOptions, maps_chart, peak_ratio_chart
 from mrsunmix.charts.mixtures import mixtures_chart
+from mrsunmix.charts.new_mixtures import residual_check_chart
 from mrsunmix.charts.peak_areas import measurable_peaks
 from mrsunmix.charts.rank import rank_chart
 from mrsunmix.model.project import Anatomy, Run
@@ -21,7 +22,7 @@ def report_charts(run: Run, anatomy: Anatomy | None = None) -> list[Chart]:
     A model's own figure takes the place of the general one of the same name.
     """
     result, own = run.result, own_charts(run)
-    general = [components_chart(run), alternatives_chart(run)]
+    general = [residual_check_chart(result), components_chart(run), alternatives_chart(run)]
     if several := len(result.concentrations) > 1 or not own:
         general += [*_amounts(run, anatomy), against_reference_chart(run)]
     general.append(mixture_fit_chart(run, _worst(run)))

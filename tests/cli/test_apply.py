@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import mrsunmix
+from mrsunmix.charts.new_mixtures import residual_check_chart
 from tests.batch.cohort import AXIS, peaks, rows_of, write_references
 
 pytestmark = pytest.mark.usefixtures("reports_without_figures")
@@ -38,6 +39,8 @@ def test_forty_mixtures_measure_twenty_others_and_flag_a_stranger(cli, tmp_path)
     found = np.array([[float(row[title]) for title in titles] for row in rows])
     np.testing.assert_allclose(np.delete(found - AMOUNTS[40:], 7, axis=0), 0, atol=2e-3)
     assert printed.startswith("Confidence: ") and "not described" in printed
+    (panel,) = residual_check_chart(mrsunmix.load_result("new/result.h5")).panels
+    assert [x for mark in panel.marks for x in mark.x[mark.y > 1]] == [8]
     assert "Evidence on the rank" not in (tmp_path / "new" / "report.html").read_text()
 
 
