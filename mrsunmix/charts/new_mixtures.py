@@ -26,7 +26,7 @@ def residual_check_chart(result: Result) -> Chart:
             rows = rows[sample(len(rows), _MOST_POINTS)]
             names = tuple(mixture_name(result.data, row) for row in rows)
             marks.append(Points(x[rows], check.ratio[rows], entry.colour, size=5, names=names))
-    detail = f"{result.flagged.sum():,} of {len(x):,} are above the limit"
+    detail = f"{result.flagged.sum():,} of {len(x):,} above the limit"
     y_axis = Axis("Residual over its limit", from_zero=True)
     caption = "The limit comes from the residuals of the mixtures that were first fitted."
     return Chart(name, title, (Panel(tuple(marks), x_axis, y_axis, detail=detail),), key, caption)

@@ -12,12 +12,14 @@ from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.project import Project, Run
 from mrsunmix.model.result import Result
 from mrsunmix.model.table import Table
+from mrsunmix.pipeline.scaling import RELATIVE
 from mrsunmix.report import html_text as text
 from mrsunmix.report.flags import other_answers
 from mrsunmix.report.render import chart_bytes
 
 _DPI = 200
 _MOST_ROWS, _FIRST_ROWS = 60, 12
+_MOST_COLUMNS, _COLUMNS_A_BLOCK = 28, 9
 # Labels are escaped; the policy is a second line of defence.
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _OUTDATED = "The project's data or preparation steps have changed since this run was made."
@@ -27,15 +29,17 @@ def report_html(project: Project, run: Run, monitor: Monitor = UNWATCHED) -> str
     result = run.result
     title = f"Unmixing of {result.data.name}" if result.data.name else "Unmixing report"
     warnings = [*result.warnings, *([_OUTDATED] if project.is_outdated(run) else [])]
+    tables = [_long_table(table) for table in shown_tables(run)]
     body = [
         _tag("h1", title),
         _tag("p", f"{text.data_in_words(result.data)}. Run: {run.name}.", "lead"),
         _tag("p", text.NOT_FOR_DIAGNOSIS, "notice"),
         _verdict(result),
         _section("Warnings", _list(warnings, "warnings")),
-        _section("Result", *_result(run)),
+        _section("Result", *_result(run, tables[:1])),
         _section("Other plausible answers", _alternatives(result)),
         _section("Figures", *_figures(report_charts(run, project.anatomy), monitor)),
+        _section("Further tables", *tables[1:]),
         _section("Acquisition", _facts(text.acquisition_facts(result.data))),
         _section("Fit", _facts(text.fit_facts(result))),
         _section("Settings", _facts(text.settings_facts(result))),
@@ -71,23 +75,29 @@ def _verdict(result: Result) -> str:
     return f'<div class="verdict {escape(word)}">{"".join(lines)}</div>'
 
 
-def _result(run: Run) -> Iterable[str]:
+def _result(run: Run, tables: Sequence[str]) -> Iterable[str]:
     if run.result.explanation:
         yield _tag("p", run.result.explanation)
-    tables = shown_tables(run)
-    yield from map(_long_table, tables)
+    yield from tables
     if text.lists_components(run):
         yield _tag("h3", "Components") * bool(tables) + _component_table(run)
 
 
 def _long_table(table: Table) -> str:
+    """A wide table is cut into blocks that fit a page, each with the first column."""
     shown = table.length if table.length <= _MOST_ROWS else _FIRST_ROWS
-    header, *cells = as_text(table, shown)
-    rows = ["".join(_tag("th", title) for title in header)]
-    rows += ["".join(_tag("td", cell) for cell in row) for row in cells]
-    rest = f"The first {shown} of {table.length:,} rows. The exported table has them all."
-    note = _tag("p", rest, "small") if shown < table.length else ""
-    return f'{_tag("h3", table.title)}<div class="wide">{_table(rows, "numbers")}</div>{note}'
+    lines = as_text(table, shown)
+    width = min(len(lines[0]), _MOST_COLUMNS)
+    parts = [_tag("h3", table.title)]
+    for start in range(1, max(width, 2), _COLUMNS_A_BLOCK):
+        header, *cells = ([line[0], *line[start:width][:_COLUMNS_A_BLOCK]] for line in lines)
+        rows = ["".join(_tag("th", title) for title in header)]
+        rows += ["".join(_tag("td", cell) for cell in row) for row in cells]
+        parts.append(_table(rows, "numbers"))
+    if shown < table.length or width < len(lines[0]):
+        size = f"{table.length:,} rows and {len(table.columns)} columns"
+        parts.append(_tag("p", f"This is the start. The exported table has {size}.", "small"))
+    return "\n".join(parts)
 
 
 def _alternatives(result: Result) -> str:
@@ -106,7 +116,8 @@ def _component_table(run: Run) -> str:
     ):
         swatch = f'<span class="swatch" style="border-color: {escape(component.colour)}"></span>'
         rows.append(f"<td>{swatch}{escape(name)}</td>" + "".join(_tag("td", c) for c in cells))
-    meanings = [f"{key}: {words}" for key, words in text.COLUMN_MEANINGS.items() if key in columns]
+    explained = set(columns) - (set() if RELATIVE in run.result.units else {"Units"})
+    meanings = [f"{key}: {said}" for key, said in text.COLUMN_MEANINGS.items() if key in explained]
     return _table(rows, "components") + _tag("p", " ".join(meanings), "small")
 
 
