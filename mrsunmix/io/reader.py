@@ -138,6 +138,6 @@ def ambiguous(cause: str, *questions: Question) -> AmbiguousFileError:
         if values == ["yes", "no"]:
             remedies.append(f"{flag} or --no-{flag[2:]}")
         else:
-            values = [f'"{value}"' if "=" in value else value for value in values]
+            values = [f'"{value}"' if set(value) & set("=*") else value for value in values]
             remedies.append(f"{flag} (one of {listed(values)})" if values else flag)
     return AmbiguousFileError(f"{cause} Give {' and '.join(remedies)}.", questions)

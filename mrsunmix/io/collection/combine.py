@@ -1,14 +1,17 @@
 """Several files as one data set."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from mrsunmix.errors import UnmixError
-from mrsunmix.io.inference.axes import has_own_axis, on_common_axis, resample
+from mrsunmix.io.collection.signals import with_one_signal
+from mrsunmix.io.inference.axes import has_own_axis, is_monotonic, on_common_axis, resample
+from mrsunmix.io.inference.labels import in_one_time_unit, with_what_labels_say
 from mrsunmix.model.acquisition import Acquisition
+from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, References
 from mrsunmix.model.progress import Monitor
 
@@ -23,20 +26,57 @@ def combine(parts: Sequence[Dataset], monitor: Monitor) -> Dataset:
     if len(units := {part.axis_units for part in parts} - {""}) > 1:
         listed = " and ".join(sorted(units))
         raise UnmixError(f"The axes are in different units, {listed}. Convert them to one.")
+    axis_names = {part.axis_name for part in parts} - {""}
+    if {"Raman shift", "Wavenumber"} <= axis_names:
+        remarks = ["Some files call their axis Raman shift and others wavenumber: check that."]
+    else:
+        remarks = []
+    parts, signal, conversions = with_one_signal(parts)
     names = [part.name for part in parts]
     mixtures, axis, notes = on_common_axis([(p.mixtures, p.axis) for p in parts], names, monitor)
-    if any(part.grid is not None or part.times is not None for part in parts):
-        notes.append("The files' own maps and times do not carry over to the combined data.")
     data = Dataset(
         mixtures,
         axis,
         units.pop() if units else "",
         _labels(parts),
-        notes=(*_notes(parts), *notes),
+        notes=(*_notes(parts), *remarks, *conversions, *notes),
         image_shape=first.image_shape,
         acquisition=_acquisition(parts, len(axis)),
+        variables=_side_by_side(parts, [part.variables for part in parts]),
+        signal=signal,
+        axis_name=axis_names.pop() if len(axis_names) == 1 else "",
     )
-    return _with_references(data, parts)
+    return with_what_labels_say(_with_references(_with_series(data, parts), parts))
+
+
+def _with_series(data: Dataset, parts: Sequence[Dataset]) -> Dataset:
+    """Parts that each hold several spectra are runs, which may differ in length."""
+    if any(part.grid is not None for part in parts):
+        return data.with_notes("The files' own maps do not carry over to the combined data.")
+    if len(parts) > 1 and min(len(p.mixtures) for p in parts) > 1 and not data.image_shape:
+        runs = [
+            f"{part.name} {run}".strip()
+            for part in parts
+            for run in part.runs or [""] * len(part.labels)
+        ]
+        data = replace(data, runs=tuple(runs))
+    times = [part.times for part in parts if part.times is not None]
+    if len(times) == len(parts):
+        joined, unit = in_one_time_unit(times, [part.time_units for part in parts])
+        if data.runs or is_monotonic(joined):
+            return replace(data, times=joined, time_units=unit)
+    return data.with_notes("Left out the times: not every part has a series.") if times else data
+
+
+def _side_by_side(
+    parts: Sequence[Dataset], columns: Sequence[Mapping[str, Array]]
+) -> dict[str, Array]:
+    """Named values of every mixture, with NaN where a part lacks them."""
+    pairs = list(zip(parts, columns, strict=True))
+    return {
+        name: np.concatenate([own.get(name, np.full(len(p.labels), np.nan)) for p, own in pairs])
+        for name in dict.fromkeys(name for own in columns for name in own)
+    }
 
 
 def _refuse_unlike(first: Dataset, other: Dataset) -> None:
@@ -99,15 +139,18 @@ def _with_references(data: Dataset, parts: Sequence[Dataset]) -> Dataset:
     holder = next((part for part in parts if part.references is not None), None)
     if holder is None or (known := holder.references) is None:
         return data
-    amounts = [
-        part.references.concentrations
-        for part in parts
-        if part.references and part.references.names == known.names
-        if part.references.concentrations is not None
-    ]
+    amounts = _side_by_side(parts, [_amounts(part.references) for part in parts])
+    names = tuple(amounts) if known.spectra is None else known.names
     spectra = None if known.spectra is None else resample(known.spectra, holder.axis, data.axis)
-    stacked = np.vstack(amounts) if len(amounts) == len(parts) else None
-    if spectra is None and stacked is None:
-        return data.with_notes("Left out the known concentrations: not every file has them.")
-    data = replace(data, references=References(known.names, spectra, stacked))
-    return data.with_notes(f"The references are those of {holder.name}.")
+    is_whole = bool(amounts) and set(names) <= amounts.keys()
+    stacked = np.column_stack([amounts[name] for name in names]) if is_whole else None
+    data = replace(data, references=References(names, spectra, stacked))
+    return (
+        data if spectra is None else data.with_notes(f"The references are those of {holder.name}.")
+    )
+
+
+def _amounts(known: References | None) -> dict[str, Array]:
+    if known is None or known.concentrations is None:
+        return {}
+    return dict(zip(known.names, known.concentrations.T, strict=True))

@@ -1,6 +1,7 @@
 """Reading one file, several, or a folder, into one Dataset."""
 
 import os
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -9,8 +10,11 @@ from pathlib import Path
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.access.failures import plain_refusals
 from mrsunmix.io.access.source import Source
+from mrsunmix.io.collection.axis_file import is_axis, is_header_file, names_axis_file, on_axis_from
 from mrsunmix.io.collection.combine import combine
 from mrsunmix.io.collection.folders import in_natural_order, left_out_note, measurements_in
+from mrsunmix.io.inference.channels import choose_spectra
+from mrsunmix.io.inference.roles import Roles
 from mrsunmix.io.instruments.bruker import is_bruker
 from mrsunmix.io.instruments.envi import header_beside
 from mrsunmix.io.reader import NotDataError, Reader, Reading
@@ -56,7 +60,7 @@ def recognise(path: Path) -> tuple[Source, Reader]:
         reader = reader_for(source)
     if reader is None:
         raise NotDataError(
-            f"{source.name} is damaged, or not in a format that can be read. Export it from its "
+            f"{source.name} is not in a format that can be read. Export it from its "
             "own program as CSV, JCAMP-DX or HDF5."
         )
     return source, reader
@@ -66,20 +70,63 @@ def read_file(path: Path, reading: Reading, monitor: Monitor) -> Dataset:
     source, reader = recognise(path)
     with plain_refusals(source.name, reader.label):
         data = reader.read(source, reading, monitor)
-    return replace(data, name=data.name or source.stem)
+    return replace(data, name=unicodedata.normalize("NFC", data.name or source.stem))
 
 
 def read_files(paths: Sequence[Path], reading: Reading, monitor: Monitor) -> Dataset:
     files, others = list_files(in_natural_order(paths), monitor)
+    roles = Roles.of(reading)
+    reading = {**reading, "roles": roles}
     if len(files) == 1:
         data = read_file(files[0], reading, monitor)
     else:
-        parts, skipped = _read_each(files, set(paths), reading, monitor)
+        data, skipped = _read_together(files, set(paths), reading, monitor)
         others += skipped
-        name = Path(os.path.commonpath([path.absolute() for path in files])).name
-        data = replace(combine(parts, monitor), name=name)
-        data = data.with_notes(f"Combined {len(parts)} files, in the order of their names.")
+    roles.refuse_unused(data.name)
     return data.with_notes(left_out_note(others)) if others else data
+
+
+def _read_together(
+    files: Sequence[Path], named: set[Path], reading: Reading, monitor: Monitor
+) -> tuple[Dataset, list[Path]]:
+    name = _common_folder(files)
+    holder, headers = _axis_apart(files, reading, monitor), list(filter(is_header_file, files))
+    if holder is not None:
+        files = [path for path in files if path != holder[0] and path not in headers]
+    parts, skipped = _read_each(files, named, reading, monitor)
+    if holder is not None:
+        parts = [on_axis_from(holder[1], part, headers) for part in parts]
+    kept, notes = choose_spectra(
+        name, "file", [[p.name] for p in parts], Roles.of(reading), [p.mixtures[0] for p in parts]
+    )
+    if len(kept) == 1 and holder is not None:
+        return parts[kept[0]].with_notes(*notes), skipped
+    data = replace(combine([parts[at] for at in kept], monitor), name=name)
+    order = f"Combined {len(kept)} files, in the order of their names."
+    return data.with_notes(*notes, order), skipped
+
+
+def _common_folder(files: Sequence[Path]) -> str:
+    try:
+        return Path(os.path.commonpath([path.absolute() for path in files])).name
+    except ValueError:  # on two drives
+        return files[0].absolute().parent.name
+
+
+def _axis_apart(
+    files: Sequence[Path], reading: Reading, monitor: Monitor
+) -> tuple[Path, Dataset] | None:
+    """The one file that is named as an axis and holds nothing else."""
+    named = list(filter(names_axis_file, files))
+    if len(named) != 1 or all(path in named or is_header_file(path) for path in files):
+        return None
+    bare = {**reading, "has_axis": False, "orientation": None, "roles": None}
+    try:
+        data = read_file(named[0], bare, monitor.quiet())
+    except UnmixError:
+        monitor.check()
+        return None
+    return (named[0], data) if is_axis(data) else None
 
 
 def _read_each(

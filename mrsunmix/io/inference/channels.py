@@ -123,9 +123,9 @@ def _kinds(
 
 
 def _kind(headings: Sequence[str]) -> str:
-    """Under "Sample" or "Raw", a second heading such as "Abs" says more."""
+    """Under "Sample" or "Reference", a second heading such as "Abs" says more."""
     kinds = [kind for kind in map(kind_named, headings) if kind]
-    if kinds[:1] == ["raw"] and kinds[-1] in RATIOS:
+    if kinds and kinds[0] in ("raw", *_OF_THE_INSTRUMENT) and kinds[-1] in RATIOS:
         return kinds[-1]
     return kinds[0] if kinds else ""
 
@@ -165,9 +165,15 @@ def _beside_the_signal(
     samples = [at for at, kind in kinds.items() if kind in ("", *_MEASURED)]
     usual = float(np.median([spread[at] for at in samples])) if spread and samples else np.nan
     has_measured = 2 * sum(counts[kind] for kind in _MEASURED) >= len(samples) > 0
-    # "Reference" among "oak" and "ash" may be a sample, even with "Abs" under all three.
-    is_instrument = bool(counts["monitor"] or (counts["dark"] and counts["reference"]))
-    is_instrument |= has_measured and (counts["raw"] + counts["corrected"] > 0 or len(samples) == 1)
+    # "Dark" and "White" may be chocolates, and "Reference" one sample among others.
+    darks, whites = (
+        [spread.get(at) for at in kinds if kinds[at] == k] for k in ("dark", "reference")
+    )
+    is_instrument = bool(counts["monitor"]) or any(
+        not (dark and white) or 3 * dark < white for dark in darks[:1] for white in whites[:1]
+    )
+    is_worked_up = counts["corrected"] or 0 < counts["raw"] < len(samples) - counts[""]
+    is_instrument |= has_measured and bool(is_worked_up or len(samples) == 1)
     is_pair = len(kinds) == 2 and counts["raw"] == 1 and not counts["dark"]
     unwanted, weak = set(), []
     for at, kind in kinds.items():
@@ -226,7 +232,8 @@ def ask_which_signal(
         roles = [f"{parts.key(at)}=auxiliary" for at in rest]
         return ",".join(roles), f"Only {listed([parts.name(at) for at in wanted])}"
 
-    choices = (only(likely, others), only(others, likely), ("*=signal", "All of them"))
+    together = ",".join(f"{parts.key(at)}=signal" for at in others)
+    choices = (only(likely, others), only(others, likely), (together, "All of them"))
     every = listed([parts.name(at) for at in sorted([*likely, *others])])
     question = Question("roles", "Which are the mixtures?", choices, choices[0][0])
     return ambiguous(f"In {name}, {every} seem not to be measurements of one kind.", question)

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from mrsunmix.model.arrays import Array
-from mrsunmix.model.dataset import Grid
+from mrsunmix.model.dataset import Dataset, Grid
 
 _LEAST_FILL = 0.02
 _MOST_OF = 0.9
@@ -30,6 +31,14 @@ def grid_from_positions(coordinates: Sequence[Array]) -> tuple[Grid | None, list
     size = " x ".join(map(str, grid.shape))
     gaps = f", of which {empty} have no spectrum" if empty else ""
     return grid, [f"The positions form a map of {size} cells{gaps}."]
+
+
+def with_positions(data: Dataset, coordinates: Sequence[Array]) -> Dataset:
+    """The data as a map, given in the order down, across, through."""
+    if not coordinates:
+        return data
+    grid, notes = grid_from_positions(coordinates)
+    return replace(data, grid=grid).with_notes(*notes)
 
 
 def look_like_positions(first: Array, second: Array) -> bool:

@@ -54,7 +54,7 @@ class RolesOption(Option):
                     raise ValueError(text)
                 value[found[1]], at = found[2], found.end()
         roles = {str.strip(key): str.lower(role) for key, role in dict(value).items()}
-        if "" in roles or not set(roles.values()) <= set(ROLES):
+        if not all(key.strip("*") for key in roles) or not set(roles.values()) <= set(ROLES):
             raise ValueError(value)
         return roles or None
 
@@ -118,6 +118,10 @@ class Roles:
                 found |= dict.fromkeys(matched, self._given[key])
                 self._used.add(key)
         return found
+
+    def peek(self, parts: Parts) -> dict[int, str]:
+        """`given`, for a layout that may yet prove wrong, and so leave the roles unused."""
+        return Roles(self._given).given(parts)
 
     def record(
         self, parts: Parts, roles: Sequence[str], cells: Callable[[int], Sequence[str]]

@@ -1,6 +1,7 @@
 """What the names in a file's headings mean."""
 
 import re
+from functools import lru_cache
 
 _SPECTRAL_UNITS = (
     ("ppm", r"ppm"),
@@ -103,10 +104,19 @@ def axis_named(heading: str) -> str:
     return bare if is_quantity and not is_vague else ""
 
 
+def axis_preference(heading: str) -> int:
+    """Lower for the better of an instrument's axes: a shift, then any other with a unit."""
+    is_shift = axis_named(heading) in ("Raman shift", "Chemical shift", "Binding energy")
+    unit = spectral_unit(heading)
+    is_named = unit or axis_named(heading)
+    return 0 if is_shift or unit == "ppm" else 1 if is_named else 2 if names_axis(heading) else 3
+
+
 def time_unit(name: str) -> str:
     return _first_unit(_TIME_UNITS, name)
 
 
+@lru_cache(maxsize=4096)
 def names_axis(name: str) -> bool:
     """True for "Raman shift (cm-1)", but not for a sample called "5 ppm"."""
     without_units = re.sub(r"1/cm|cm\W{0,3}1|2.?theta|2θ|\b[fF][12]\b|\b1H\b|\b13C\b", "", name)
@@ -120,6 +130,8 @@ def names_pixel(name: str) -> bool:
 
 def names_concentration(name: str) -> bool:
     """True for "conc. NaCl", "[NaCl]" and "NaCl (mM)"."""
+    if tagged(name, "concentration"):
+        return True
     if _has_word(r"conc(?:entration|n)?s?", name) or re.fullmatch(r"\[[^\]]+\]0?(?: .*)?", name):
         return not names_axis(name) or bool(without_unit(name))
     unit = re.search(rf"(?:[(\[]| / |[ _])(?:{_CONCENTRATION_UNIT})[)\]]?$", name, re.IGNORECASE)
@@ -127,10 +139,17 @@ def names_concentration(name: str) -> bool:
 
 
 def names_condition(name: str) -> bool:
-    """Whether a value for each mixture is one that the experiment set, which a model may need."""
-    return _is(r"ph|temp(?:erature|\.)?(?:[ _]°?[ck])?|b.?values?", name) or _has_word(
-        "host|guest|titrant", name
-    )
+    return _is(r"ph|temp(?:erature|\.)?(?:[ _]°?[ck])?|b.?values?", name)
+
+
+def names_setting(name: str) -> bool:
+    """A wavelength that was set for a whole spectrum, as in an excitation-emission matrix."""
+    return _has_word("ex|exc|excitation|laser", name)
+
+
+def names_total(name: str) -> bool:
+    """Whether an amount is what was put in, which a model needs, and not that of a species."""
+    return _has_word("host|guest|titrant", name)
 
 
 def names_run(name: str) -> bool:
@@ -142,6 +161,17 @@ def names_time(name: str) -> bool:
         return False
     short = r"t|rt|t_\w{1,3}|secs?|seconds|minutes"
     return _has_word("time|elapsed|delay|zeit", name) or _is(short, name)
+
+
+def sides_of_corner(corner: str) -> tuple[str, str]:
+    """What a corner such as "Time (s)/nm" puts down the side and across the top, if it says."""
+    for mark in re.finditer(r"[\\/|-]", corner):
+        sides = corner[: mark.start()].strip(), corner[mark.end() :].strip()
+        for axis, other in (sides, sides[::-1]):
+            is_set = names_time(other) or names_condition(other)
+            if names_axis(axis) and is_set and not names_axis(other) and len(other) > 1:
+                return sides
+    return corner, ""
 
 
 def names_identifier(name: str) -> bool:

@@ -18,7 +18,7 @@ from mrsunmix.io.inference.vocabulary import names_intensity
 from mrsunmix.io.reader import Reading, ambiguous
 from mrsunmix.io.table.concentrations import as_concentrations, in_order_note
 from mrsunmix.io.table.layout import to_dataset
-from mrsunmix.io.table.table import Table
+from mrsunmix.io.table.table import ParsedTable
 from mrsunmix.io.table.text import TEXT_TABLE, read_text_table
 from mrsunmix.io.table.workbook import WORKBOOK, read_workbook_table
 from mrsunmix.limits import MAX_RANK
@@ -75,7 +75,7 @@ def _one_of_each(refusal: AmbiguousFileError, read: Callable[[str], Offer]) -> O
     return None
 
 
-def _from_table(table: Table, data: Dataset, reading: Reading, monitor: Monitor) -> Offer:
+def _from_table(table: ParsedTable, data: Dataset, reading: Reading, monitor: Monitor) -> Offer:
     if data.image_shape and table.values.shape == data.image_shape:
         return Offer(to_dataset(table, {**reading, "orientation": "images"}, monitor))
     if found := as_concentrations(table, data):

@@ -1,16 +1,23 @@
-"""From a sheet to its Table: checked numbers, headings, labels and notes on the rest."""
+"""From a sheet to its ParsedTable: checked numbers, headings, labels and notes on the rest."""
 
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from mrsunmix.errors import UnmixError
+from mrsunmix.io.describe import listed
 from mrsunmix.io.inference.axes import is_monotonic
-from mrsunmix.io.inference.vocabulary import names_person
+from mrsunmix.io.inference.vocabulary import names_axis, names_person, names_time
 from mrsunmix.io.table.body import find_body, no_numbers, usual_width
-from mrsunmix.io.table.headings import headings_above, statements_above
-from mrsunmix.io.table.sheet import EMPTY, GAP, NUMBER, TEXT, Sheet
-from mrsunmix.io.table.table import Field, Table
+from mrsunmix.io.table.headings import headings_above
+from mrsunmix.io.table.sheet import EMPTY, GAP, NUMBER, TEXT, Sheet, is_overflow
+from mrsunmix.io.table.stacked import split_at_titles, titles
+from mrsunmix.io.table.stated import Stated, statements
+from mrsunmix.io.table.stream import read_stream
+from mrsunmix.io.table.surroundings import without_side_notes
+from mrsunmix.io.table.table import ParsedTable, TableField
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 
@@ -18,8 +25,11 @@ _RANGES_LISTED = 4
 _ROWS_AT_ONCE = 2**15
 
 
-def find_table(sheet: Sheet, notes: Sequence[str], monitor: Monitor) -> Table:
+def find_table(sheet: Sheet, notes: Sequence[str], monitor: Monitor) -> ParsedTable:
     """The largest block of numbers. Every line that is left out is listed in the notes."""
+    if (stream := read_stream(sheet)) is not None:
+        return replace(stream, notes=(*notes, *stream.notes))
+    sheet, beside = without_side_notes(sheet)
     rows, numeric = find_body(sheet, monitor)
     kinds = sheet.kinds[rows]
     _refuse_ragged(sheet, rows, kinds, numeric)
@@ -28,22 +38,73 @@ def find_table(sheet: Sheet, notes: Sequence[str], monitor: Monitor) -> Table:
     is_label = ~numeric & ((kinds != EMPTY).mean(axis=0) >= 0.5)
     if is_label.sum() > numeric.sum() and len(rows) < 8:  # prose with a few figures in it
         raise no_numbers(sheet)
+    table, headings = _table(sheet, range(rows[0]), rows, numeric, is_label, monitor)
+    empty, used = _empty(headings, kinds), set(headings)
+    if pieces := [] if is_label.any() else split_at_titles(sheet, rows, numeric):
+        starts = [0, *(piece[-1] + 1 for piece in pieces[:-1])]
+        above = [range(start, piece[0]) for start, piece in zip(starts, pieces, strict=True)]
+        blocks = []
+        for lines, piece in zip(above, pieces, strict=True):
+            block, own = _table(sheet, lines, piece, numeric, is_label, monitor)
+            blocks.append(block if block.headers else replace(block, headers=table.headers))
+            used |= own.keys()
+        named = zip(blocks, titles(sheet, above, used), strict=True)
+        table = replace(table, blocks=tuple(replace(b, title=title) for b, title in named))
+    left_out = _left_out(sheet, [*used, *rows.tolist()])
+    return table.with_notes(*notes, *left_out, *beside, *empty, *_overflows(sheet, rows, numeric))
+
+
+def _table(
+    sheet: Sheet, above: range, rows: Array, numeric: Array, is_label: Array, monitor: Monitor
+) -> tuple[ParsedTable, dict[int, TableField]]:
+    """The table in these rows, and its headings by row."""
     columns, label_columns = np.flatnonzero(numeric), np.flatnonzero(is_label)
-    headings = headings_above(sheet, rows[0], np.flatnonzero(numeric | is_label), label_columns)
+    headings = headings_above(sheet, above, np.flatnonzero(numeric | is_label), label_columns)
     monitor.check()
-    values = sheet.values[rows]
+    values, stated = sheet.values[rows], statements(sheet, above)
     corner = label_columns[0] if label_columns.size else None
-    return Table(
+    headers = tuple(
+        header.take(columns, "" if corner is None else header.cells[corner])
+        for header in headings.values()
+    )
+    table = ParsedTable(
         sheet.name,
         values if numeric.all() else values[:, columns],
-        tuple(
-            header.take(columns, "" if corner is None else header.cells[corner])
-            for header in headings.values()
-        ),
+        _with_stated_headings(headers, stated, len(columns), corner is None),
         tuple(_label(sheet, rows, column, headings, monitor) for column in label_columns.tolist()),
-        (*notes, *_left_out(sheet, [*headings, *rows.tolist()]), *_empty(headings, kinds)),
-        *statements_above(sheet, rows[0]),
+        stated=stated,
+        lines=sheet.lines[rows],
+        places=columns + 1,
+        written=sheet.written,
     )
+    return table, headings
+
+
+def _with_stated_headings(
+    headers: tuple[TableField, ...], stated: Stated, width: int, has_corner: bool
+) -> tuple[TableField, ...]:
+    blank = np.full(width, np.nan)
+    if len(stated.columns) == width:
+        return (TableField("", stated.columns, blank, is_heading=True),)
+    corners = [header.cells[0] for header in headers]
+    is_headed = any(names_axis(cell) or names_time(cell) for cell in corners)
+    if not stated.corner or not has_corner or is_headed or width < 2:
+        return headers
+    if headers and not corners[-1]:
+        return (*headers[:-1], replace(headers[-1], cells=(stated.corner, *headers[-1].cells[1:])))
+    return (*headers, TableField("", (stated.corner, *[""] * (width - 1)), blank, is_heading=True))
+
+
+def _overflows(sheet: Sheet, rows: Array, numeric: Array) -> list[str]:
+    gaps = np.argwhere((sheet.kinds[rows] == GAP) & numeric)
+    said = Counter(sheet.texts.get((rows[row], column), "") for row, column in gaps.tolist())
+    counts = {text: count for text, count in said.items() if is_overflow(text)}
+    if not counts:
+        return []
+    return [
+        f"The file has {listed(list(counts))} in place of {sum(counts.values())} of its numbers: "
+        "out of the instrument's range, and so left as gaps."
+    ]
 
 
 def _refuse_ragged(sheet: Sheet, rows: Array, kinds: Array, numeric: Array) -> None:
@@ -79,15 +140,15 @@ def _refuse_text(sheet: Sheet, rows: Array, kinds: Array, numeric: Array) -> Non
 
 
 def _label(
-    sheet: Sheet, rows: Array, column: int, headings: dict[int, Field], monitor: Monitor
-) -> Field:
+    sheet: Sheet, rows: Array, column: int, headings: dict[int, TableField], monitor: Monitor
+) -> TableField:
     names = [header.cells[column] for header in headings.values() if header.cells[column]]
     cells: list[str] = []
     for first in range(0, len(rows), _ROWS_AT_ONCE):
         monitor.check()
         cells += (sheet.cell(row, column) for row in rows[first : first + _ROWS_AT_ONCE].tolist())
     name = next(filter(names_person, names), names[0] if names else "")
-    return Field(name, tuple(cells), sheet.values[rows, column])
+    return TableField(name, tuple(cells), sheet.values[rows, column], place=column + 1)
 
 
 def _left_out(sheet: Sheet, used: list[int]) -> list[str]:
@@ -105,7 +166,7 @@ def _left_out(sheet: Sheet, used: list[int]) -> list[str]:
     return [f"Left out {word} {', '.join(ranges)}{more}: not part of the table of numbers."]
 
 
-def _empty(headings: dict[int, Field], kinds: Array) -> list[str]:
+def _empty(headings: dict[int, TableField], kinds: Array) -> list[str]:
     is_empty = (kinds == EMPTY).all(axis=0)
     named = {
         column + 1
@@ -113,5 +174,5 @@ def _empty(headings: dict[int, Field], kinds: Array) -> list[str]:
         for column in np.flatnonzero(is_empty).tolist()
         if header.cells[column]
     }
-    listed = ", ".join(map(str, sorted(named)[:_RANGES_LISTED]))
-    return [f"Left out {len(named)} named but empty columns, from {listed}."] if named else []
+    first = ", ".join(map(str, sorted(named)[:_RANGES_LISTED]))
+    return [f"Left out {len(named)} named but empty columns, from {first}."] if named else []

@@ -8,6 +8,7 @@ from mrsunmix.io.inference.axes import is_counter, is_even, is_monotonic, is_nea
 from mrsunmix.io.inference.vocabulary import names_axis, names_identifier
 from mrsunmix.io.reader import NotDataError
 from mrsunmix.io.table.sheet import EMPTY, GAP, NUMBER, TEXT, Sheet
+from mrsunmix.io.table.surroundings import plate_maps
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 
@@ -30,7 +31,8 @@ def no_numbers(sheet: Sheet) -> NotDataError:
 
 def _largest_block(sheet: Sheet) -> tuple[Array, Array]:
     slots, texts = sheet.kinds <= GAP, sheet.kinds == TEXT
-    counts = np.where(sheet.is_comment, 0, (sheet.kinds == NUMBER).sum(axis=1))
+    is_remark = sheet.is_comment | plate_maps(sheet)
+    counts = np.where(is_remark, 0, (sheet.kinds == NUMBER).sum(axis=1))
     if not counts.any():
         raise no_numbers(sheet)
     usual = np.bincount(counts, weights=counts).argmax()
@@ -41,7 +43,7 @@ def _largest_block(sheet: Sheet) -> tuple[Array, Array]:
     own_slots, own_texts = (slots & numeric).sum(axis=1), (texts & numeric).sum(axis=1)
     leads = sheet.kinds[:, numeric.argmax()] == NUMBER
     is_data = (own_slots > own_texts) | (leads & (sheet.widths >= usual))
-    is_data &= ~sheet.is_comment & ((counts > 0) | (own_slots >= usual))
+    is_data &= ~is_remark & ((counts > 0) | (own_slots >= usual))
     if not is_data.any():
         raise no_numbers(sheet)
     return _main_runs(sheet, _runs(sheet, is_data), counts, int(numeric.argmax())), numeric
@@ -103,10 +105,26 @@ def _is_title(sheet: Sheet, row: int, numeric: Array, width: int, below: Array) 
     if own[0] > 1 and is_even(np.array([own[0], *below[:3]])):
         return False
     if sheet.widths[row] < width:
-        return len(numbers) < 8 or is_monotonic(numbers)
+        return len(numbers) < 8 or is_monotonic(numbers) or 2 * sheet.widths[row] < width
+    if _is_out_of_step(own[0], below) and _has_more_than_its_numbers(sheet, row, numeric):
+        return True
     filled = sheet.kinds[row][sheet.kinds[row] != EMPTY]
     is_remark = len(filled) == 1 or filled[0] == TEXT
     return bool(is_remark and len(numbers) <= 2 and 2 * len(numbers) < len(own))
+
+
+def _is_out_of_step(first: float, below: Array) -> bool:
+    if len(below) < 8 or not is_monotonic(below[:8]):
+        return False
+    steps = (below[0] - first) / (below[1] - below[0])
+    return bool(steps < 0 or steps > 10)
+
+
+def _has_more_than_its_numbers(sheet: Sheet, row: int, numeric: Array) -> bool:
+    """Settings above a table may start with a number, but have text or cells that it lacks."""
+    own, next_row = sheet.kinds[row], sheet.kinds[row + 1 : row + 9]
+    is_extra = (own != EMPTY) & (next_row == EMPTY).all(axis=0)
+    return bool(is_extra.any() or (own[numeric][1:] == TEXT).all())
 
 
 def _names_columns(sheet: Sheet, row: int, numeric: Array, below: Array) -> bool:

@@ -1,5 +1,7 @@
 """Signs of where a table keeps its axis, and so of which way its mixtures lie."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,10 +26,12 @@ from mrsunmix.io.inference.positions import look_like_positions
 from mrsunmix.io.reader import ambiguous
 from mrsunmix.io.table.fields import describes_mixture
 from mrsunmix.io.table.headings import ORANGE_FLAGS
-from mrsunmix.io.table.table import Field, Table
+from mrsunmix.io.table.table import ParsedTable, TableField
 from mrsunmix.model.arrays import Array
 
 _USUAL_AXIS, _LONG_AXIS = 50, 200
+_MOST_AXIS_COLUMNS = 2000
+_AT_A_POSITION = re.compile(r"a|abs(?:orbance)?|od|r|t|i|w|nm|x", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,26 +39,49 @@ class AxisRow:
     """A heading row that reads as an axis over some `columns`."""
 
     columns: Array
-    axis: Array
-    unit: str
+    numbers: Array
+    heading: str
+    line: int
+
+    @property
+    def axis(self) -> Array:
+        return self.numbers[self.columns]
+
+    @property
+    def unit(self) -> str:
+        return words.axis_unit(self.heading)
 
 
-def axis_row(table: Table) -> AxisRow | None:
+def axis_row(table: ParsedTable) -> AxisRow | None:
+    return next(_axis_rows(table), None)
+
+
+def axis_rows(table: ParsedTable) -> list[AxisRow]:
+    """The rows that could be the axis, the best first."""
+    rows = list(_axis_rows(table))
+    return sorted(rows, key=lambda row: (is_counter(row.axis), words.axis_preference(row.heading)))
+
+
+def _axis_rows(table: ParsedTable) -> Iterator[AxisRow]:
     flagged = _flagged_by_orange(table)
+    is_headed = any(words.names_axis(header.cells[0]) for header in table.headers)
     for header in table.headers:
+        corner = header.cells[0]
+        if is_headed and describes_mixture(corner) and not words.names_axis(corner):
+            continue  # "pH" or "Index", above or below the heading of an axis column
         numbers, unit = _numbers_of(header)
         columns = np.flatnonzero(np.isfinite(numbers) & ~flagged)
         axis = numbers[columns]
         is_shuffled = len(np.unique(axis)) == len(axis) >= CONVINCING_LENGTH and bool(table.labels)
         is_most = 2 * len(axis) >= (~flagged).sum() or len(axis) >= CONVINCING_LENGTH
         if is_most and (is_nearly_monotonic(axis) or is_shuffled):
-            corner = [header.name, *header.cells[: columns[0]]]
-            stated = (words.axis_unit(name) for name in corner if words.names_axis(name))
-            return AxisRow(columns, axis, unit or next(stated, ""))
-    return None
+            cells = [header.name, *header.cells[: columns[0]]]
+            cells = [words.sides_of_corner(cell)[1] or cell for cell in cells]
+            named = (c for c in cells if words.names_axis(c) and not words.names_concentration(c))
+            yield AxisRow(columns, numbers, unit or next(named, ""), header.place)
 
 
-def not_features(table: Table) -> Array:
+def not_features(table: ParsedTable) -> Array:
     """Columns that describe each row rather than hold its spectrum, going by their headings."""
     width = table.values.shape[1]
     edges = range(width) if width < 100 else [*range(50), *range(width - 50, width)]
@@ -63,20 +90,25 @@ def not_features(table: Table) -> Array:
     return found
 
 
-def named_axis_columns(table: Table) -> list[int]:
-    """Columns headed as an axis, those with a unit first."""
-    positions = position_columns(table).values()
+def named_axis_columns(table: ParsedTable) -> list[int]:
+    """Columns headed as an axis, the best first."""
+    positions, width = position_columns(table).values(), table.values.shape[1]
     named = [
         column
-        for column in range(min(table.values.shape[1], 50))
+        for column in range(width if width <= _MOST_AXIS_COLUMNS else _USUAL_AXIS)
         if any(map(words.names_axis, table.headings(column)))
         and column not in positions
-        and (column == 0 or is_nearly_monotonic(table.values[:, column]))
+        and (column == 0 or _runs_one_way(table.values[:, column]))
     ]
-    return sorted(named, key=lambda column: not words.spectral_unit(table.heading(column)))
+    return sorted(named, key=lambda column: words.axis_preference(table.heading(column)))
 
 
-def position_columns(table: Table) -> dict[str, int]:
+def _runs_one_way(line: Array) -> bool:
+    known = line[np.isfinite(line)]
+    return is_nearly_monotonic(known if len(known) >= CONVINCING_LENGTH else line)
+
+
+def position_columns(table: ParsedTable) -> dict[str, int]:
     """The columns of x, y and z, by name or because the first two step through a map."""
     width = table.values.shape[1]
     edges = [*range(min(width, 6)), *range(max(width - 12, 0), width)]
@@ -106,11 +138,13 @@ def starts_with_axis(name: str, lines: Array, line_word: str, given: bool | None
     )
 
 
-def weigh_orientation(table: Table) -> tuple[Guess, bool]:
+def weigh_orientation(table: ParsedTable) -> tuple[Guess, bool]:
     """The orientation, and whether the table states it or it had to be inferred."""
     values, across = table.values, axis_row(table)
     first, heading = values[:, 0], table.heading(0)
     named = named_axis_columns(table)
+    if across is not None and not is_counter(across.axis):
+        named = [c for c in named if not words.names_concentration(table.heading(c))]
     if across is not None and 0 in across.columns:
         named, runs_down = [], False
     else:
@@ -139,7 +173,7 @@ def weigh_orientation(table: Table) -> tuple[Guess, bool]:
     return _by_shape(table, values[:, 1:] if runs_down else values)
 
 
-def _by_wording(table: Table) -> str:
+def _by_wording(table: ParsedTable) -> str:
     """From headings such as "ch1" or "Sample 1", unless the numbers plainly say otherwise."""
     for numbers, way in ((words.numbers_points, "rows"), (words.numbers_mixtures, "columns")):
         if any(numbers(header.wording) for header in table.headers):
@@ -147,7 +181,7 @@ def _by_wording(table: Table) -> str:
     return ""
 
 
-def _may_name_points(table: Table, across: AxisRow | None) -> bool:
+def _may_name_points(table: ParsedTable, across: AxisRow | None) -> bool:
     """Text beside a table may name its points, as V1, V2... do, rather than mixtures."""
     values = table.values
     if across and not is_counter(across.axis):
@@ -161,7 +195,7 @@ def _may_name_points(table: Table, across: AxisRow | None) -> bool:
     return not is_sample and guess_orientation(values) == Guess("columns", True)
 
 
-def _between_two_axes(table: Table, across: AxisRow) -> tuple[Guess, bool]:
+def _between_two_axes(table: ParsedTable, across: AxisRow) -> tuple[Guess, bool]:
     """One of the two is the spectral axis; the other counts or times the mixtures."""
     down, top = table.values[:, 0], across.axis
     if is_counter(down) and is_counter(top):
@@ -193,7 +227,7 @@ def _vote(for_rows: bool, for_columns: bool) -> str:
     return "" if for_rows == for_columns else "rows" if for_rows else "columns"
 
 
-def _beside_a_running_column(table: Table) -> tuple[Guess, bool]:
+def _beside_a_running_column(table: ParsedTable) -> tuple[Guess, bool]:
     """A first column in order is the axis of a narrow table, but may time a wide one."""
     count, width = table.values.shape
     first, is_apart = table.values[:, 0], stands_apart(table.values.T)
@@ -211,7 +245,7 @@ def _beside_a_running_column(table: Table) -> tuple[Guess, bool]:
     return Guess("columns", False) if is_tall and not guess.sure else guess, False
 
 
-def _by_shape(table: Table, values: Array) -> tuple[Guess, bool]:
+def _by_shape(table: ParsedTable, values: Array) -> tuple[Guess, bool]:
     guess = guess_orientation(values)
     names = [header for header in table.headers if not np.isfinite(header.numbers).any()]
     if names and guess.orientation == "columns" and len(values) >= 4 * values.shape[1]:
@@ -223,6 +257,11 @@ def _under_a_named_corner(first: Array, across: AxisRow | None, corner: str) -> 
     """A corner such as "wavenumber" names the column below it, or (None) the row beside it."""
     if across is None or is_counter(across.axis):
         return Guess("columns", True)
+    down, beside = words.sides_of_corner(corner)
+    if beside and words.names_axis(beside) and across.axis[0] > 0:
+        return Guess("rows", True)
+    if beside and words.names_axis(down) and first[0] > 0:
+        return Guess("columns", True)
     is_wide = len(across.axis) > len(first)
     if is_wide and (is_counter(first) or not is_nearly_monotonic(first)):
         return None
@@ -232,17 +271,23 @@ def _under_a_named_corner(first: Array, across: AxisRow | None, corner: str) -> 
     return Guess("columns", not is_wide or len(first) >= _USUAL_AXIS)
 
 
-def _numbers_of(header: Field) -> tuple[Array, str]:
+def _numbers_of(header: TableField) -> tuple[Array, str]:
     """Headings such as 400, "400 nm" or R's "X400" all give an axis."""
     if 2 * np.isfinite(header.numbers).sum() >= len(header.cells):
         return header.numbers, ""
     wording, numbers = header.wording, header.numbers_in_text()
     before = wording.partition("#")[0].strip("_ .")
     is_axis = before == "X" or (words.names_axis(wording) and len(before) < 12)
-    return (numbers, words.spectral_unit(wording)) if is_axis else (header.numbers, "")
+    # A230 is an absorbance at 230, but A1 a well.
+    known = numbers[np.isfinite(numbers)]
+    if _AT_A_POSITION.fullmatch(before) and len(known) >= CONVINCING_LENGTH and known.min() > 100:
+        is_axis = is_axis or len(known) >= _USUAL_AXIS or np.ptp(known) >= len(known)
+    unit = words.spectral_unit(wording)
+    heading = f"{words.axis_named(wording)} ({unit})".strip() if unit else ""
+    return (numbers, heading) if is_axis else (header.numbers, "")
 
 
-def _flagged_by_orange(table: Table) -> Array:
+def _flagged_by_orange(table: ParsedTable) -> Array:
     """Orange's third heading row marks the columns that are not features."""
     flags = table.headers[-1].cells if len(table.headers) > 2 else ()
     if flags and set(flags) <= ORANGE_FLAGS | {""}:

@@ -1,60 +1,53 @@
-"""Which of the lines above a table are its headings, and what the others state."""
-
-import re
+"""Which of the lines above a table are its headings."""
 
 import numpy as np
 
 from mrsunmix.io.inference.axes import is_counter, is_monotonic
 from mrsunmix.io.inference.vocabulary import (
     names_axis,
+    names_concentration,
+    names_condition,
     names_identifier,
     names_person,
     names_time,
     position_named,
-    spectral_unit,
     tagged,
 )
 from mrsunmix.io.table.sheet import EMPTY, NUMBER, Sheet
-from mrsunmix.io.table.table import Field
+from mrsunmix.io.table.table import TableField
 from mrsunmix.model.arrays import Array
 
 ORANGE_FLAGS = frozenset(("meta", "class", "ignore", "weight", "m", "c", "i", "w"))
 
 _ROWS_SEARCHED = 200
 _PLAIN_HEADINGS = 4
-_STATED_UNIT = re.compile(r"x.?(?:axis)?.?units?\b(.*)", re.I)
-_STATED_IMAGE = re.compile(r"image.?(?:shape|size)\D+(\d{1,6})\D+(\d{1,6})", re.I)
 
 
-def headings_above(sheet: Sheet, top: int, used: Array, labels: Array) -> dict[int, Field]:
+def headings_above(sheet: Sheet, above: range, used: Array, labels: Array) -> dict[int, TableField]:
     """The rows that line up with the `used` columns, by row, with a cell for every column."""
-    found: dict[int, Field] = {}
+    found: dict[int, TableField] = {}
     plain = 0
-    for row in range(top - 1, max(top - _ROWS_SEARCHED, 0) - 1, -1):
-        header = _aligned(sheet, row, top, used, labels)
-        if header is not None and tagged(header.cells[used[0]], "concentration"):
+    for row in above[::-1][:_ROWS_SEARCHED]:
+        header = _aligned(sheet, row, above.stop, used, labels)
+        corner = "" if header is None else header.cells[used[0]]
+        if header is not None and (tagged(corner, "concentration") or _is_variable(header, used)):
             found[row] = header
             continue
-        if header is not None and _is_heading(sheet, row, header, used, bool(found)):
+        if header is not None and _is_heading(sheet, row, header, used, list(found)):
             found[row] = header
         if (plain := plain + 1) == _PLAIN_HEADINGS:
             break
     return dict(sorted(found.items()))
 
 
-def statements_above(sheet: Sheet, top: int) -> tuple[str, tuple[int, int] | None]:
-    """An axis unit ("XUNITS 1/CM") and an image size ("image_shape: 64 x 48"), where stated."""
-    unit, shape = "", None
-    for row in range(min(top, _ROWS_SEARCHED)):
-        line = " ".join(sheet.cell(row, column) for column in range(min(sheet.widths[row], 6)))
-        if stated := _STATED_UNIT.match(line):
-            unit = spectral_unit(stated[1])
-        if stated := _STATED_IMAGE.search(line):
-            shape = (int(stated[1]), int(stated[2]))
-    return unit, shape
+def _is_variable(header: TableField, used: Array) -> bool:
+    """A row such as "pH, 3.1, 4.0, 5.2" above spectra, of which there may be many."""
+    name = header.cells[used[0]]
+    is_named = names_condition(name) or names_concentration(name)
+    return is_named and len(used) > 2 and np.isfinite(header.numbers[used[1:]]).mean() > 0.5
 
 
-def _aligned(sheet: Sheet, row: int, top: int, used: Array, labels: Array) -> Field | None:
+def _aligned(sheet: Sheet, row: int, top: int, used: Array, labels: Array) -> TableField | None:
     filled = np.flatnonzero(sheet.kinds[row] != EMPTY)
     missing = len(used) - len(filled)
     if missing == 0:
@@ -76,7 +69,7 @@ def _aligned(sheet: Sheet, row: int, top: int, used: Array, labels: Array) -> Fi
     cells, numbers = [""] * sheet.values.shape[1], np.full(sheet.values.shape[1], np.nan)
     for column, place in zip(filled.tolist(), places.tolist(), strict=True):
         cells[place], numbers[place] = sheet.cell(row, column), sheet.values[row, column]
-    return Field("", tuple(cells), numbers, is_heading=True)
+    return TableField("", tuple(cells), numbers, True, int(sheet.lines[row]))
 
 
 def _lacks_corner(
@@ -90,13 +83,17 @@ def _lacks_corner(
     return missing == 1 and row == top - 1 and has_row_names
 
 
-def _is_heading(sheet: Sheet, row: int, header: Field, used: Array, has_lower: bool) -> bool:
+def _is_heading(sheet: Sheet, row: int, header: TableField, used: Array, lower: list[int]) -> bool:
     """Above a narrow table, "Patient, Jane Doe" lines up just as "ppm, Sample" does."""
     cells = [header.cells[column] for column in used]
     first, numbers = cells[0], header.numbers[used]
     if sheet.is_comment[row] and np.isfinite(numbers).all():
         return is_monotonic(numbers) and len(used) > 3
     if any(cell.endswith((":", "=")) or cell == "=" for cell in cells[:3]):
+        return False
+    if sheet.is_comment[row] and (": " in first or (lower and lower[-1] != row + 1)):
+        return False
+    if len(used) == 2 and lower and np.isfinite(numbers[1]):  # a setting: "Wavelength, 260"
         return False
     is_narrow = len(used) <= 4
     if names_person(first):
@@ -112,4 +109,4 @@ def _is_heading(sheet: Sheet, row: int, header: Field, used: Array, has_lower: b
     is_alone |= (sheet.kinds[row - 1] != EMPTY).sum() < len(used)
     if len(used) > 2:
         return is_alone or names_identifier(first)
-    return is_alone and not (has_lower or names_identifier(first) or np.isfinite(numbers[-1]))
+    return is_alone and not (lower or names_identifier(first) or np.isfinite(numbers[-1]))

@@ -1,168 +1,143 @@
-"""What a table's rows and columns mean: from a Table to a Dataset."""
+"""Which way a table lies, and so which of its columns or rows run along the axis."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from mrsunmix.errors import UnmixError
+from mrsunmix.errors import AmbiguousFileError, Question, UnmixError
 from mrsunmix.io.inference import vocabulary as words
-from mrsunmix.io.inference.axes import (
-    NO_AXIS,
-    is_even,
-    is_monotonic,
-    is_nearly_monotonic,
-    put_in_order,
-    stands_apart,
-)
+from mrsunmix.io.inference.axes import is_counter, is_even, is_monotonic, span
 from mrsunmix.io.inference.orientation import guessed_note, rows_or_columns
-from mrsunmix.io.reader import Reading
+from mrsunmix.io.inference.roles import ALONG_THE_AXIS, Parts, Roles
+from mrsunmix.io.reader import Reading, ambiguous
 from mrsunmix.io.table import evidence
-from mrsunmix.io.table.fields import annotated, describes_mixture
+from mrsunmix.io.table.axis_columns import axes_down, plain_axes, unnamed_axes
+from mrsunmix.io.table.in_rows import lines_in_rows
+from mrsunmix.io.table.lines import Lines, read_lines
 from mrsunmix.io.table.long_form import read_long_form
-from mrsunmix.io.table.margins import FIRST_ROW, with_margins_settled
-from mrsunmix.io.table.pairs import read_pairs
+from mrsunmix.io.table.margins import with_margins_settled
 from mrsunmix.io.table.pixels import holds_images, read_images
-from mrsunmix.io.table.table import Field, Table
-from mrsunmix.model.arrays import Array
+from mrsunmix.io.table.stacked import read_blocks
+from mrsunmix.io.table.table import ParsedTable, TableField
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
 
+_SHORTEST_SERIES = 8
 
-def to_dataset(table: Table, reading: Reading, monitor: Monitor) -> Dataset:
-    orientation, has_axis = reading["orientation"], reading["has_axis"]
+
+def to_dataset(table: ParsedTable, reading: Reading, monitor: Monitor) -> Dataset:
+    orientation, has_axis, roles = reading["orientation"], reading["has_axis"], Roles.of(reading)
     if orientation not in (None, "rows", "columns", "images"):
         raise UnmixError(f"{table.name} is a table. Give the orientation rows, columns or images.")
+    if table.blocks:
+        return read_blocks(table, lambda one: to_dataset(one, reading, monitor), roles, monitor)
     if orientation == "images" or (orientation is None and holds_images(table)):
         return read_images(table)
     table = with_margins_settled(table, orientation, has_axis)
+    axes: dict[int, str] = {}
     if orientation != "rows" and has_axis is not False:
-        stacked = read_pairs(table, reading["covering"], monitor) or read_long_form(table, monitor)
-        if stacked is not None:
-            return stacked
-    if orientation is None:
+        axes = plain_axes(table)
+        if not axes and (data := read_long_form(table, roles, monitor)) is not None:
+            return data
+    is_told = orientation != "rows" and "axis" in roles.peek(_columns(table, ("axis",))).values()
+    if orientation is None and not axes and not is_told:
         guess, is_stated = evidence.weigh_orientation(table)
         if not guess.sure:
             raise rows_or_columns(table.name, table.values.shape, guess.orientation)
         orientation = guess.orientation
         table = table if is_stated else table.with_notes(guessed_note(orientation))
     monitor.check()
-    return _in_rows(table, has_axis) if orientation == "rows" else _in_columns(table, has_axis)
+    if orientation == "rows":
+        table, lines = lines_in_rows(table, has_axis, roles)
+    else:
+        axes = axes or _axes_unless_told(table, has_axis, is_told)
+        table, lines = _in_columns(table, axes, has_axis is None and not is_told)
+    return read_lines(table, lines, reading, monitor)
 
 
-def _in_columns(table: Table, has_axis: bool | None) -> Dataset:
-    named = evidence.named_axis_columns(table) if has_axis is not False else []
-    axes = named or ([0] if _first_column_is_axis(table, has_axis) else [])
-    columns = np.setdiff1d(np.arange(table.values.shape[1]), axes)
-    is_only_axis = table.values.shape[1] == 1 and has_axis is None and is_even(table.values[:, 0])
-    if is_only_axis or not columns.size:
+def _axes_unless_told(table: ParsedTable, has_axis: bool | None, is_told: bool) -> dict[int, str]:
+    try:
+        return axes_down(table, has_axis)
+    except AmbiguousFileError:
+        if is_told:
+            return {}
+        raise
+
+
+def _columns(table: ParsedTable, choices: tuple[str, ...]) -> Parts:
+    shown = [header for header in table.headers if not words.names_person(header.cells[0])]
+    bare = replace(table, headers=tuple(shown))
+    headings = [bare.headings(column) for column in range(table.values.shape[1])]
+    return Parts("column", table.places.tolist(), headings, choices)
+
+
+def _in_columns(
+    table: ParsedTable, axes: dict[int, str], is_guessed: bool
+) -> tuple[ParsedTable, Lines]:
+    width = table.values.shape[1]
+    if len(axes) == width or (width == 1 and is_guessed and is_even(table.values[:, 0])):
         raise UnmixError(f"{table.name} holds an axis but no spectrum. Export it again.")
+    axis = next((column for column, role in axes.items() if role == "axis"), None)
     fields = [
-        header.take(columns, header.cells[axes[0]] if axes else header.name)
+        replace(header, name=header.name if axis is None else header.cells[axis])
         for header in table.headers
     ]
-    if len(fields) == 1 or not axes:
+    if len(fields) == 1 or axis is None:
         # A lone corner names the axis below it, not the headings beside it.
-        fields = [field.take(range(len(columns)), _if_personal(field.name)) for field in fields]
-    mixtures = np.ascontiguousarray(table.values.T[columns])
+        fields = [replace(field, name=_beside_the_corner(field.name)) for field in fields]
     if table.labels:
         table = table.with_notes(f"Left out {len(table.labels)} of the columns, which hold text.")
-    if not axes:
-        return _assembled(table, mixtures, None, "", fields)
-    heading = table.heading(axes[0])
-    if len(axes) > 1:
-        table = table.with_notes(f"Of {len(axes)} axis columns, {heading} was used.")
-    elif not (named or words.axis_unit(heading)):
-        table = table.with_notes("The first column was taken as the axis.")
-    return _assembled(table, mixtures, table.values[:, axes[0]], words.axis_unit(heading), fields)
+    if len(fields) == 1 and axis == 0 and not fields[0].name and _could_be_times(fields[0]):
+        fields.append(replace(fields[0], name="time"))
+        table = table.with_notes("The numbers above the spectra were taken as their times.")
+    parts, doubt = _columns(table, ALONG_THE_AXIS), None
+    if len(owners := sorted(column for column in axes if axes[column] == "axis")) > 1:
+        parts = _with_names_over_axes(parts, owners)
+    if axis is not None and is_guessed:
+        if len(unnamed := unnamed_axes(table)) > 2:
+            doubt = _ask_which_axis(table, parts, unnamed[:-1])
+        elif len(axes) == 1 and not _is_named(table, axis):
+            table = table.with_notes("The first column was taken as the axis.")
+    return table, Lines(parts, table.values.T, fields, axes, doubt)
 
 
-def _if_personal(name: str) -> str:
-    return name if words.names_person(name) else ""
+def _with_names_over_axes(parts: Parts, axes: list[int]) -> Parts:
+    """Where each spectrum has its own axis, its name often stands over that."""
+    headings = [list(own) for own in parts.headings]
+    for axis in axes:
+        names = [name for name in headings[axis][:-1] if not words.names_axis(name)]
+        if axis + 1 < len(headings) and len(headings[axis + 1]) < len(headings[axis]):
+            headings[axis + 1][:0] = names
+            headings[axis] = [name for name in headings[axis] if name not in names]
+    return replace(parts, headings=headings)
 
 
-def _first_column_is_axis(table: Table, has_axis: bool | None) -> bool:
-    first, heading = table.values[:, 0], table.heading(0)
-    if has_axis is None and table.values.shape[1] > 1 and table.headers:
-        is_named = words.position_named(heading) == "x" or words.names_time(heading)
-        is_corner = not heading or np.isfinite(table.headers[-1].numbers[1:]).all()
-        if (
-            is_named or (is_corner and np.isnan(table.headers[-1].numbers[0]))
-        ) and is_nearly_monotonic(first):
-            return True
-    return evidence.starts_with_axis(table.name, table.values.T, "column", has_axis)
+def _is_named(table: ParsedTable, column: int) -> bool:
+    heading = table.heading(column)
+    return bool(words.axis_unit(heading)) or any(map(words.names_axis, table.headings(column)))
 
 
-def _in_rows(table: Table, has_axis: bool | None) -> Dataset:
-    across = evidence.axis_row(table) if has_axis is not False else None
-    if across is not None:
-        columns, axis, unit = across.columns, across.axis, across.unit
-    else:
-        columns, axis, unit = _spectral_columns(table), None, ""
-        if not table.headers or has_axis:
-            lines = table.values[:, columns]
-            if evidence.starts_with_axis(table.name, lines, "row", has_axis):
-                table, axis = table.with_first_row_as_header().with_notes(FIRST_ROW), lines[0]
-    if not columns.size:
-        raise UnmixError(f"{table.name} holds positions or times but no spectra. Export it again.")
-    table, fields = _side_fields(table, np.setdiff1d(np.arange(table.values.shape[1]), columns))
-    is_whole = len(columns) == table.values.shape[1]
-    mixtures = table.values if is_whole else np.ascontiguousarray(table.values[:, columns])
-    return _assembled(table, mixtures, axis, unit, [*table.labels, *fields])
+def _beside_the_corner(corner: str) -> str:
+    """What follows the stroke in "nm \\ pH" or "Wavelength/Time (s)" names the headings."""
+    if words.names_person(corner):
+        return corner
+    across = words.sides_of_corner(corner)[1]
+    return "" if words.names_axis(across) else across
 
 
-def _spectral_columns(table: Table) -> Array:
-    """With no axis row to mark them: all but those that describe the rows."""
-    is_other = evidence.not_features(table)
-    is_other[list(evidence.position_columns(table).values())] = True
-    is_other[0] |= stands_apart(table.values.T) and not table.heading(0)
-    return np.flatnonzero(~is_other)
-
-
-def _side_fields(table: Table, columns: Array) -> tuple[Table, list[Field]]:
-    """The numeric columns beside the spectra, with a guess at any that have no name."""
-    names = {column: _plain_heading(table, column) for column in columns.tolist()}
-    unnamed = [
-        column
-        for column, name in names.items()
-        if not name or (words.names_axis(name) and not describes_mixture(name))
-    ]
-    is_leading = unnamed == list(range(len(unnamed))) and len(unnamed) <= 3
-    is_second_label = len(unnamed) == 1 and table.labels and not is_monotonic(table.values[:, 0])
-    if not is_leading or is_second_label:
-        raise UnmixError(
-            f"In {table.name}, column {unnamed[-1] + 1} of the numbers has no axis value above "
-            "it. Fill that in, or remove the column."
-        )
-    if len(unnamed) > 1:
-        names |= dict(zip(unnamed, "yxz", strict=False))
-        table = table.with_notes(f"The first {len(unnamed)} columns were taken as positions.")
-    elif len(unnamed) == 1:
-        values = table.values[:, unnamed[0]]
-        is_time = is_monotonic(values) and values[0] < values[-1] and (np.diff(values) != 1).any()
-        names[unnamed[0]] = "time" if is_time else "label"
-        table = table.with_notes(f"The first column was taken as the {names[unnamed[0]]}s.")
-    return table, [Field.of_numbers(name, table.values[:, c]) for c, name in names.items()]
-
-
-def _plain_heading(table: Table, column: int) -> str:
-    """Orange's rows of types and flags are no part of a name."""
-    headings = table.headings(column)
-    return headings[0] if len(headings) > 2 or "continuous" in headings else table.heading(column)
-
-
-def _assembled(
-    table: Table, mixtures: Array, axis: Array | None, unit: str, fields: Sequence[Field]
-) -> Dataset:
-    if mixtures.shape[1] < 2:
-        raise UnmixError(
-            f"{table.name} has only one point for each mixture. Check that the file is whole, "
-            "or give the other orientation."
-        )
-    labels = tuple(map(str, range(len(mixtures)))) if len(mixtures) in table.numbered else ()
-    if axis is None:
-        return annotated(Dataset(mixtures, labels=labels, notes=(*table.notes, NO_AXIS)), fields)
-    mixtures, axis, notes = put_in_order(mixtures, axis)
-    data = Dataset(
-        mixtures, axis.copy(), unit or table.stated_unit, labels, notes=(*table.notes, *notes)
+def _could_be_times(header: TableField) -> bool:
+    """A series starts at or before zero, which the numbers of samples seldom do."""
+    numbers = header.numbers[1:]
+    is_rising = (
+        len(numbers) >= _SHORTEST_SERIES and is_monotonic(numbers) and np.diff(numbers)[0] > 0
     )
-    return annotated(data, fields)
+    return bool(is_rising and numbers[0] <= 0 and not is_counter(numbers))
+
+
+def _ask_which_axis(table: ParsedTable, parts: Parts, columns: list[int]) -> AmbiguousFileError:
+    choices = tuple(
+        (f"{parts.place(at)}=axis", f"{parts.place(at).capitalize()}: {span(table.values[:, at])}")
+        for at in columns
+    )
+    question = Question("roles", "Which is the axis?", choices, choices[0][0])
+    return ambiguous(f"{len(columns)} unnamed columns of {table.name} could be the axis.", question)

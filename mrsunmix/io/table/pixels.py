@@ -11,15 +11,15 @@ from mrsunmix.io.inference.positions import grid_from_positions
 from mrsunmix.io.inference.vocabulary import names_axis
 from mrsunmix.io.table.evidence import axis_row, position_columns
 from mrsunmix.io.table.fields import annotated
-from mrsunmix.io.table.table import Table
+from mrsunmix.io.table.table import ParsedTable
 from mrsunmix.model.dataset import Dataset
 
 _MOST_IMAGES = 32
 
 
-def holds_images(table: Table) -> bool:
+def holds_images(table: ParsedTable) -> bool:
     """Positions beside a few named columns are images, or else a map of very short spectra."""
-    if table.image_shape is not None:
+    if table.stated.image_shape is not None:
         return True
     positions = position_columns(table)
     count, width = table.values.shape
@@ -40,17 +40,17 @@ def holds_images(table: Table) -> bool:
     raise ask_orientation(table.name, choices, "images")
 
 
-def read_images(table: Table) -> Dataset:
+def read_images(table: ParsedTable) -> Dataset:
     positions = position_columns(table) if table.headers else {}
     if len(positions) == 2:
         return _from_positions(table, positions)
-    if table.image_shape is None or table.image_shape == table.values.shape:
+    if table.stated.image_shape is None or table.stated.image_shape == table.values.shape:
         values = table.values
         if axis_row(table) and np.isnan(table.headers[0].numbers[0]):
             values = values[:, 1:]
         shape = (values.shape[0], values.shape[1])
         return Dataset(values.reshape(1, -1), notes=table.notes, image_shape=shape)
-    pixels = math.prod(table.image_shape)
+    pixels = math.prod(table.stated.image_shape)
     if table.values.shape[1] == pixels:
         data, fields = Dataset(table.values, notes=table.notes), table.labels
     elif len(table.values) == pixels:
@@ -60,10 +60,10 @@ def read_images(table: Table) -> Dataset:
             f"{table.name} states images of {pixels} pixels, but its table is "
             f"{len(table.values)} x {table.values.shape[1]}. Correct the image_shape line."
         )
-    return annotated(replace(data, image_shape=table.image_shape), fields)
+    return annotated(replace(data, image_shape=table.stated.image_shape), fields)
 
 
-def _from_positions(table: Table, positions: dict[str, int]) -> Dataset:
+def _from_positions(table: ParsedTable, positions: dict[str, int]) -> Dataset:
     order = [positions[role] for role in "yxz" if role in positions]
     grid, _ = grid_from_positions([table.values[:, column] for column in order])
     if grid is None:

@@ -4,8 +4,9 @@ import math
 import re
 import unicodedata
 from array import array
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -14,9 +15,17 @@ from mrsunmix.model.arrays import Array
 
 NUMBER, GAP, TEXT, EMPTY = range(4)
 
-_GAPS = frozenset(
+GAPS = frozenset(
     ("na", "n/a", "n.a.", "nd", "n.d.", "null", "none", "missing", "-", "--", "–", "—", "?", ".")
 ) | {"#n/a", "#nv", "#value!", "#div/0!", "#num!", "#ref!", "#nan", "1.#qnan", "-1.#ind"}
+# What plate readers and spectrometers write where the detector was overloaded.
+_OVERFLOW = re.compile(
+    r"ovr?flw?|over(?:flow|load| ?range)?|#?sat(?:\.|urated)?|under(?:flow)?|range\?|path\?|"
+    r"invalid|err(?:or)?|[*#?x]{3,}[.*#?x]*|[<>] ?[-+]?\d+(?:[.,]\d+)?|-?1\.#inf0*",
+    re.IGNORECASE,
+)
+# The apostrophe that our own CSV puts before text that a spreadsheet would take for a formula.
+_FORMULA_GUARD = re.compile(r"""(^|;)'(?='*[ "]*[=+\-@])""")
 _OTHER_SPELLINGS = str.maketrans("−–dD", "--ee", "\u200b\ufeff\u200e")
 _GROUPED = {
     decimal: re.compile(
@@ -26,6 +35,10 @@ _GROUPED = {
 }
 _GROUP_MARKS = {".": re.compile(r"[,'’\s]"), ",": re.compile(r"[.'’\s]")}
 _BYTES_PER_TEXT = 150
+CELLS_SHOWN = 8
+
+Written = Callable[[int], Sequence[object]]
+"""The cells of a line, numbered from 1, as the file has them."""
 
 
 def parse_number(cell: str, decimal: str) -> float | None:
@@ -49,7 +62,27 @@ def parse_number(cell: str, decimal: str) -> float | None:
 
 
 def spell(number: float) -> str:
-    return "" if math.isnan(number) else f"{number:.12g}"
+    return "" if math.isnan(number) else f"{number:.15g}"
+
+
+def first_cells(numbers: Array) -> list[str]:
+    return ["" if math.isnan(n) else f"{n:.7g}" for n in numbers[:CELLS_SHOWN].tolist()]
+
+
+def as_written(cells: Sequence[object], column: int, number: float) -> str:
+    """A number may be a name, such as 007 or 1.10, unless a program wrote it as 1.0e+00."""
+    cell = cells[column] if column < len(cells) and not math.isnan(number) else None
+    if isinstance(cell, str) and not re.search(r"[eEdD][-+]", cell):
+        return _FORMULA_GUARD.sub(r"\1", cell.strip())
+    return spell(number)
+
+
+def is_gap(text: str) -> bool:
+    return text.lower() in GAPS or is_overflow(text)
+
+
+def is_overflow(text: str) -> bool:
+    return _OVERFLOW.fullmatch(text) is not None
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,9 +100,12 @@ class Sheet:
     lines: Array
     is_comment: Array
     row_word: str
+    written: Written
 
     def cell(self, row: int, column: int) -> str:
-        return self.texts.get((row, column)) or spell(self.values[row, column])
+        if self.kinds[row, column] != NUMBER:
+            return self.texts.get((row, column), "")
+        return as_written(self.written(int(self.lines[row])), column, self.values[row, column])
 
     def row(self, row: int) -> list[str]:
         return [self.cell(row, column) for column in range(self.widths[row])]
@@ -133,22 +169,23 @@ class SheetBuilder:
             return EMPTY, math.nan, ""
         if (number := parse_number(text, self._decimal)) is not None:
             return NUMBER, number, ""
-        kind = GAP if text.lower() in _GAPS else TEXT
+        kind = GAP if is_gap(text) else TEXT
+        text = _FORMULA_GUARD.sub(r"\1", text)
         return kind, math.nan, unicodedata.normalize("NFC", " ".join(text.split()))
 
     def check_size(self) -> None:
         check_size((len(self._values),), self._name, 24)
         check_size((len(self._texts),), self._name, _BYTES_PER_TEXT)
 
-    def finish(self) -> Sheet:
+    def finish(self, written: Written = lambda line: ()) -> Sheet:
         widths = np.array(self._widths, dtype=int)
         shape = (len(widths), int(widths.max(initial=1)))
         check_size(shape, self._name, 24)
         values, kinds = np.frombuffer(self._values), np.frombuffer(self._kinds, np.uint8)
         kinds[np.isnan(values) & (kinds == NUMBER)] = GAP
         if values.size != math.prod(shape):
-            written = np.arange(shape[1]) < widths[:, None]
-            values, kinds = _padded(values, written, np.nan), _padded(kinds, written, EMPTY)
+            filled = np.arange(shape[1]) < widths[:, None]
+            values, kinds = _padded(values, filled, np.nan), _padded(kinds, filled, EMPTY)
         is_comment = np.zeros(len(widths), bool)
         is_comment[np.array(self._comments, dtype=int)] = True
         return Sheet(
@@ -160,6 +197,7 @@ class SheetBuilder:
             np.array(self._lines, dtype=int),
             is_comment,
             self._row_word,
+            lru_cache(maxsize=4)(written),
         )
 
 

@@ -1,5 +1,6 @@
 """Tables in text files."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -10,19 +11,22 @@ from mrsunmix.io.table.block import find_table
 from mrsunmix.io.table.dialect import SPACES, Dialect, detect_dialect
 from mrsunmix.io.table.layout import to_dataset
 from mrsunmix.io.table.sheet import SheetBuilder
-from mrsunmix.io.table.table import Table
+from mrsunmix.io.table.table import ParsedTable
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
 
 _BLOCK_LINES, _BLOCK_CHARACTERS = 2**12, 2**18
+_SUFFIXES = "csv tsv txt tab dat asc dpt xy xye prn gz msa emsa asp xdi arw sed sig"
 _MANY_LINES = 256
 _LINES_IN_A_CELL = 4
+_COMPLEX = re.compile(r"([-+]?[\d.]+(?:[eE][-+]?\d+)?)[-+][\d.]+(?:[eE][-+]?\d+)?i\s*")
 
 
-def read_text_table(source: Source, reading: Reading, monitor: Monitor) -> Table:
+def read_text_table(source: Source, reading: Reading, monitor: Monitor) -> ParsedTable:
     lines, notes = source.lines(monitor)
     _join_quoted_lines(lines)
+    notes += _drop_imaginary_parts(lines)
     dialect = detect_dialect(lines, source.name, reading["decimal"])
     builder = SheetBuilder(source.name, dialect.decimal)
     for start, block in _blocks(lines):
@@ -37,9 +41,17 @@ def read_text_table(source: Source, reading: Reading, monitor: Monitor) -> Table
         builder.check_size()
         if len(block) < len(lines):
             monitor.fraction(start / len(lines))
-    del lines
     notes += ["Commas were read as decimal marks."] if dialect.decimal == "," else []
-    return find_table(builder.finish(), notes, monitor)
+    sheet = builder.finish(lambda n: dialect.split(dialect.without_comment_mark(lines[n - 1])[0]))
+    return find_table(sheet, notes, monitor)
+
+
+def _drop_imaginary_parts(lines: list[str]) -> list[str]:
+    """TopSpin writes each point as 12.5-3.0i if asked for both parts."""
+    if not any(_COMPLEX.fullmatch(line) for line in lines[-3:]):
+        return []
+    lines[:] = [found[1] if (found := _COMPLEX.fullmatch(line)) else line for line in lines]
+    return ["Left out the imaginary parts."]
 
 
 def _join_quoted_lines(lines: list[str]) -> None:
@@ -117,7 +129,7 @@ def _read(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
 
 TEXT_TABLE = Reader(
     "Table",
-    ("*.csv", "*.tsv", "*.txt", "*.tab", "*.dat", "*.asc", "*.dpt", "*.xy", "*.prn", "*.gz"),
+    tuple(f"*.{suffix}" for suffix in _SUFFIXES.split()),
     _sniff,
     _read,
 )

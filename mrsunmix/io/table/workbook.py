@@ -2,16 +2,20 @@
 
 import re
 import zipfile
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from mrsunmix.errors import Question, UnmixError
 from mrsunmix.io.access.source import Source, check_packing
+from mrsunmix.io.inference.axes import is_nearly_monotonic
 from mrsunmix.io.reader import NotDataError, Reader, Reading, ambiguous
 from mrsunmix.io.table.block import find_table
 from mrsunmix.io.table.dialect import DECIMAL_MARKS, decimal_mark
 from mrsunmix.io.table.layout import to_dataset
 from mrsunmix.io.table.sheet import NUMBER, Sheet, SheetBuilder
-from mrsunmix.io.table.table import Table
+from mrsunmix.io.table.table import ParsedTable
 from mrsunmix.limits import check_size
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
@@ -20,30 +24,55 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _CELL_ADDRESS = re.compile(rb'\br="([A-Z]{1,7})(\d{1,10})"')
 _BYTES_PER_CELL = 100
 _FEWEST_NUMBERS = 4
+_ALL = "*"  # which Excel does not allow in the name of a sheet
 
 
-def read_workbook_table(source: Source, reading: Reading, monitor: Monitor) -> Table:
-    sheets = _sheets(source, reading, monitor)
+def read_workbook_table(source: Source, reading: Reading, monitor: Monitor) -> ParsedTable:
+    sheets = read_sheets(source, reading, monitor)
     sizes = {title: int((sheet.kinds == NUMBER).sum()) for title, sheet in sheets.items()}
     titles = [title for title, size in sizes.items() if size >= _FEWEST_NUMBERS]
     if not titles:
         raise NotDataError(f"{source.name} has no sheet of numbers. Export the spectra again.")
     if len(titles) > 1:
-        choices = tuple((title, f"{title} ({sizes[title]:,} numbers)") for title in titles)
-        question = Question("variable", "Which sheet?", choices, max(titles, key=sizes.__getitem__))
+        tables = _alike([sheets[title] for title in titles], monitor, reading["variable"] == _ALL)
+        are_single = bool(tables) and all(table.values.shape[1] == 2 for table in tables)
+        if reading["variable"] == _ALL or (are_single and len(titles) > 2):
+            blocks = tuple(replace(t, title=name) for t, name in zip(tables, titles, strict=True))
+            return replace(tables[0], notes=(), blocks=blocks)
+        choices = [(title, f"{title} ({sizes[title]:,} numbers)") for title in titles]
+        if are_single or (tables and len(titles) > 2):
+            choices.append((_ALL, f"All {len(titles)} sheets together"))
+        guess = _ALL if are_single else max(titles, key=sizes.__getitem__)
+        question = Question("variable", "Which sheet?", tuple(choices), guess)
         raise ambiguous(f"{source.name} has {len(titles)} sheets of numbers.", question)
     notes = [f"Read the sheet {titles[0]}, the only one of numbers."] if len(sheets) > 1 else []
     return find_table(sheets[titles[0]], notes, monitor)
 
 
-def _sheets(source: Source, reading: Reading, monitor: Monitor) -> dict[str, Sheet]:
+def _alike(sheets: list[Sheet], monitor: Monitor, is_wanted: bool) -> list[ParsedTable]:
+    """The sheets' tables, if they are wanted or have one heading and one axis; else none."""
+    try:
+        tables = [find_table(sheet, [], monitor) for sheet in sheets]
+    except UnmixError:
+        monitor.check()
+        if is_wanted:
+            raise
+        return []
+    firsts = [table.values[:, 0] for table in tables]
+    is_one_kind = len({table.heading(0) for table in tables}) == 1
+    is_one_kind = is_one_kind and all(map(is_nearly_monotonic, firsts))
+    overlap = is_one_kind and max(map(np.nanmin, firsts)) < min(map(np.nanmax, firsts))
+    return tables if is_wanted or overlap else []
+
+
+def read_sheets(source: Source, reading: Reading, monitor: Monitor) -> dict[str, Sheet]:
     from python_calamine import CalamineWorkbook
 
     if not source.head.startswith(_OLD_EXCEL):
         _check_archive(source, monitor)
     with source.path.open("rb") as file:
         book = CalamineWorkbook.from_filelike(file)
-    wanted = reading["variable"]
+    wanted = None if reading["variable"] == _ALL else reading["variable"]
     if wanted is not None and wanted not in book.sheet_names:
         listed = ", ".join(book.sheet_names)
         raise UnmixError(f"{source.name} has no sheet {wanted}. Choose one of {listed}.")
@@ -64,10 +93,13 @@ def _sheet(name: str, cells: Any, decimal: str | None, monitor: Monitor) -> Shee
     ]
     mark = DECIMAL_MARKS[decimal] if decimal else decimal_mark(sample, "\t", name)
     builder = SheetBuilder(name, mark, row_word="row")
+    texts: dict[int, list[object]] = {}
     for number, row in enumerate(cells.iter_rows(), 1):
         monitor.check()
+        if any(cell and isinstance(cell, str) for cell in row):
+            texts[number] = [cell if isinstance(cell, str) else None for cell in row]
         builder.add_cells([c if type(c) in (float, int) else str(c) for c in row], number)
-    return builder.finish()
+    return builder.finish(lambda number: texts.get(number, ()))
 
 
 def _check_archive(source: Source, monitor: Monitor) -> None:
