@@ -1,9 +1,11 @@
 """What each component is, according to a library of spectra."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 
+from mrsunmix.diagnostics.library_search import library_scores
 from mrsunmix.diagnostics.matching import NAMING_SCORE, Pairing, likeness, where_known
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
@@ -16,23 +18,38 @@ REFERENCES, BUILT_IN = "the references", "the built-in metabolites"
 _CANDIDATES = 5
 _BUILT_IN_SCORE = 0.9  # stricter, since a tissue can look much like its strongest metabolite
 _BUILT_IN_LEAD = 0.03
+_LIBRARY_LEAD = 0.02  # among thousands, a near tie names nothing
 _LINEWIDTHS_HZ = (1.0, 1.5, 2.2, 3.3, 5.0, 7.5, 11.0, 17.0, 25.0)
 _METABOLITE_PPM = (0.5, 4.3)
 _FEWEST_POINTS, _MOST_POINTS = 32, 2048
 
 
 def identify(spectra: Array, data: Dataset, monitor: Monitor) -> tuple[Identity, ...]:
-    """By the references where one fits, else by the built-in metabolites if the data is 1H MRS."""
-    given = _by_references(spectra, data)
-    if given and all(identity.name for identity in given):
-        return given
-    built_in = _by_metabolites(spectra, data, monitor)
-    if not (given and built_in):
-        return given or built_in
-    return tuple(
-        second if second.name and not first.name else first
-        for first, second in zip(given, built_in, strict=True)
-    )
+    """By the references where one fits, else by the library, else by the built-in metabolites."""
+    found = _by_references(spectra, data)
+    for search in (_by_library, _by_metabolites):
+        if found and all(identity.name for identity in found):
+            break
+        if further := search(spectra, data, monitor):
+            # Even without a name, a library's candidates say more than references that failed.
+            found = tuple(
+                second if not first.name and (second.name or search is _by_library) else first
+                for first, second in zip(found or further, further, strict=True)
+            )
+    return found
+
+
+def named_by_library(names: Sequence[str], identities: Sequence[Identity]) -> tuple[str, ...]:
+    """A method's own names, with each "Unknown 1" replaced by what it was identified as."""
+    named = list(names)
+    for row, identity in sorted(enumerate(identities), key=lambda item: -item[1].candidates[0][1]):
+        if (
+            identity.name
+            and identity.name not in named
+            and re.fullmatch(r"Unknown \d+", named[row])
+        ):
+            named[row] = identity.name
+    return tuple(named)
 
 
 def component_names(
@@ -59,6 +76,22 @@ def _by_references(spectra: Array, data: Dataset) -> tuple[Identity, ...]:
     return tuple(
         _identity(scores, references.names, REFERENCES, NAMING_SCORE, 0.0)
         for scores in likeness(found, known)
+    )
+
+
+def _by_library(spectra: Array, data: Dataset, monitor: Monitor) -> tuple[Identity, ...]:
+    if (library := data.library) is None:
+        return ()
+    scores = library_scores(spectra, data.axis, library, monitor)
+    if not scores.size:
+        return ()
+    # Several spectra of one substance are one candidate.
+    names, kinds = np.unique(library.names, return_inverse=True)
+    best = np.full((len(names), len(spectra)), -1.0)
+    np.maximum.at(best, kinds, scores.T)
+    title = f"the library {library.name}".strip()
+    return tuple(
+        _identity(row, names.tolist(), title, NAMING_SCORE, _LIBRARY_LEAD) for row in best.T
     )
 
 

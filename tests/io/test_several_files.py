@@ -132,10 +132,8 @@ def test_unlabelled_concentrations_are_taken_in_order_with_a_note(tmp_path, data
 @pytest.mark.parametrize(
     ("rows", "cause"),
     [
-        (AMOUNT_ROWS[:-1], "no concentrations for yew"),
         ([AMOUNT_ROWS[0], *([f"x{row[0]}", *row[1:]] for row in AMOUNT_ROWS[1:])], "labels"),
         ([["sample", *"ABD"], *AMOUNT_ROWS[1:]], "reference C"),
-        ([*AMOUNT_ROWS[:-1], ["yew", 1, "", 2]], "Fill it in"),
     ],
 )
 def test_concentrations_that_do_not_pair_are_refused(tmp_path, data_file, pure_file, rows, cause):

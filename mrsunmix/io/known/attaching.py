@@ -1,7 +1,6 @@
 """Bringing references from second files on to the open data."""
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -13,10 +12,13 @@ from mrsunmix.io.collection.files import Paths, as_paths, list_files
 from mrsunmix.io.collection.folders import left_out_note
 from mrsunmix.io.describe import listed
 from mrsunmix.io.inference.axes import has_own_axis, resample, same_axis, span, within
-from mrsunmix.io.known.reading import read_offer
+from mrsunmix.io.known.columns import split_units
+from mrsunmix.io.known.library import with_library
+from mrsunmix.io.known.reading import read_known, with_defaults
+from mrsunmix.io.known.samples import add_samples, name_key
 from mrsunmix.io.mrs.resampling import as_acquired
-from mrsunmix.io.reader import READ_OPTIONS, Reading
-from mrsunmix.limits import check_size
+from mrsunmix.io.reader import READ_OPTIONS
+from mrsunmix.limits import MAX_RANK, check_size
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, References
 from mrsunmix.model.options import resolve_options
@@ -29,39 +31,37 @@ def attach_references(
     """The data with the spectra and concentrations that these files hold.
 
     Spectra replace any earlier spectra, and concentrations earlier concentrations. The two are
-    paired by name. `reading` takes the keywords of `load`.
+    paired by name. More spectra than could be fitted become the data's library, and a table with
+    blanks or variables is read as a table of samples. `reading` takes the keywords of `load`.
     """
-    options = _with_defaults(resolve_options(READ_OPTIONS, reading, "Reading a file"), data)
+    options = with_defaults(resolve_options(READ_OPTIONS, reading, "Reading a file"), data)
     monitor = monitor.at("Reading the references")
     files, others = list_files(as_paths(paths), monitor)
     notes = [left_out_note(others)] if others else []
+    offers = []
+    for number, path in enumerate(files):
+        monitor.fraction(number / len(files))
+        offers.append((path.name, read_known(path, data, options, monitor.quiet())))
+    notes += [note for _, offer in offers for note in offer.notes]
+    sources = [(name, offer.spectra) for name, offer in offers if offer.spectra is not None]
+    amounts = [offer.amounts for _, offer in offers if offer.amounts is not None]
+    if sum(len(source.labels) for _, source in sources) > MAX_RANK and not data.image_shape:
+        data, sources = with_library(data, (source for _, source in sources), ""), []
     names: list[str] = []
-    blocks, amounts = [], []
-    for path in files:
-        offer = read_offer(path, data, options, monitor)
-        notes += offer.notes
-        if offer.spectra is not None:
-            block, changes = _on_data_axis(offer.spectra, data, path.name)
-            blocks.append(block)
-            names += offer.spectra.labels
-            notes += changes
-        if offer.amounts is not None:
-            amounts.append(offer.amounts)
-    spectra = References(_distinct(names), np.vstack(blocks)) if blocks else None
-    known, pairing = _merged(spectra, _side_by_side(amounts), data.references)
-    return replace(data, references=known).with_notes(*dict.fromkeys([*notes, *pairing]))
-
-
-def _with_defaults(reading: Reading, data: Dataset) -> Reading:
-    """A bare RAW file of a metabolite was simulated for the data's own acquisition."""
-    scan = data.acquisition
-    return {
-        **reading,
-        "variable": reading["reference_variable"] or reading["variable"],
-        "colour": reading["colour"] or "grey",
-        "dwell_s": reading["dwell_s"] or (scan and scan.dwell_s),
-        "spectrometer_mhz": reading["spectrometer_mhz"] or (scan and scan.spectrometer_mhz),
-    }
+    blocks = []
+    for name, source in sources:
+        block, changes = _on_data_axis(source, data, name)
+        blocks.append(block)
+        names += source.labels
+        notes += changes
+    if blocks or amounts:
+        spectra = References(_distinct(names), np.vstack(blocks)) if blocks else None
+        known, pairing = _merged(spectra, _side_by_side(amounts), data.references)
+        data, notes = replace(data, references=known), [*notes, *pairing]
+    data = data.with_notes(*dict.fromkeys(notes))
+    for sheet in (offer.samples for _, offer in offers if offer.samples is not None):
+        data = add_samples(data, sheet)
+    return data
 
 
 def _on_data_axis(source: Dataset, data: Dataset, name: str) -> tuple[Array, list[str]]:
@@ -146,7 +146,8 @@ def _distinct(names: Sequence[str]) -> tuple[str, ...]:
 def _side_by_side(amounts: Sequence[References]) -> References | None:
     columns = [known.concentrations for known in amounts if known.concentrations is not None]
     names = tuple(name for known in amounts for name in known.names)
-    return References(names, concentrations=np.hstack(columns)) if columns else None
+    units = tuple(split_units(name)[1] for name in names)
+    return References(names, None, np.hstack(columns), units * any(units)) if columns else None
 
 
 def _merged(
@@ -168,8 +169,8 @@ def _merged(
         return replace(amounts, names=_distinct(names)), []
     if found := _paired(spectra, amounts):
         return found
-    keys = set(map(_key, amounts.names))
-    missing = next((name for name in spectra.names if _key(name) not in keys), spectra.names[0])
+    keys = set(map(name_key, amounts.names))
+    missing = next((name for name in spectra.names if name_key(name) not in keys), spectra.names[0])
     raise UnmixError(
         f"The concentrations have no column of their own for the reference {missing}. Head the "
         f"columns as the references are named: {listed(spectra.names)}."
@@ -182,24 +183,20 @@ def _paired(spectra: References, amounts: References) -> tuple[References, list[
     found = _by_name(spectra, amounts)
     if found is None and is_nameless and len(amounts.names) == len(spectra.names):
         note = "No names pair the concentrations with the references, so their order was used."
-        return replace(spectra, concentrations=amounts.concentrations), [note]
+        return replace(spectra, concentrations=amounts.concentrations, units=amounts.units), [note]
     return found
 
 
 def _by_name(spectra: References, amounts: References) -> tuple[References, list[str]] | None:
-    keys, wanted = list(map(_key, amounts.names)), list(map(_key, spectra.names))
+    keys, wanted = list(map(name_key, amounts.names)), list(map(name_key, spectra.names))
     is_one_each = len(set(wanted)) == len(wanted) and all(keys.count(key) == 1 for key in wanted)
     if amounts.concentrations is None or not is_one_each:
         return None
     columns = [keys.index(key) for key in wanted]
     unused = ", ".join(name for at, name in enumerate(amounts.names) if at not in columns)
     notes = [f"Left out the concentrations of {unused}: no reference spectrum."] if unused else []
-    return replace(spectra, concentrations=amounts.concentrations[:, columns]), notes
-
-
-def _key(name: str) -> str:
-    """Blind to case, spacing and a unit in brackets."""
-    return re.sub(r"\s[(\[]\D.*[)\]]$|[\s_-]", "", name.casefold())
+    units = tuple(amounts.units[column] for column in columns) if amounts.units else ()
+    return replace(spectra, concentrations=amounts.concentrations[:, columns], units=units), notes
 
 
 def _are_numbered(names: Sequence[str]) -> bool:

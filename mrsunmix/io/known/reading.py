@@ -14,7 +14,9 @@ from mrsunmix.io.arrays import hdf5_layout
 from mrsunmix.io.arrays.hdf5 import HDF5
 from mrsunmix.io.collection.files import read_file, recognise
 from mrsunmix.io.inference.axes import has_own_axis
-from mrsunmix.io.inference.vocabulary import names_intensity
+from mrsunmix.io.inference.vocabulary import names_axis, names_intensity
+from mrsunmix.io.known.columns import UNNAMED, SampleSheet, role_of, split_units
+from mrsunmix.io.known.samples import read_samples
 from mrsunmix.io.reader import Reading, ambiguous
 from mrsunmix.io.table.concentrations import as_concentrations, in_order_note
 from mrsunmix.io.table.layout import to_dataset
@@ -35,6 +37,58 @@ class Offer:
     spectra: Dataset | None = None
     amounts: References | None = None
     notes: tuple[str, ...] = ()
+    samples: SampleSheet | None = None
+
+
+def with_defaults(reading: Reading, data: Dataset) -> Reading:
+    """A bare RAW file of a metabolite was simulated for the data's own acquisition."""
+    scan = data.acquisition
+    return {
+        **reading,
+        "variable": reading["reference_variable"] or reading["variable"],
+        "colour": reading["colour"] or "grey",
+        "dwell_s": reading["dwell_s"] or (scan and scan.dwell_s),
+        "spectrometer_mhz": reading["spectrometer_mhz"] or (scan and scan.spectrometer_mhz),
+    }
+
+
+def read_known(path: Path, data: Dataset, reading: Reading, monitor: Monitor) -> Offer:
+    """As `read_offer`, but a table with blanks, missing rows or variables is a table of samples."""
+    offer, refusal = Offer(), None
+    try:
+        offer = read_offer(path, data, reading, monitor)
+    except Cancelled:
+        raise
+    except UnmixError as problem:
+        refusal = problem
+    if refusal is None and _is_plain(offer, data):
+        return offer
+    if recognise(path)[1] in _TABLE_READERS:
+        try:
+            sheet = read_samples(data, path, monitor=monitor, **reading)
+        except Cancelled:
+            raise
+        except UnmixError as problem:
+            refusal = problem if offer.amounts is not None else refusal
+        else:
+            first = sheet.columns[0].name
+            if (
+                len(sheet.columns) <= MAX_RANK
+                and not names_axis(first)
+                and first != UNNAMED.format(1)
+            ):
+                return Offer(samples=sheet)
+    if refusal is not None:
+        raise refusal
+    return offer
+
+
+def _is_plain(offer: Offer, data: Dataset) -> bool:
+    """Spectra with an axis or of the data's length, or nothing but concentrations."""
+    if (spectra := offer.spectra) is not None:
+        return len(spectra.axis) == len(data.axis) or len(spectra.axis) > len(data.mixtures)
+    names = offer.amounts.names if offer.amounts else ()
+    return all(role_of(*split_units(name))[1] == "concentration" for name in names)
 
 
 def read_offer(path: Path, data: Dataset, reading: Reading, monitor: Monitor) -> Offer:
