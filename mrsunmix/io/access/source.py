@@ -17,6 +17,7 @@ _HEAD_BYTES = 2**16
 _BLOCK_BYTES = 2**22
 _COPIES_WHILE_PARSING = 6
 _BYTES_PER_LINE = 100
+_FEWEST_PADDED_LINES = 8
 # Columns of numbers pack about 3 to 1, and mostly zeros about 100 to 1.
 _MAX_PACKING = 300
 _ALWAYS_UNPACKED_BYTES = 2**26
@@ -81,7 +82,12 @@ class Source:
         """The head as text, or "" for a binary file."""
         text = _decode(self.head, final=False)
         start = text.rstrip("\0")[:4096]
-        return "" if len(_CONTROL.findall(start)) > 0.02 * len(start) or not start else text
+        if len(_CONTROL.findall(start)) <= 0.02 * len(start):
+            return text.replace("\0", " ") if start else ""
+        # Some programs pad a heading with zero bytes; binary numbers have other controls too.
+        text = text.replace("\0", " ")
+        is_padded = text.count("\n") >= _FEWEST_PADDED_LINES and not _CONTROL.search(text)
+        return text if is_padded else ""
 
     def content(self, monitor: Monitor = UNWATCHED) -> bytes:
         """Every byte, unpacked, refusing what could not then be parsed in free memory."""
@@ -104,7 +110,7 @@ class Source:
 
     def text(self, monitor: Monitor = UNWATCHED) -> str:
         """The content, decoded, with "\\n" for every kind of line end."""
-        return _decode(self.content(monitor), final=True)
+        return _decode(self.content(monitor), final=True).replace("\0", " ")
 
     def lines(self, monitor: Monitor = UNWATCHED) -> tuple[list[str], list[str]]:
         """The decoded lines with their ends, and a note if the encoding had to be guessed."""
@@ -120,7 +126,7 @@ class Source:
         stream = TextIOWrapper(BytesIO(content), _encoding_of(content), errors)
         lines: list[str] = []
         while block := stream.readlines(_BLOCK_BYTES // 4):
-            lines += block
+            lines += (line.replace("\0", " ") for line in block)
             monitor.check()
             check_size((len(lines),), self.name, _BYTES_PER_LINE)
         return lines

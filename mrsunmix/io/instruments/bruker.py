@@ -1,5 +1,6 @@
 """Processed Bruker NMR: `1r`, or the rows of a pseudo-2-D `2rr`, described by `procs`."""
 
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -31,6 +32,30 @@ def experiment_name(path: Path) -> str:
     folder = path.absolute() if path.is_dir() else path.absolute().parent
     folder = next((up.parent for up in (folder, folder.parent) if up.name == "pdata"), folder)
     return f"{folder.parent.name}/{folder.name}" if folder.name.isdigit() else folder.name
+
+
+def alike(
+    experiments: list[Path], monitor: Monitor, *, is_study: bool
+) -> tuple[list[Path], list[Path]]:
+    """The processed experiments of the commonest kind, and the rest.
+
+    Each sample of a study is often measured with several pulse programs, which do not mix.
+    """
+    kinds = {}
+    for folder in experiments:
+        monitor.check()
+        if found := _processed(folder):
+            acquired = _parameters(folder / "acqus") if (folder / "acqus").is_file() else {}
+            kinds[folder] = (
+                found[0].name,
+                acquired.get("NUC1"),
+                is_study and acquired.get("PULPROG"),
+            )
+    if not kinds:
+        return experiments[:1], []  # reading it says what to do
+    commonest = Counter(kinds.values()).most_common(1)[0][0]
+    chosen = [folder for folder, kind in kinds.items() if kind == commonest]
+    return chosen, [folder for folder in experiments if kinds.get(folder) != commonest]
 
 
 def _processed(folder: Path) -> list[Path]:
@@ -79,7 +104,13 @@ def _read(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
     nucleus = procs.get("AXNUC", "").strip("<>")
     acquisition = Acquisition(mhz, nucleus=nucleus if nucleus[:1].isdigit() else "1H")
     return Dataset(
-        spectra[:filled], axis, "ppm", notes=tuple(notes), name=name, acquisition=acquisition
+        spectra[:filled],
+        axis,
+        "ppm",
+        notes=tuple(notes),
+        name=name,
+        acquisition=acquisition,
+        axis_name="Chemical shift",
     )
 
 

@@ -1,57 +1,79 @@
-"""Formats that are recognised only to say how to convert them."""
+"""Formats that are recognised only to say how to export them."""
 
-import re
-import struct
-
-from mrsunmix.errors import UnmixError
 from mrsunmix.io.access.source import Source
-from mrsunmix.io.reader import Reader, Reading
+from mrsunmix.io.reader import NotDataError, Reader, Reading
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
 
-_BY_SUFFIX = {
-    ".rda": "a Siemens RDA file",
-    ".sdat": "a Philips SDAT file",
-    ".spar": "a Philips SPAR file",
-    ".dcm": "a DICOM file",
-    ".ima": "a DICOM file",
-}
+_TEXT, _JCAMP = "as text or CSV", "as JCAMP-DX or CSV"
+_ANDI = "as ANDI (AIA) netCDF"
+# What the file is, how to export it, its extensions, and the bytes that it starts with.
+_FORMATS: tuple[tuple[str, str, str, tuple[bytes, ...]], ...] = (
+    ("a PerkinElmer Spectrum file", _JCAMP, ".sp .fsm .lsc .imp", (b"PEPE",)),
+    ("an OMNIC series", "as an SPG group", ".srs .srsx", (b"Spectral Exte File",)),
+    ("an OMNIC map", "as ENVI, or split it into SPA files", ".map .mapx", ()),
+    ("a JASCO Spectra Manager file", _JCAMP, ".jws .jwb .jwa", (b"L~S ",)),
+    ("a Shimadzu LabSolutions file", _TEXT, ".ispd .smf .vspd .lcd .gcd .qgd .fs2f", ()),
+    ("an Agilent Cary file", "as CSV", ".dsw .bsw .dkn .bkn .fbsw .fdsw .bsk", (b"\x11Varian",)),
+    ("an Agilent UV-Visible ChemStation file", "as CSV", ".sd .kd", ()),
+    ("an Agilent FTIR file", "as SPC, ENVI or CSV", ".a2r .bsp .dmt .dms .dmd .seq", ()),
+    ("an Agilent single-channel chromatogram", _ANDI, ".ch", ()),
+    ("an Agilent mass spectrometry run", _ANDI, ".ms", (b"\x012\0\0",)),
+    ("an Agilent OpenLab run", f"{_ANDI}, or unzip its .uv file", ".dx .sirslt", ()),
+    ("a Thermo Xcalibur run", _ANDI, "", (b"\x01\xa1F\0i\0n\0n\0",)),
+    ("a SCIEX run", _TEXT, ".wiff .wiff2", ()),
+    ("a HORIBA LabSpec file", "as text or SPC", ".l6s .l6m .l6v .ngs .ngc .tsf .tvf", ()),
+    ("a WITec project", "as MATLAB, SPC or text", ".wip .wid", (b"WIT_PR", b"WIT_DA")),
+    ("an older Renishaw WiRE file", "as WDF, SPC or text", ".wxd", ()),
+    ("a Princeton Instruments SPE file", "as CSV or SPC", ".spe", ()),
+    ("an Andor SIF file", "as ASCII", ".sif .sifx", (b"Andor Technology Multi",)),
+    ("an Ocean Optics file", _JCAMP, ".procspec .ocv", ()),
+    ("an Avantes AvaSoft file", "as ASCII", ".raw8 .rwd8 .abs8 .trm8 .rfl8 .irr8", (b"AVS8",)),
+    ("an older Avantes AvaSoft file", "as ASCII", ".roh .abs .trm .drk .ref", ()),
+    ("an ASD field spectrum", "as ASCII", ".asd", ()),
+    ("a FOSS NIR file", _JCAMP, ".nir .cal", ()),
+    ("a Mnova document", _JCAMP, ".mnova", (b"Mestrelab Research",)),
+    ("a JEOL Delta file", "as JCAMP-DX after processing", ".jdf", (b"JEOL.NMR",)),
+    ("a Magritek Spinsolve file", "as JCAMP-DX after processing", ".1d .2d", (b"SORPATAD",)),
+    ("an NMRPipe or Sparky spectrum", _TEXT, ".ft .ft1 .ft2 .ucsf", (b"UCSF NMR",)),
+    ("a Bruker EPR file", "as ASCII", ".dta", ()),
+    ("a diffractometer's own file", "as XY text", ".brml .rasx", (b"RAW1.01", b"RAW4.00")),
+    ("a Gatan DigitalMicrograph file", "as EMSA, or as HDF5 with HyperSpy", ".dm3 .dm4", ()),
+    ("a Bruker Esprit file", "as EMSA, or as HDF5 with HyperSpy", ".bcf", ()),
+    ("a microscope's own file", "as TIFF", ".czi .lif .nd2 .oib .oir", (b"ZISRAWFILE",)),
+    ("an Origin project", "as CSV", ".opj .opju .ogw", (b"CPYA ", b"CPYUA ")),
+    ("an Igor Pro file", "as text or HDF5", ".ibw .pxp", ()),
+    ("an Unscrambler file", "as CSV or MATLAB", ".unsb .00d", ()),
+    ("an R data file", "as CSV", ".rdata .rds", (b"RDX2\n", b"RDX3\n")),
+    ("a Python pickle, which could run code", "as NumPy or CSV", ".pkl .pickle", ()),
+    ("a Parquet or Feather table", "as CSV", ".parquet .feather", (b"PAR1", b"ARROW1")),
+    ("a Shimadzu, EDAX or Bruker EPR file, not a Galactic SPC", _TEXT, ".spc", ()),
+)
+_MARKUP = (
+    ("mzML or mzXML", _ANDI, ".mzml .mzxml .imzml"),
+    ("a Malvern Panalytical XRDML file", "as XY text", ".xrdml"),
+    ("a Bruker Esprit spectrum", "as EMSA", ".spx"),
+)
 
 
-def _scanner_format(source: Source) -> str | None:
-    head = source.head
-    if head[128:132] == b"DICM":
-        return "a DICOM file"
-    if head.startswith(b">>> Begin of header <<<"):
-        return _BY_SUFFIX[".rda"]
-    if re.fullmatch(r"P\d{5}\.7(\.\w+)?", source.name) or (
-        source.suffix == ".7" and _is_binary(source)
-    ):
-        return "a GE P-file"
-    if source.suffix == ".dat" and _is_binary(source) and _is_twix(source):
-        return "a Siemens Twix file"
-    if source.suffix in (".list", ".data") and (
-        source.path.with_suffix(".list").is_file() and source.path.with_suffix(".data").is_file()
-    ):
-        return "a Philips data/list file"
-    return _BY_SUFFIX.get(source.suffix) if head else None
-
-
-def _is_binary(source: Source) -> bool:
-    return len(source.head) >= 8 and not source.head_text
-
-
-def _is_twix(source: Source) -> bool:
-    first, second = struct.unpack_from("<II", source.head)
-    has_directory = first == 0 and 0 < second <= 64
-    return has_directory or b"Config\0" in source.head or source.name.lower().startswith("meas")
+def _format(source: Source) -> tuple[str, str] | None:
+    """Text under one of these extensions is left to the table reader."""
+    if source.head_text.lstrip().startswith("<"):
+        return next(((w, how) for w, how, ends in _MARKUP if source.suffix in ends.split()), None)
+    if source.head_text or not source.head:
+        return None
+    signed = (entry for entry in _FORMATS if source.head.startswith(entry[3]))
+    named = (entry for entry in _FORMATS if source.suffix in entry[2].split())
+    found = next(signed, None) or next(named, None)
+    return found[:2] if found else None
 
 
 def _refuse(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
-    raise UnmixError(
-        f"{source.name} is {_scanner_format(source)}, a scanner's own format. Convert it to "
-        "NIfTI-MRS with spec2nii, then open the result."
+    what, how = _format(source) or ("", "")
+    raise NotDataError(
+        f"{source.name} is {what}: that format cannot be opened here. Export it from its own "
+        f"program {how}."
     )
 
 
-SCANNER = Reader("Scanner data", (), lambda source: _scanner_format(source) is not None, _refuse)
+UNSUPPORTED = Reader("A maker's format", (), lambda source: _format(source) is not None, _refuse)

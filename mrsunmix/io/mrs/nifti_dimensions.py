@@ -121,7 +121,7 @@ def choose_condition(
         choices["difference"] = f"condition {names[minuend]} minus condition {names[subtrahend]}"
     choices["all"] = "every condition, as separate mixtures"
     cause = f"{name} holds {len(names)} edit conditions."
-    chosen = _answer("condition", cause, choices, "all", reading)
+    chosen = answered("condition", cause, choices, "all", reading)
     notes: tuple[str, ...] = (f"Of {len(names)} edit conditions, read {choices[chosen]}.",)
     if chosen == "all":
         return decays, dimensions, notes
@@ -147,7 +147,7 @@ def choose_volume(
     labels = series_labels([dimensions[axis] for axis in axes])
     choices = {"mean": "their mean, as one map", "all": "all of them, as a list without a map"}
     choices |= {str(n): f"map {n} alone ({label})" for n, label in enumerate(labels, 1)}
-    chosen = _answer("variable", f"{name} holds {len(labels)} maps.", choices, "mean", reading)
+    chosen = answered("variable", f"{name} holds {len(labels)} maps.", choices, "mean", reading)
     notes = (f"Of {len(labels)} maps, read {choices[chosen]}.",)
     if chosen == "all":
         return decays, dimensions, notes
@@ -190,7 +190,7 @@ def _condition_name(stated: Any) -> str:
     return "+".join(dict.fromkeys(match[1] for match in found if match)) or "OFF"
 
 
-def _answer(option: str, cause: str, choices: dict[str, str], guess: str, reading: Reading) -> str:
+def answered(option: str, cause: str, choices: dict[str, str], guess: str, reading: Reading) -> str:
     described = tuple((value, text[0].upper() + text[1:]) for value, text in choices.items())
     if (given := reading.get(option)) is None:
         raise ambiguous(cause, Question(option, f"{cause} Which is wanted?", described, guess))

@@ -84,7 +84,7 @@ def as_spectra(
             spectra[rows] = np.fft.fftshift(np.fft.fft(block.conj() if conjugate else block), -1)
     hertz = np.fft.fftshift(np.fft.fftfreq(points, acquisition.dwell_s or 1.0))
     ppm = acquisition.centre_ppm + hertz / acquisition.spectrometer_mhz
-    return Dataset(spectra, ppm, "ppm", acquisition=acquisition)
+    return Dataset(spectra, ppm, "ppm", acquisition=acquisition, axis_name="Chemical shift")
 
 
 def _row_copies(decays: Array, monitor: Monitor) -> Iterator[tuple[Array, Array]]:
