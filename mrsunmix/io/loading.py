@@ -18,7 +18,7 @@ from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.numerics.subspace import row_slices
 
 _BLOCK_VALUES = 2**21
-_ABOUT_THE_DATA_ONLY = dict.fromkeys(("variable", "orientation", "has_axis", "covering", "colour"))
+_ABOUT_THE_DATA_ONLY = dict.fromkeys(("variable", "orientation", "has_axis", "covering", "colour", "roles"))
 
 
 def load(
@@ -52,7 +52,8 @@ def load(
     monitor : Monitor, optional
         Told of progress, and able to cancel.
     **reading
-        Answers to what a file leaves open, such as `orientation` or `condition`.
+        Answers to what a file leaves open, such as `orientation` or `condition`; and `roles`,
+        which overrules what a column or block is for, as in ``{"Dark": "signal"}``.
 
     Returns
     -------
@@ -65,6 +66,11 @@ def load(
         If a file can be read in several ways. The text names the keyword that settles it.
     UnmixError
         If a file cannot be read. The text gives the cause and the remedy.
+
+    Examples
+    --------
+    >>> data = load("spectra.csv", references="pure.csv")  # doctest: +SKIP
+    >>> scan = load("voxel.nii.gz", water="water.nii.gz")  # doctest: +SKIP
     """
     given = {"variable": variable, "dwell_s": dwell_s, "spectrometer_mhz": spectrometer_mhz}
     options = resolve_options(READ_OPTIONS, given | reading, "Reading a file")

@@ -1,10 +1,11 @@
 """Opening HDF5 files that nobody vouches for: no other file is touched, no size is trusted."""
 
+import importlib
 import itertools
 import math
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -21,15 +22,33 @@ _BLOCK_VALUES = 2**19
 _MAX_CHUNKS = 2**22
 _CHUNKS_PER_BLOCK = 2**10
 _BYTES_PER_TEXT = 100
+_FILTERS = {307: "bzip2", 32001: "Blosc", 32004: "LZ4", 32008: "Bitshuffle", 32015: "Zstandard"}
 
 
 @contextmanager
 def open_hdf5(path: str | os.PathLike[str]) -> Iterator[h5py.File]:
     """Open for reading. Whatever a damaged file raises inside the block becomes a refusal."""
     name = Path(path).name
-    with plain_refusals(name, "HDF5"), h5py.File(path, "r", locking=False) as file:
+    with plain_refusals(name, "HDF5"), _opened(path, name) as file:
         _refuse_other_files(file, name)
         yield file
+
+
+def _opened(path: str | os.PathLike[str], name: str) -> h5py.File:
+    """Without a lock, which network drives refuse; but within a process all must lock alike."""
+    try:
+        try:
+            return h5py.File(path, "r", locking=False)
+        except OSError as problem:
+            if "locking" not in str(problem):
+                raise
+        return h5py.File(path, "r")
+    except OSError as problem:
+        if "already open" in str(problem) or "unable to lock" in str(problem):
+            raise UnmixError(
+                f"{name} is being written by another program. Close it there, then open it again."
+            ) from None
+        raise
 
 
 def datasets_in(group: h5py.Group) -> dict[str, h5py.Dataset]:
@@ -73,7 +92,9 @@ def read_texts(dataset: h5py.Dataset) -> tuple[str, ...]:
 
 
 def as_text(value: Any) -> str:
-    """An attribute or entry as text; HDF5 writers use bytes, strings and one-entry arrays."""
+    """An attribute or entry as text; HDF5 writers use bytes, strings and arrays of letters."""
+    if isinstance(value, np.ndarray) and value.dtype in ("S1", "U1"):
+        value = value.dtype.type().join(value.ravel())
     if isinstance(value, np.ndarray) and value.size == 1:
         value = value.item()
     return value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value)
@@ -103,9 +124,23 @@ def _is_stored_elsewhere(dataset: h5py.Dataset) -> bool:
     return bool(layout.get_external_count())
 
 
+def _check_filters(dataset: h5py.Dataset, what: str) -> None:
+    layout = dataset.id.get_create_plist()
+    for code in (layout.get_filter(at)[0] for at in range(layout.get_nfilters())):
+        if not h5py.h5z.filter_avail(code):
+            with suppress(ImportError):
+                importlib.import_module("hdf5plugin")  # registers its filters
+        if not h5py.h5z.filter_avail(code):
+            raise UnmixError(
+                f"{what} is compressed with {_FILTERS.get(code, f'filter {code}')}, which is not "
+                "installed. Run python -m pip install hdf5plugin, or save it with gzip."
+            )
+
+
 def _check_chunks(dataset: h5py.Dataset, what: str) -> None:
     if dataset.chunks is None:
         return
+    _check_filters(dataset, what)
     check_size(dataset.chunks, f"One chunk of {what.lower()}", dataset.dtype.itemsize)
     counts = (
         -(-length // chunk) for length, chunk in zip(dataset.shape, dataset.chunks, strict=True)

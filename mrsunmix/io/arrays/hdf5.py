@@ -9,7 +9,8 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.io.access.hdf5_safe import as_text, open_hdf5, read_texts
 from mrsunmix.io.access.source import Source
 from mrsunmix.io.arrays.hdf5_conventions import units_of, with_conventions
-from mrsunmix.io.arrays.hdf5_layout import positive_attribute, read_floats, read_layout
+from mrsunmix.io.arrays.hdf5_details import positive_attribute
+from mrsunmix.io.arrays.hdf5_layout import read_floats, read_layout
 from mrsunmix.io.arrays.variables import Variable, read_variables
 from mrsunmix.io.reader import Reader, Reading
 from mrsunmix.model.dataset import Dataset

@@ -12,6 +12,7 @@ from mrsunmix.io.arrays import cube
 from mrsunmix.io.arrays.decays import are_decays, transformed
 from mrsunmix.io.arrays.guess import infer_orientation
 from mrsunmix.io.arrays.hdf5_conventions import units_of
+from mrsunmix.io.arrays.hdf5_details import acquisition_of, positive_attribute, read_water, with_details
 from mrsunmix.io.inference.axes import NO_AXIS, is_monotonic, put_in_order
 from mrsunmix.io.inference.orientation import Guess, guess_orientation, rows_or_columns
 from mrsunmix.io.inference.vocabulary import names_axis, spectral_unit, tidy_unit
@@ -30,15 +31,19 @@ def read_layout(file: h5py.File, name: str, reading: Reading, monitor: Monitor) 
         raise UnmixError(f"The mixtures in {name} are empty. Save the file again.")
     axis, units = read_axis(file, values.shape)
     data = _arranged(file, name, values, axis, reading["orientation"], monitor)
+    water = read_water(file, data, monitor)
     if axis is None and not data.image_shape and are_decays(data, ""):
-        stated = (positive_attribute(file, key) for key in ("dwell_time_s", "spectrometer_mhz"))
+        stated = [positive_attribute(file, key) for key in ("dwell_time_s", "spectrometer_mhz")]
         data = transformed(name, data, reading, monitor, *stated)
+        if water is not None:
+            water = transformed(name, Dataset(water), reading, monitor, *stated).mixtures
     else:
         data = replace(data, axis_units=units, acquisition=acquisition_of(file))
         if not data.image_shape:
             data = data.with_notes(NO_AXIS) if axis is None else replace(data, axis=axis)
     data = replace(
-        _with_times(data, file),
+        with_details(data, file),
+        water=water,
         labels=read_texts(file["labels"]) if "labels" in file else (),
         references=read_references(file, name, len(data.axis), monitor),
     )
@@ -89,21 +94,6 @@ def read_references(
     if len(names) != count:
         raise UnmixError(f"{name} has {len(names)} names for {count} references. Give one each.")
     return References(names, spectra, amounts)
-
-
-def acquisition_of(file: h5py.File) -> Acquisition | None:
-    mhz = positive_attribute(file, "spectrometer_mhz")
-    if mhz is None:
-        return None
-    nucleus = as_text(file.attrs.get("nucleus", "1H"))
-    centre = np.ravel(file.attrs.get("centre_ppm", CENTRE_PPM.get(nucleus, 0.0)))[0]
-    return Acquisition(mhz, positive_attribute(file, "dwell_time_s"), nucleus, float(centre))
-
-
-def positive_attribute(file: h5py.File, name: str) -> float | None:
-    value = np.ravel(file.attrs.get(name, ()))
-    is_usable = value.size == 1 and value.dtype.kind in "iuf" and 0 < value[0] < math.inf
-    return float(value[0]) if is_usable else None
 
 
 def _arranged(
@@ -160,14 +150,6 @@ def _orientation(
     elif is_bare and guess_orientation(values) == Guess("columns", True):
         raise rows_or_columns(name, shape, "columns")
     return "rows", []
-
-
-def _with_times(data: Dataset, file: h5py.File) -> Dataset:
-    for key, units in (("time_s", "s"), ("times", "")):
-        if isinstance(times := file.get(key), h5py.Dataset) and times.size == len(data.mixtures):
-            values = read_array(times).astype(float).ravel()
-            return replace(data, times=values, time_units=units or units_of(times))
-    return data
 
 
 def _affine(file: h5py.File) -> Array | None:

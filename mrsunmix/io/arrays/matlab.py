@@ -1,4 +1,4 @@
-"""MATLAB files: version 5 through SciPy, version 7.3 as the HDF5 that it is."""
+"""MATLAB files: versions 4 and 5 through SciPy, version 7.3 as the HDF5 that it is."""
 
 import io
 from collections.abc import Iterator, Mapping
@@ -9,11 +9,11 @@ from typing import Any
 import h5py
 import numpy as np
 
-from mrsunmix.io.access.hdf5_safe import as_text, datasets_in, open_hdf5
+from mrsunmix.io.access.hdf5_safe import as_text, datasets_in, open_hdf5, read_array
 from mrsunmix.io.access.source import Source
 from mrsunmix.io.arrays.hdf5 import is_hdf5
 from mrsunmix.io.arrays.hdf5_layout import read_floats
-from mrsunmix.io.arrays.matlab_check import checked_variables
+from mrsunmix.io.arrays.matlab_check import checked_variables, is_version_4, version_4_variables
 from mrsunmix.io.arrays.variables import Scale, Variable, read_variables
 from mrsunmix.io.reader import Reader, Reading
 from mrsunmix.limits import check_size
@@ -22,6 +22,7 @@ from mrsunmix.model.dataset import Dataset, Grid
 from mrsunmix.model.progress import Monitor
 
 _MOST_ENTRIES = 1000
+_MOST_LABELS = 100_000
 
 
 def _read(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
@@ -30,9 +31,10 @@ def _read(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
             return _dataset(source.name, list(_from_hdf5(file)), reading, monitor)
     from scipy.io import loadmat
 
+    split = checked_variables if source.head.startswith(b"MATLAB") else version_4_variables
     variables = [
         variable
-        for content in checked_variables(source.content(monitor), source.name, monitor)
+        for content in split(source.content(monitor), source.name, monitor)
         for name, value in loadmat(io.BytesIO(content)).items()
         if not name.startswith("__")
         for variable in _flattened(name, value)
@@ -117,13 +119,41 @@ def _data_set_object(name: str, fields: Mapping[str, Array]) -> Variable:
 
 
 def _from_hdf5(file: h5py.File) -> Iterator[Variable]:
-    """Version 7.3 stores every array with its dimensions reversed."""
     for name, dataset in datasets_in(file).items():
-        is_numeric = dataset.dtype.kind in "biuf" or dataset.dtype.names == ("real", "imag")
-        is_char = as_text(dataset.attrs.get("MATLAB_class", "")) in ("char", "string")
-        is_part = name.startswith("#") or "MATLAB_sparse" in dataset.parent.attrs
-        if is_numeric and dataset.shape and not (is_char or is_part):
+        if not name.startswith("#") and "MATLAB_sparse" not in dataset.parent.attrs:
+            yield from _stored(name, dataset)
+
+
+def _stored(name: str, dataset: h5py.Dataset, is_entry: bool = False) -> Iterator[Variable]:
+    """Version 7.3 reverses every array's dimensions, and keeps a cell's entries elsewhere."""
+    if not dataset.shape or "MATLAB_empty" in dataset.attrs:
+        return
+    if _class_of(dataset) == "char" and dataset.ndim == 2:
+        yield Variable(name, dataset.shape[1:], lambda _: np.array(_lines(dataset)), is_text=True)
+    elif h5py.check_ref_dtype(dataset.dtype) and not is_entry and dataset.size <= _MOST_LABELS:
+        entries = [dataset.file[reference] for reference in np.ravel(dataset[()])]
+        if all(_class_of(entry) == "char" for entry in entries):
+            yield Variable(name, (len(entries),), partial(_texts, entries), is_text=True)
+            return
+        for number, entry in enumerate(entries[:_MOST_ENTRIES], 1):
+            if isinstance(entry, h5py.Dataset):
+                yield from _stored(f"{name}({number})" if entries[1:] else name, entry, True)
+    elif "MATLAB_object_decode" not in dataset.attrs and _class_of(dataset) != "string":
+        if dataset.dtype.kind in "biuf" or dataset.dtype.names == ("real", "imag"):
             yield Variable(name, dataset.shape[::-1], partial(_transposed, dataset))
+
+
+def _class_of(item: h5py.HLObject) -> str:
+    return as_text(item.attrs.get("MATLAB_class", ""))
+
+
+def _lines(letters: h5py.Dataset) -> list[str]:
+    rows = [] if "MATLAB_empty" in letters.attrs else read_array(letters).T.astype("<u2")
+    return [row.tobytes().decode("utf-16-le", "replace") for row in rows]
+
+
+def _texts(entries: list[h5py.Dataset], _: Monitor) -> Array:
+    return np.array(["".join(_lines(entry)) for entry in entries])
 
 
 def _transposed(dataset: h5py.Dataset, monitor: Monitor) -> Array:
@@ -134,9 +164,9 @@ def _transposed(dataset: h5py.Dataset, monitor: Monitor) -> Array:
     return (parts["real"] + 1j * parts["imag"]).T
 
 
-MATLAB = Reader(
-    "MATLAB",
-    ("*.mat",),
-    lambda source: source.head.startswith(b"MATLAB") and b"MAT-file" in source.head[:32],
-    _read,
-)
+def _sniff(source: Source) -> bool:
+    is_signed = source.head.startswith(b"MATLAB") and b"MAT-file" in source.head[:32]
+    return is_signed or is_version_4(source.head)
+
+
+MATLAB = Reader("MATLAB", ("*.mat",), _sniff, _read)

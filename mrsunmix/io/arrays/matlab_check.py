@@ -1,9 +1,10 @@
-"""Checking a version 5 MAT-file before SciPy parses it.
+"""Checking a MAT-file of version 4 or 5 before SciPy parses it.
 
 SciPy trusts the sizes and type codes that it finds: a damaged one can end the whole process.
 """
 
 import math
+import re
 import struct
 import zlib
 from collections.abc import Iterator
@@ -19,6 +20,8 @@ _CELL, _STRUCT, _OBJECT, _CHAR, _SPARSE, _FUNCTION, _OPAQUE = 1, 2, 3, 4, 5, 16,
 _IS_COMPLEX = 0x800
 _BLOCK_BYTES = 2**20
 _COPIES = 3
+_VERSION_4_HEADER_BYTES = 20
+_VERSION_4_WIDTHS = (8, 4, 4, 2, 2, 1)
 
 
 @dataclass
@@ -71,6 +74,34 @@ def checked_variables(content: bytes, name: str, monitor: Monitor) -> Iterator[b
             raise ValueError("not a variable")
         _check_matrix(_Cursor(body, order), name)
         yield b"".join([header, struct.pack(f"{order}II", _MATRIX, len(body)), body])
+
+
+def is_version_4(head: bytes) -> bool:
+    """There is no signature, but the first header must make sense and end in a name."""
+    return _version_4_length(head, 0) > 0
+
+
+def version_4_variables(content: bytes, name: str, monitor: Monitor) -> Iterator[bytes]:
+    at = 0
+    while content[at : at + _VERSION_4_HEADER_BYTES].strip(b"\0"):
+        monitor.check()
+        if not 0 < (length := _version_4_length(content, at)) <= len(content) - at:
+            raise ValueError("cut short")
+        yield content[at : at + length]
+        at += length
+
+
+def _version_4_length(content: bytes, at: int) -> int:
+    """Of the variable that starts here, or 0. Its first number is the digits order-0-type-class."""
+    start = at + _VERSION_4_HEADER_BYTES
+    for thousands, order in enumerate("<>" if len(content) > start else ""):
+        code, rows, columns, is_complex, letters = struct.unpack_from(f"{order}5I", content, at)
+        kind, matrix = divmod(code - 1000 * thousands, 10)
+        is_named = letters < 256 and re.fullmatch(rb"[ -~]+\0+", content[start : start + letters])
+        if 0 <= kind < len(_VERSION_4_WIDTHS) and matrix <= 2 and is_complex <= 1 and is_named:
+            values = rows * columns * (1 + is_complex * (matrix != 2))
+            return _VERSION_4_HEADER_BYTES + letters + values * _VERSION_4_WIDTHS[kind]
+    return 0
 
 
 def _inflate(packed: memoryview, order: str, name: str, monitor: Monitor) -> bytes:

@@ -9,6 +9,7 @@ import numpy as np
 
 from mrsunmix.errors import Question, UnmixError
 from mrsunmix.io.arrays import cube
+from mrsunmix.io.arrays.conditions import condition_named, with_conditions
 from mrsunmix.io.arrays.decays import are_decays, transformed
 from mrsunmix.io.arrays.guess import infer_orientation
 from mrsunmix.io.describe import listed
@@ -22,6 +23,7 @@ from mrsunmix.io.inference.axes import (
     put_in_order,
     stands_apart,
 )
+from mrsunmix.io.inference.quantities import kind_named, signal_named, signal_of_kind
 from mrsunmix.io.reader import NotDataError, Reading, ambiguous
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, Grid
@@ -51,6 +53,7 @@ class Scale:
         if words.names_axis(self.name) or (self.spectral_unit and not is_length):
             return 2
         is_place = words.position_named(self.name) and (self.units or self.name.lower() != "x")
+        is_place = is_place or condition_named(self.name)
         return 0 if self.is_time or is_place or is_counter(self.values) else 1
 
 
@@ -117,8 +120,13 @@ def read_variables(
         else:
             data = _with_axis(data, scale)
         data = _with_times(replace(data, grid=chosen.grid or data.grid), list(scales.values()))
+    named = [v for v in beside if condition_named(v.leaf) and v.lengths == (len(data.mixtures),)]
+    if len(data.mixtures) != len(data.axis):  # else a vector could run along either
+        vectors = ((v.leaf, v.read(monitor), v.units) for v in named if not v.is_text)
+        data = with_conditions(data, vectors)
     labels = _labels(chosen, beside, len(data.mixtures), monitor)
-    return replace(data, labels=labels, notes=(*notes, *data.notes))
+    signal = signal_named(chosen.units) or signal_of_kind(kind_named(chosen.leaf))
+    return replace(data, labels=labels, signal=signal, notes=(*notes, *data.notes))
 
 
 def _choose(
@@ -226,8 +234,9 @@ def _with_axis(data: Dataset, scale: Scale | None) -> Dataset:
         return data.with_notes(NO_AXIS)
     mixtures, axis, notes = put_in_order(data.mixtures, scale.values.astype(float))
     units = words.tidy_unit(scale.units) or scale.spectral_unit
+    named = words.axis_named(scale.name.replace("_", " ")) or words.axis_named(scale.units)
     source = f"The axis is {scale.name}." if scale.name else None
-    data = replace(data, mixtures=mixtures, axis=axis, axis_units=units)
+    data = replace(data, mixtures=mixtures, axis=axis, axis_units=units, axis_name=named)
     return data.with_notes(*filter(None, [source, *notes]))
 
 

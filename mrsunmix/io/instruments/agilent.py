@@ -11,7 +11,7 @@ import numpy as np
 
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.access.source import Source
-from mrsunmix.io.instruments import quantities
+from mrsunmix.io.instruments import measured
 from mrsunmix.io.reader import Reader, Reading
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
@@ -54,8 +54,8 @@ def _read(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
     is_fluorescence = source.name.lower().startswith("fld")
     signal = "intensity" if is_fluorescence else "absorbance"
     notes = [] if declared else ["The run was not finished; every whole spectrum was read."]
-    data = quantities.measured(values, axis, quantities.NANOMETRES, signal, notes)
-    return quantities.timed(data, np.array(times) / 60_000, "min")
+    data = measured.on_axis(values, axis, measured.NANOMETRES, signal, notes)
+    return measured.timed(data, np.array(times) / 60_000, "min")
 
 
 def _scans(

@@ -9,8 +9,9 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.io.access.hdf5_safe import as_text
 from mrsunmix.io.access.source import Source
 from mrsunmix.io.arrays.variables import Scale, Variable, read_variables
-from mrsunmix.io.inference.vocabulary import time_unit
-from mrsunmix.io.instruments import quantities, sticks
+from mrsunmix.io.inference.quantities import signal_named
+from mrsunmix.io.inference.vocabulary import axis_named, time_unit
+from mrsunmix.io.instruments import measured, sticks
 from mrsunmix.io.reader import Reader, Reading
 from mrsunmix.limits import check_size
 from mrsunmix.model.arrays import Array
@@ -62,10 +63,10 @@ def _mass_spectra(stored: dict[str, Any], name: str) -> Dataset:
     spectra = np.zeros((len(spans), len(axis)))
     np.add.at(spectra, (scans, bins - axis[0]), heights[peaks])
     note = "Peaks were summed into whole masses, each from 0.3 below to 0.7 above."
-    data = quantities.measured(spectra, axis, quantities.MASS, sticks.STICKS, [note])
+    data = measured.on_axis(spectra, axis, measured.MASS, sticks.STICKS, [note])
     if "scan_acquisition_time" not in stored:
         return data
-    return quantities.timed(data, _numbers(stored["scan_acquisition_time"]), "s")
+    return measured.timed(data, _numbers(stored["scan_acquisition_time"]), "s")
 
 
 def _chromatogram(file: Any) -> Dataset:
@@ -77,8 +78,8 @@ def _chromatogram(file: Any) -> Dataset:
         delay = _numbers(stored["actual_delay_time"]) if "actual_delay_time" in stored else 0.0
         axis = delay + _numbers(stored["actual_sampling_interval"]) * np.arange(values.shape[-1])
     units = time_unit(as_text(getattr(file, "retention_unit", ""))) or "s"
-    signal = quantities.signal_named(as_text(getattr(file, "detector_unit", "")))
-    return quantities.measured(np.atleast_2d(values), axis, ("Retention time", units), signal)
+    signal = signal_named(as_text(getattr(file, "detector_unit", "")))
+    return measured.on_axis(np.atleast_2d(values), axis, ("Retention time", units), signal)
 
 
 def _variable(name: str, stored: dict[str, Any]) -> Variable:

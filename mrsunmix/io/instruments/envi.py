@@ -1,8 +1,8 @@
 """ENVI images and spectral libraries: a text header beside a file of raw values."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.io.access.source import Source
 from mrsunmix.io.arrays.cube import spectra_along
 from mrsunmix.io.inference.axes import NO_AXIS, put_in_order
-from mrsunmix.io.inference.vocabulary import tidy_unit
+from mrsunmix.io.inference.vocabulary import axis_named, spectral_unit, tidy_unit
 from mrsunmix.io.reader import Reader, Reading
 from mrsunmix.limits import check_size
 from mrsunmix.model.arrays import Array
@@ -18,6 +18,12 @@ from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
 
 _DATA_SUFFIXES = ("", ".img", ".dat", ".raw", ".bin", ".sli", ".bsq", ".bil", ".bip", ".hyspex")
+_RARER_SUFFIXES = (".envi", ".cube", ".rfl", ".refl", ".float", ".lib", ".spe", ".pix", ".int")
+_TYPES = {
+    1: "u1", 2: "i2", 3: "i4", 4: "f4", 5: "f8", 6: "c8", 9: "c16", 12: "u2", 13: "u4", 14: "i8",
+    15: "u8",
+}  # fmt: skip
+_FIELD = re.compile(r"^[ \t]*(\w[^=\n]{0,60})=[ \t]*(\s*\{[^{}]*\}|\[[^\[\]]*\]|.*)", re.M)
 _DIMENSIONS = {
     "bsq": ("bands", "lines", "samples"),
     "bil": ("lines", "bands", "samples"),
@@ -35,27 +41,40 @@ def header_beside(path: Path) -> Path | None:
 
 
 def _is_header(source: Source) -> bool:
-    return source.head_text.lstrip().startswith("ENVI") and "samples" in source.head_text.lower()
+    return source.head_text.lstrip().startswith("ENVI") and "=" in source.head_text
 
 
 def _read(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
-    from spectral.io import envi
-
     header_path = header_beside(source.path) or source.path
-    header = envi.read_envi_header(str(header_path))
-    data_path = _data_beside(header_path) if header_path == source.path else source.path
+    header = _fields(Source(header_path).text(monitor))
+    if missing := [key for key in ("samples", "lines", "bands", "data type") if key not in header]:
+        raise UnmixError(f"{header_path.name} does not state its {missing[0]}. Add that line.")
     order = _DIMENSIONS[header.get("interleave", "bsq").lower()]
     byte_order = ">" if int(header.get("byte order", 0)) else "<"
-    dtype = np.dtype(envi.envi_to_dtype[header["data type"]]).newbyteorder(byte_order)
+    dtype = np.dtype(byte_order + _TYPES[int(header["data type"])])
     shape = tuple(int(header[dimension]) for dimension in order)
+    data_path = _data_beside(header_path) if header_path == source.path else source.path
     raw = _mapped(data_path, shape, dtype, int(header.get("header offset", 0)))
     is_library = "library" in header.get("file type", "").lower()
     data = spectra_along(
         raw, order.index("samples" if is_library else "bands"), source.name, monitor
     )
-    if is_library:
-        data = replace(data, labels=tuple(header.get("spectra names", ())))
-    return _with_header(data, header)
+    names = [name.strip() for name in header.get("spectra names", "").split(",")]
+    if is_library and len(names) == len(data.mixtures) and all(names):
+        data = replace(data, labels=tuple(names))
+    return _on_wavelengths(_calibrated(data, header), header)
+
+
+def _fields(text: str) -> dict[str, str]:
+    """Keys in lower case, and values without their brackets."""
+    found = _FIELD.findall(re.sub(r"(?m)^[ \t]*;.*", "", text))
+    fields = {" ".join(key.lower().split()): value.strip(" \t\n{}[]") for key, value in found}
+    return {key: value for key, value in fields.items() if value}
+
+
+def _numbers(header: dict[str, str], *keys: str) -> Array:
+    listed = next((header[key] for key in keys if key in header), "")
+    return np.array(listed.replace(",", " ").split(), float)
 
 
 def _data_beside(header: Path) -> Path:
@@ -63,6 +82,10 @@ def _data_beside(header: Path) -> Path:
         path = header.with_name(header.stem + suffix)
         if path.is_file() and path != header:
             return path
+    others = [path for path in header.parent.iterdir() if path.stem == header.stem]
+    others = [path for path in others if path.suffix.lower() in _RARER_SUFFIXES]
+    if len(others) == 1:
+        return others[0]
     raise UnmixError(
         f"{header.name} is only a header. Put its data file, such as {header.stem}.img, beside it."
     )
@@ -79,27 +102,61 @@ def _mapped(path: Path, shape: tuple[int, ...], dtype: np.dtype, offset: int) ->
     return np.memmap(path, dtype, "r", offset, shape)
 
 
-def _with_header(data: Dataset, header: dict[str, Any]) -> Dataset:
+def _calibrated(data: Dataset, header: dict[str, str]) -> Dataset:
+    if not any(re.search("ignore value|(gain|offset) values|scale factor", key) for key in header):
+        return data
+    check_size(data.mixtures.shape, "The calibrated image", data.mixtures.itemsize + 1)
+    values, notes = data.mixtures.copy(), []
+    for ignored in _numbers(header, "data ignore value")[:1].astype(values.dtype):
+        is_void = values == ignored
+        if count := int(is_void.any(axis=1).sum()):
+            values[is_void] = np.nan
+            notes.append(f"The header's no-data value, in {count} spectra, was read as missing.")
+    is_reflectance = "data reflectance gain values" in header and "data gain values" not in header
+    prefix = "data reflectance" if is_reflectance else "data"
+    gains, offsets = (_numbers(header, f"{prefix} {part} values") for part in ("gain", "offset"))
+    if len(gains) in (1, values.shape[1]) and (gains != 1).any() and gains.any():
+        values *= gains
+        notes.append("Applied the header's gains.")
+    if len(offsets) in (1, values.shape[1]) and offsets.any():
+        values += offsets
+        notes.append("Applied the header's offsets.")
+    for factor in _numbers(header, "reflectance scale factor")[:1]:
+        is_reflectance = True
+        if factor > 0 and factor != 1:
+            values /= factor
+            notes.append(f"Divided by the header's reflectance scale factor, {factor:g}.")
+    data = replace(data, mixtures=values, signal="reflectance" * is_reflectance)
+    return data.with_notes(*notes)
+
+
+def _wavelengths(header: dict[str, str], count: int) -> tuple[Array, str]:
+    """GDAL keeps them only in the names of the bands, as "400.5 Nanometers"."""
+    axis = _numbers(header, "wavelength", "wavelengths", "wavenumber", "wavenumbers")
+    units = header.get("wavelength units", header.get("wavelengths units", ""))
+    named = re.findall(r"(\d+\.?\d*) ?([A-Za-zµ]+)", header.get("band names", ""))
+    if not len(axis) and len(named) == count and all(spectral_unit(unit) for _, unit in named):
+        return np.array([value for value, _ in named], float), named[0][1]
+    return axis, "" if units.lower() in ("unknown", "<unspecified>") else units
+
+
+def _on_wavelengths(data: Dataset, header: dict[str, str]) -> Dataset:
     mixtures, notes = data.mixtures, []
-    if "data ignore value" in header:
-        is_void = (mixtures == float(header["data ignore value"])).all(axis=1)
-        if is_void.any():
-            mixtures = np.where(is_void[:, None], np.nan, mixtures)
-            notes.append(f"{is_void.sum()} spectra hold only the header's no-data value.")
-    has_axis = "wavelength" in header
-    axis = np.array(header["wavelength"], float) if has_axis else data.axis
+    axis, units = _wavelengths(header, len(data.axis))
+    if not (has_axis := bool(axis.any())):
+        axis, units = data.axis, ""
     if len(axis) != mixtures.shape[1]:
         raise UnmixError(
             f"The header lists {len(axis)} wavelengths for {mixtures.shape[1]} bands. Correct it."
         )
-    is_good = np.array(header.get("bbl", ()), float) != 0
+    is_good = _numbers(header, "bbl") != 0
     if len(is_good) == len(axis) and 1 < is_good.sum() < len(axis):
         mixtures, axis = mixtures[:, is_good], axis[is_good]
         notes.append(f"Left out the {(~is_good).sum()} bands that the header marks as bad.")
     mixtures, axis, sorting = put_in_order(mixtures, axis)
-    units = tidy_unit(header.get("wavelength units", "")) if has_axis else ""
-    units = "" if units.lower() == "unknown" else units
-    data = replace(data, mixtures=mixtures, axis=axis, axis_units=units)
+    data = replace(
+        data, mixtures=mixtures, axis=axis, axis_units=tidy_unit(units), axis_name=axis_named(units)
+    )
     return data.with_notes(*notes, *sorting, *([] if has_axis else [NO_AXIS]))
 
 

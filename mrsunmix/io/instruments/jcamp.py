@@ -6,74 +6,123 @@ from dataclasses import replace
 
 import numpy as np
 
-from mrsunmix.errors import UnmixError
+from mrsunmix.errors import Question, UnmixError
 from mrsunmix.io.access.source import Source
 from mrsunmix.io.collection.combine import combine
-from mrsunmix.io.inference.axes import put_in_order
-from mrsunmix.io.inference.vocabulary import tidy_unit
-from mrsunmix.io.instruments.jcamp_syntax import PLAIN_NUMBER, ordinates, records
-from mrsunmix.io.reader import NotDataError, Reader, Reading
-from mrsunmix.limits import check_size
+from mrsunmix.io.inference.channels import choose_spectra
+from mrsunmix.io.inference.quantities import signal_named
+from mrsunmix.io.inference.roles import Roles
+from mrsunmix.io.inference.vocabulary import axis_named, names_time, tidy_unit, time_unit
+from mrsunmix.io.instruments import measured, sticks
+from mrsunmix.io.instruments.jcamp_points import Header, points, stated
+from mrsunmix.io.instruments.jcamp_syntax import records
+from mrsunmix.io.mrs.spectra import nucleus_named
+from mrsunmix.io.reader import NotDataError, Reader, Reading, ambiguous
 from mrsunmix.model.acquisition import Acquisition
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
 
-Header = dict[str, str]
-
-_TABLES = ("XYDATA", "XYPOINTS", "DATATABLE")
-_BYTES_WHILE_DECODING = 50
+_TABLES = ("XYDATA", "XYPOINTS", "DATATABLE", "PEAKTABLE")
+_INHERITED = ("XUNITS", "YUNITS")
+_SIGNATURE = re.compile(
+    r"^[ \t]*##[ \t]*(?:JCAMP.?DX[ \t]*=|(?:XY ?DATA|XY ?POINTS|PEAK ?TABLE|DATA ?TABLE) *= *\()",
+    re.I | re.M,
+)
+_PROFILE_STEP = 0.2  # of mass: centroids mostly lie further apart
 
 
 def _read(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
     found = list(_tables(source.text(monitor)))
-    tables = [(header, table) for header, table in found if not _is_decay(header)]
+    tables = [(h, table) for h, table in found if not _is_decay(h) and not _is_peak_list(h)]
     if not tables:
-        kind = "only an unprocessed decay" if found else "no continuous spectrum"
+        is_raw = any(_is_decay(header) for header, _ in found)
+        kind = "only an unprocessed decay" if is_raw else "no continuous spectrum"
         raise NotDataError(f"{source.name} holds {kind}. Export the processed spectrum instead.")
     try:
-        parts = [_spectrum(header, table, source.name, monitor) for header, table in tables]
+        parts = [(header, _spectrum(header, table, monitor)) for header, table in tables]
     except (ValueError, IndexError):
         raise UnmixError(
             f"The points in {source.name} do not agree with its header or check values: it is "
             "cut short or damaged. Copy or export it again."
         ) from None
-    if len(parts) == 1 and "BLOCKID" not in tables[0][0]:
-        return parts[0]
+    if len(parts) == 1 and "BLOCKID" not in parts[0][0]:
+        return parts[0][1]
+    parts = _of_one_kind(parts, source.name, reading)
     # Titles are the only names that the blocks of one file have.
-    titles = [header.get("PAGE") or header.get("TITLE", "") for header, _ in tables]
-    named = [replace(part, name=" ".join(t.split())) for part, t in zip(parts, titles, strict=True)]
-    return combine(named, monitor)
+    titles = [" ".join((h.get("PAGE") or h.get("TITLE", "")).split()) for h, _ in parts]
+    values = [part.mixtures[0] for _, part in parts]
+    headings = [[title] if title else [] for title in titles]
+    kept, notes = choose_spectra(source.name, "block", headings, Roles.of(reading), values)
+    data = combine([replace(parts[at][1], name=titles[at]) for at in kept], monitor)
+    return _with_pages(data.with_notes(*notes), [parts[at][0] for at in kept])
+
+
+def _of_one_kind(
+    parts: list[tuple[Header, Dataset]], name: str, reading: Reading
+) -> list[tuple[Header, Dataset]]:
+    """A compound's file may hold its infrared, NMR and mass spectra."""
+    kinds: dict[str, list[tuple[Header, Dataset]]] = {}
+    for header, part in parts:
+        nucleus = part.acquisition.nucleus if part.acquisition else ""
+        kind = "Raman" if part.axis_name == measured.RAMAN_SHIFT[0] else part.axis_units
+        kinds.setdefault(f"{nucleus} {kind}".strip(), []).append((header, part))
+    if len(kinds.keys() - {""}) < 2:
+        return parts
+    if reading["variable"] in kinds:
+        return kinds[reading["variable"]]
+    choices = tuple((kind, f"{len(kinds[kind])} in {kind}") for kind in kinds if kind)
+    question = Question("variable", "Which spectra are wanted?", choices, choices[0][0])
+    raise ambiguous(f"{name} holds spectra of {len(choices)} different kinds.", question)
+
+
+def _with_pages(data: Dataset, headers: list[Header]) -> Dataset:
+    """Pages headed "T= 272" are a series if the variable T is a time."""
+    pages = [header.get("PAGE", "").partition("=") for header in headers]
+    name, units = (_entry(headers[0], label, pages[0][0]) for label in ("VARNAME", "UNITS"))
+    if not (time_unit(units) or names_time(name)):
+        return data
+    times = np.array([stated({"": value.strip()}, "", np.nan) for _, _, value in pages])
+    return measured.timed(data, times, time_unit(units))
 
 
 def _tables(text: str) -> Iterator[tuple[Header, str]]:
     """Each table of real points, with the records that hold at that place in the file."""
+    found = list(records(text))
+    last_end = max((at for at, (label, _) in enumerate(found) if label[:3] == "END"), default=-1)
     header: Header = {}
-    for label, value in records(text):
+    shared: Header = {}
+    for at, (label, value) in enumerate(found):
         if label == "TITLE":
-            header = {}
+            if "BLOCKS" in header:
+                shared = {key: header[key] for key in _INHERITED if key in header}
+            header = dict(shared)
         header[label] = value
         form = value.partition("\n")[0].upper()
-        if label in _TABLES and "(I..I)" not in form and "PEAK" not in form:
-            yield (_page_header(header, form) if label == "DATATABLE" else dict(header)), value
+        if label in _TABLES and "(I..I)" not in form:
+            own = _page_header(header, form) if label == "DATATABLE" else dict(header)
+            own |= {"END": ""} if at < last_end else {}
+            yield own | {"FORM": f"{label} {form}"}, value
+
+
+def _entry(header: Header, label: str, symbol: str) -> str:
+    """NTUPLES lists each attribute for all variables."""
+    symbols = [name.strip().upper() for name in header.get("SYMBOL", "").split(",")]
+    entries = dict(zip(symbols, header.get(label, "").split(","), strict=False))
+    return entries.get(symbol.strip().upper(), "").strip()
 
 
 def _page_header(header: Header, form: str) -> Header:
-    """NTUPLES lists each attribute for all variables; pick those of this page's two."""
-    symbols = [symbol.strip().upper() for symbol in header["SYMBOL"].split(",")]
-    named = re.search(r"\((\w+)\+\+\((\w+)\.\.", form)
-    x, y = map(symbols.index, named.groups()) if named else (0, 1)
-
-    def entry(label: str, variable: int) -> str:
-        return [*header.get(label, "").split(","), *[""] * len(symbols)][variable].strip()
-
+    named = re.search(r"\((\w+)\+\+\((\w+)\.\.", form) or re.search(r"\((\w)(\w)\.\.", form)
+    x, y = named.groups() if named else header["SYMBOL"].split(",")[:2]
     return header | {
-        "XUNITS": entry("UNITS", x),
-        "FIRSTX": entry("FIRST", x),
-        "LASTX": entry("LAST", x),
-        "NPOINTS": header.get("NPOINTS") or entry("VARDIM", x),
-        "XFACTOR": entry("FACTOR", x),
-        "YFACTOR": entry("FACTOR", y),
+        "XUNITS": _entry(header, "UNITS", x),
+        "YUNITS": _entry(header, "UNITS", y),
+        "FIRSTX": _entry(header, "FIRST", x),
+        "LASTX": _entry(header, "LAST", x),
+        "NPOINTS": header.get("NPOINTS") or _entry(header, "VARDIM", x),
+        "XFACTOR": _entry(header, "FACTOR", x),
+        "YFACTOR": _entry(header, "FACTOR", y),
     }
 
 
@@ -81,43 +130,43 @@ def _is_decay(header: Header) -> bool:
     return "FID" in header.get("DATATYPE", "").upper()
 
 
-def _number(header: Header, label: str, default: float | None = None) -> float:
-    if not header.get(label) and default is not None:
-        return default
-    return float(header.get(label, "").split()[0].replace(",", "."))
+def _is_mass_spectrum(header: Header) -> bool:
+    return "MASS" in header.get("DATATYPE", "").upper() or tidy_unit(header.get("XUNITS", "")) == "m/z"
 
 
-def _spectrum(header: Header, table: str, name: str, monitor: Monitor) -> Dataset:
-    form, _, body = table.partition("\n")
-    # Some instruments write their country's decimal comma, and separate with spaces.
-    if "." not in body and "," in header.get("FIRSTX", "") and "++" in form:
-        body = body.replace(",", ".")
-    if "++" in form:
-        count = int(_number(header, "NPOINTS"))
-        check_size((count,), name, _BYTES_WHILE_DECODING)
-        values = np.array(ordinates(body, count, monitor))
-        axis = np.linspace(_number(header, "FIRSTX"), _number(header, "LASTX"), count)
-    else:
-        numbers = [token.replace("?", "nan") for token in PLAIN_NUMBER.findall(body)]
-        axis, values = np.array(numbers, float).reshape(-1, 2).T
-        axis = axis * _number(header, "XFACTOR", 1.0)
-        if len(axis) != _number(header, "NPOINTS", len(axis)):
-            raise ValueError("not as many points as declared")
-    spectra, axis, notes = put_in_order(values[None] * _number(header, "YFACTOR", 1.0), axis)
-    data = Dataset(spectra, axis, tidy_unit(header.get("XUNITS", "")), notes=tuple(notes))
-    mhz = _number(header, ".OBSERVEFREQUENCY", 0.0)
+def _is_peak_list(header: Header) -> bool:
+    """Only in mass spectrometry are the peaks the whole spectrum."""
+    is_listed = "PEAK" in header["FORM"] + header.get("DATATYPE", "").upper()
+    return is_listed and "++" not in header["FORM"] and not _is_mass_spectrum(header)
+
+
+def _spectrum(header: Header, table: str, monitor: Monitor) -> Dataset:
+    axis, values, notes = points(header, table, monitor)
+    kind, units = header.get("DATATYPE", "").upper(), header.get("XUNITS", "")
+    if _is_mass_spectrum(header) and "++" not in header["FORM"] and "CONTINUOUS" not in kind:
+        is_profile = len(axis) > 1 and np.median(np.abs(np.diff(axis))) < _PROFILE_STEP
+        if "PEAK" in header["FORM"] or not is_profile:
+            heights, axis = sticks.on_shared_positions([(values[None], axis)])
+            return measured.on_axis(heights, axis, measured.MASS, sticks.STICKS, notes)
+    along = (axis_named(header.get("XLABEL", "")) or axis_named(units), tidy_unit(units))
+    if along[1] == "cm-1":
+        is_raman = "RAMAN" in kind or along == measured.RAMAN_SHIFT
+        along = measured.RAMAN_SHIFT if is_raman else measured.WAVENUMBER
+    named = (signal_named(header.get(label, "")) for label in ("YUNITS", "YLABEL"))
+    data = measured.on_axis(values[None], axis, along, next(filter(None, named), ""), notes)
+    mhz = stated(header, ".OBSERVEFREQUENCY", 0.0)
     return _as_nmr(data, header, mhz) if mhz > 0 else data
 
 
 def _as_nmr(data: Dataset, header: Header, mhz: float) -> Dataset:
-    nucleus = re.search(r"\d+[A-Za-z]{1,2}", header.get(".OBSERVENUCLEUS", ""))
-    data = replace(data, acquisition=Acquisition(mhz, None, nucleus[0] if nucleus else "1H"))
+    nucleus = nucleus_named(header.get(".OBSERVENUCLEUS", "").split(",")[-1]) or "1H"
+    data = replace(data, acquisition=Acquisition(mhz, None, nucleus), axis_name="Chemical shift")
     if data.axis_units != "Hz":
         return data
-    ppm: Array = data.axis / _number(header, "$SF", mhz)
+    ppm: Array = data.axis / stated(header, "$SF", mhz)
     reference = header.get(".SHIFTREFERENCE", "").strip("()").split(",")
     if header.get("$OFFSET"):
-        ppm += _number(header, "$OFFSET") - ppm.max()
+        ppm += stated(header, "$OFFSET") - ppm.max()
     elif len(reference) >= 4 and 1 <= float(reference[-2]) <= len(ppm):
         ppm += float(reference[-1]) - ppm[int(float(reference[-2])) - 1]
     note = f"The axis was converted from Hz to ppm at {mhz:.6g} MHz."
@@ -127,8 +176,6 @@ def _as_nmr(data: Dataset, header: Header, mhz: float) -> Dataset:
 JCAMP = Reader(
     "JCAMP-DX",
     ("*.jdx", "*.dx", "*.jcamp", "*.jcm"),
-    lambda source: (
-        re.search(r"^\s*##\s*JCAMP.?DX\s*=", source.head_text[:4000], re.I | re.M) is not None
-    ),
+    lambda source: _SIGNATURE.search(source.head_text) is not None,
     _read,
 )

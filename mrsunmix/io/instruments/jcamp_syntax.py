@@ -6,6 +6,7 @@ failed check value, so a damaged file would pass as a different spectrum.
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 from mrsunmix.model.progress import Monitor
 
@@ -33,31 +34,58 @@ def records(text: str) -> Iterator[tuple[str, str]]:
         yield re.sub(r"[\s/_-]", "", label).upper(), value.strip()
 
 
-def ordinates(table: str, count: int, monitor: Monitor) -> list[float]:
-    """The Y values of an (X++(Y..Y)) table. Raises ValueError unless there are `count`."""
+@dataclass(frozen=True)
+class Ordinates:
+    """The Y values of an (X++(Y..Y)) table, and each line's X with the place of its first value."""
+
+    values: list[float]
+    line_x: list[float]
+    line_starts: list[int]
+
+
+def ordinates(table: str, most: int, monitor: Monitor) -> Iterator[Ordinates]:
+    """Each way to read the table that passes its check values, the standard's way first.
+
+    After a difference, the next line should repeat the last value as a check. Some writers leave
+    the check out after a repeat count, and some always.
+    """
+    lines = _decoded_lines(table, most, monitor)
+    checked_endings = ({_DIFFERENCE, _REPEAT}, {_DIFFERENCE}, set[str]())
+    for checked in checked_endings if any(ending for _, _, ending in lines) else checked_endings[:1]:
+        found, expects_check = Ordinates([], [], []), False
+        for line in lines:
+            x, values, ending = line
+            # Some writers put a zero in the very last check.
+            is_excused = line is lines[-1] and values == [0]
+            if expects_check and not is_excused and abs(values[0] - found.values[-1]) > 0.5:
+                break
+            if len(values) > expects_check:
+                found.line_x.append(x)
+                found.line_starts.append(len(found.values) - expects_check)
+            found.values.extend(values[expects_check:])
+            expects_check = ending in checked
+        else:
+            yield found
+
+
+def _decoded_lines(table: str, most: int, monitor: Monitor) -> list[tuple[float, list[float], str]]:
     is_packed = re.search(r"[@%A-DF-Za-df-s]|(?<![\d.])[Ee]|[Ee]\d*[Ee]", table) is not None
-    values: list[float] = []
-    expects_check = False
+    lines = []
     for line in table.splitlines():
         monitor.check()
-        tokens = (_PACKED if is_packed else PLAIN_NUMBER).findall(line)[1:]
-        if not tokens:
-            continue
-        found, ends_in_difference = _decoded(tokens, count + 1 - len(values))
-        # After a difference, the next line repeats the last value as a check. Some writers put
-        # a zero in the very last one.
-        if expects_check and len(values) < count and abs(found[0] - values[-1]) > 0.5:
-            raise ValueError("a check value differs")
-        values += found[expects_check:]
-        expects_check = ends_in_difference
-    if len(values) != count:
-        raise ValueError("not as many points as declared")
-    return values
+        tokens = (_PACKED if is_packed else PLAIN_NUMBER).findall(line)
+        if len(tokens) > 1:
+            values, ending = _decoded(tokens[1:], most)
+            lines.append((_decoded(tokens[:1], 1)[0][0], values, ending))
+            most -= len(values) - 1
+    return lines
 
 
-def _decoded(tokens: list[str], most: int) -> tuple[list[float], bool]:
+def _decoded(tokens: list[str], most: int) -> tuple[list[float], str]:
+    """The values, and the kind of the last token if it stood for a difference."""
     values: list[float] = []
     step: float | None = None
+    kind = _VALUE
     for token in tokens:
         kind, digit = _PSEUDO_DIGITS.get(token[0], (_VALUE, token[0]))
         number = float("nan" if token == "?" else digit + token[1:])
@@ -69,4 +97,4 @@ def _decoded(tokens: list[str], most: int) -> tuple[list[float], bool]:
         else:
             step = number if kind == _DIFFERENCE else None
             values.append(number if step is None else values[-1] + step)
-    return values, step is not None
+    return values, "" if step is None else kind

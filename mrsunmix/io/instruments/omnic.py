@@ -11,7 +11,7 @@ import numpy as np
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.access.source import Source
 from mrsunmix.io.collection.combine import combine
-from mrsunmix.io.instruments import quantities
+from mrsunmix.io.instruments import measured
 from mrsunmix.io.reader import NotDataError, Reader, Reading
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
@@ -19,10 +19,10 @@ from mrsunmix.model.progress import Monitor
 _COUNT_AT, _DIRECTORY_AT, _ENTRY_BYTES, _TITLE_BYTES = 294, 304, 16, 256
 _DESCRIPTION, _VALUES, _TITLE = 2, 3, 107
 _AXES = {
-    1: quantities.WAVENUMBER,
-    3: quantities.NANOMETRES,
-    4: quantities.MICROMETRES,
-    32: quantities.RAMAN_SHIFT,
+    1: measured.WAVENUMBER,
+    3: measured.NANOMETRES,
+    4: measured.MICROMETRES,
+    32: measured.RAMAN_SHIFT,
 }
 _SIGNALS = {
     **dict.fromkeys((12, 17), "absorbance"),
@@ -50,15 +50,15 @@ def _read(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
         return combine(parts, monitor)
     named = [replace(p, name=_text(t)) for p, t in zip(parts, blocks[_TITLE], strict=True)]
     stamps = np.array([struct.unpack_from("<I", t, _TITLE_BYTES)[0] for t in blocks[_TITLE]])
-    return quantities.timed(combine(named, monitor), stamps - stamps[0], "s")
+    return measured.timed(combine(named, monitor), stamps - stamps[0], "s")
 
 
 def _spectrum(description: memoryview, values: memoryview) -> Dataset:
     points, x_type, y_type, first, last = struct.unpack_from("<4xIB3xB3xff", description)
     spectrum = np.frombuffer(values, "<f4", points)
-    along = _AXES.get(x_type, quantities.UNNAMED)
+    along = _AXES.get(x_type, measured.UNNAMED)
     axis = np.linspace(first, last, points)
-    return quantities.measured(spectrum[None], axis, along, _SIGNALS.get(y_type, ""))
+    return measured.on_axis(spectrum[None], axis, along, _SIGNALS.get(y_type, ""))
 
 
 def _text(block: memoryview) -> str:

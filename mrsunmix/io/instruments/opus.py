@@ -8,7 +8,7 @@ import numpy as np
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.access.source import Source
 from mrsunmix.io.describe import listed
-from mrsunmix.io.instruments import quantities
+from mrsunmix.io.instruments import measured
 from mrsunmix.io.reader import NotDataError, Reader, Reading
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
@@ -31,7 +31,7 @@ _KINDS = {
     1: ("single channel", "intensity"),
     2: ("interferogram", ""),
 }
-_AXES = {"WN": quantities.WAVENUMBER, "MI": quantities.MICROMETRES, "NM": quantities.NANOMETRES}
+_AXES = {"WN": measured.WAVENUMBER, "MI": measured.MICROMETRES, "NM": measured.NANOMETRES}
 _OF_REFERENCE, _INTEGERS = 2, 2
 
 
@@ -121,13 +121,13 @@ def _dataset(block: Any, status: Any) -> Dataset:
         scale = np.where(block.data["csf"] != 0, block.data["csf"], scale)[:, None]
     axis = np.linspace(stated["fxv"], stated["lxv"], points)
     name, signal = _KINDS[block.type[3] % 32]
-    along = _AXES.get(stated.get("dxu"), quantities.UNNAMED)
+    along = _AXES.get(stated.get("dxu"), measured.UNNAMED)
     if stated.get("dxu") == "LGW":
-        axis, along = np.exp(axis), quantities.WAVENUMBER
-    if name == "Raman" and along == quantities.WAVENUMBER:
-        along = quantities.RAMAN_SHIFT
-    data = quantities.measured(values * scale, axis, along, signal)
-    return quantities.timed(data, block.data["ert"], "") if is_series else data
+        axis, along = np.exp(axis), measured.WAVENUMBER
+    if name == "Raman" and along == measured.WAVENUMBER:
+        along = measured.RAMAN_SHIFT
+    data = measured.on_axis(values * scale, axis, along, signal)
+    return measured.timed(data, block.data["ert"], "") if is_series else data
 
 
 OPUS = Reader(

@@ -10,7 +10,7 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.io.access.source import Source
 from mrsunmix.io.inference.axes import on_common_axis
 from mrsunmix.io.inference.positions import grid_from_positions
-from mrsunmix.io.instruments import quantities
+from mrsunmix.io.instruments import measured
 from mrsunmix.io.reader import Reader, Reading
 from mrsunmix.limits import check_size
 from mrsunmix.model.arrays import Array
@@ -18,10 +18,10 @@ from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
 
 _AXES = {
-    "RamanShift": quantities.RAMAN_SHIFT,
-    "Wavenumber": quantities.WAVENUMBER,
-    "Nanometre": quantities.NANOMETRES,
-    "Micron": quantities.MICROMETRES,
+    "RamanShift": measured.RAMAN_SHIFT,
+    "Wavenumber": measured.WAVENUMBER,
+    "Nanometre": measured.NANOMETRES,
+    "Micron": measured.MICROMETRES,
     "ElectronVolt": ("Energy", "eV"),
 }
 _UNITS = {"Micron": " (µm)", "Millimetres": " (mm)", "Kelvin": " (K)", "Celcius": " (°C)"}
@@ -58,8 +58,8 @@ def _read(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
             spectra, axis, notes = on_common_axis(parts, ["A track"] * count, monitor)
         if count < file.hdr.nspectra:
             notes.append(f"The measurement was stopped at {count} of {file.hdr.nspectra} spectra.")
-        along = _AXES.get(listed.units.name, quantities.UNNAMED)
-        data = quantities.measured(spectra, axis, along, "intensity", notes)
+        along = _AXES.get(listed.units.name, measured.UNNAMED)
+        data = measured.on_axis(spectra, axis, along, "intensity", notes)
         if count == 1 or b"ORGN" not in sections:
             return data
         return _placed(data, {kind.name: origin for kind, origin in file.origins.items()})
@@ -113,7 +113,7 @@ def _placed(data: Dataset, origins: dict[str, Any]) -> Dataset:
     if not moved and "Time" in origins and origins["Time"].dataunit.name == "FileTime":
         stamps = origins["Time"][:count]
         seconds = np.array([(stamp - stamps[0]).total_seconds() for stamp in stamps])
-        data = quantities.timed(data, seconds, "s")
+        data = measured.timed(data, seconds, "s")
     return _with_saturation(data, origins)
 
 

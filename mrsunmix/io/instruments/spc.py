@@ -11,8 +11,9 @@ import numpy as np
 
 from mrsunmix.io.access.source import Source
 from mrsunmix.io.inference.axes import on_common_axis
-from mrsunmix.io.inference.vocabulary import spectral_unit, time_unit
-from mrsunmix.io.instruments import quantities, sticks
+from mrsunmix.io.inference.quantities import signal_named
+from mrsunmix.io.inference.vocabulary import axis_named, spectral_unit, time_unit
+from mrsunmix.io.instruments import measured, sticks
 from mrsunmix.io.reader import Reader, Reading
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, Grid
@@ -24,11 +25,11 @@ _FLOATS = -128  # in place of an exponent
 _SUBHEADER_BYTES = 32
 _TIMES = {4: "s", 5: "min", 11: "d", 23: "ms", 24: "µs", 25: "ns", 30: "h"}
 _AXES = {
-    1: quantities.WAVENUMBER,
-    2: quantities.MICROMETRES,
-    3: quantities.NANOMETRES,
-    9: quantities.MASS,
-    13: quantities.RAMAN_SHIFT,
+    1: measured.WAVENUMBER,
+    2: measured.MICROMETRES,
+    3: measured.NANOMETRES,
+    9: measured.MASS,
+    13: measured.RAMAN_SHIFT,
     10: ("Chemical shift", "ppm"),
     14: ("Energy", "eV"),
     18: ("Angle", "degrees"),
@@ -109,14 +110,14 @@ def _read(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
     along, signal, z_units = _meanings(header)
     parts = [(subfile.values[None], subfile.axis) for subfile in subfiles]
     notes: list[str] = []
-    if header.flags & _OWN_AXES and along == quantities.MASS:
+    if header.flags & _OWN_AXES and along == measured.MASS:
         (spectra, axis), signal = sticks.on_shared_positions(parts), sticks.STICKS
     elif header.flags & _OWN_AXES:
         names = [f"Spectrum {number}" for number in range(1, len(parts) + 1)]
         spectra, axis, notes = on_common_axis(parts, names, monitor)
     else:
         spectra, axis = np.vstack([values for values, _ in parts]), subfiles[0].axis
-    data = quantities.measured(spectra, axis, along, signal, notes)
+    data = measured.on_axis(spectra, axis, along, signal, notes)
     if 1 < header.planes < header.count and header.count % header.planes == 0:
         return replace(data, grid=Grid.full((header.planes, header.count // header.planes)))
     z = np.array([subfile.z for subfile in subfiles])
@@ -124,17 +125,17 @@ def _read(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
         z = z[0] + step * np.arange(len(z))
     if header.z_type in _TEMPERATURES and len(z) > 1:
         return replace(data, variables={_TEMPERATURES[header.z_type]: z})
-    return quantities.timed(data, z, z_units) if z_units else data
+    return measured.timed(data, z, z_units) if z_units else data
 
 
 def _meanings(header: _SpcHeader) -> tuple[tuple[str, str], str, str]:
     """The axis, the signal and the unit of time: by code, unless a caption says otherwise."""
     captions = header.captions.decode("cp1252", "replace") if header.flags & _CAPTIONS else ""
     x, y, z = [*captions.split("\0"), "", ""][:3]
-    along = _AXES.get(header.x_type, quantities.UNNAMED)
+    along = _AXES.get(header.x_type, measured.UNNAMED)
     if units := spectral_unit(x):
-        along = (quantities.axis_named(units, f"{x} {along[0]}"), units)
-    signal = quantities.signal_named(y) or _SIGNALS.get(header.y_type, "")
+        along = (axis_named(x) or along[0] * (units == along[1]), units)
+    signal = signal_named(y) or _SIGNALS.get(header.y_type, "")
     return along, signal, time_unit(z) or _TIMES.get(header.z_type, "")
 
 

@@ -8,24 +8,25 @@ import numpy as np
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.access.failures import plain_refusals
 from mrsunmix.io.access.source import Source
-from mrsunmix.io.mrs.nifti_file import affine_of, is_nifti, read_header, read_values
+from mrsunmix.io.mrs.nifti_file import placement_of, is_nifti, read_header, read_values
 from mrsunmix.model.arrays import Array
+from mrsunmix.model.placement import Placement
 from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.project import Anatomy
 
 
 def load_anatomy(path: str | os.PathLike[str], monitor: Monitor = UNWATCHED) -> Anatomy:
     """The image's first volume and its affine. Nothing else of the header is kept."""
-    volume, affine = read_volume(path, monitor)
-    if affine is None:
+    volume, placement = read_volume(path, monitor)
+    if placement.affine is None:
         raise UnmixError(
             f"{Path(path).name} does not say where it lies in the scanner, so it cannot go under "
             "a map. Convert it again with dcm2niix."
         )
-    return Anatomy(volume, affine)
+    return Anatomy(volume, placement.affine, placement=placement)
 
 
-def read_volume(path: str | os.PathLike[str], monitor: Monitor) -> tuple[Array, Array | None]:
+def read_volume(path: str | os.PathLike[str], monitor: Monitor) -> tuple[Array, Placement]:
     source = Source(Path(path))
     with plain_refusals(source.name, "NIfTI"):
         if not is_nifti(source):
@@ -36,11 +37,11 @@ def read_volume(path: str | os.PathLike[str], monitor: Monitor) -> tuple[Array, 
                 f"{source.name} holds spectra or colours, not a grey image. Choose an "
                 "anatomical scan."
             )
-        affine = affine_of(header)
-        shape = (*header.get_data_shape(), 1, 1)[:3]
+        placement = placement_of(header)
+        shape = placement.shape
         volume = read_values(source, header, shape, monitor).astype(np.float32, copy=False)
         slope, intercept = header.get_slope_inter()
     if slope is not None:
         volume *= slope
         volume += intercept
-    return np.nan_to_num(volume, copy=False, posinf=0, neginf=0), affine
+    return np.nan_to_num(volume, copy=False, posinf=0, neginf=0), placement

@@ -19,7 +19,7 @@ from mrsunmix.io.mrs.nifti_dimensions import (
     series_labels,
     series_variables,
 )
-from mrsunmix.io.mrs.nifti_file import affine_of, is_nifti, read_header, read_values, voxel_mm
+from mrsunmix.io.mrs.nifti_file import placement_of, is_nifti, read_header, read_values, voxel_mm
 from mrsunmix.io.mrs.numbers import number
 from mrsunmix.io.mrs.sequences import sequence_named, with_timing
 from mrsunmix.io.mrs.spectra import as_spectra, nucleus_named, settle_acquisition
@@ -27,6 +27,7 @@ from mrsunmix.io.reader import Reader, Reading
 from mrsunmix.model.acquisition import Acquisition
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, Grid
+from mrsunmix.model.placement import Placement
 from mrsunmix.model.progress import Monitor
 
 _MRS_EXTENSION = 44
@@ -55,7 +56,7 @@ def _read(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
     conjugate = not reading.get("mirror")
     data = as_spectra(name, decays, replace(scan, coils=coils), monitor, conjugate=conjugate)
     if is_map and not series:
-        data = replace(data, grid=_grid(shape[:3], affine_of(header), coils))
+        data = replace(data, grid=_grid(placement_of(header), coils))
     elif not is_map and [found.tag for found in series] == [DYNAMIC]:
         data = _with_times(data, series[0], scan.repetition_time_s, coils)
     if coils > 1:
@@ -102,15 +103,16 @@ def _acquisition(
     return replace(scan, centre_ppm=centre, sequence=sequence, voxel_mm=sizes), notes
 
 
-def _grid(shape: tuple[int, ...], affine: Array | None, coils: int) -> Grid:
+def _grid(placement: Placement, coils: int) -> Grid:
     """A single slice becomes a 2-D map, whichever of the three axes is the thin one."""
+    shape, affine = placement.shape, placement.affine
     if 1 in shape:
         thin = max(axis for axis in range(3) if shape[axis] == 1)
         order = [axis for axis in range(3) if axis != thin]
         shape = tuple(shape[axis] for axis in order)
         affine = None if affine is None else affine[:, [*order, thin, 3]]
     grid = Grid.full(shape, affine)
-    return replace(grid, cells=grid.cells.repeat(coils))
+    return replace(grid, cells=grid.cells.repeat(coils), placement=placement)
 
 
 def _with_times(data: Dataset, series: Dimension, steady_s: float | None, coils: int) -> Dataset:

@@ -8,9 +8,11 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.io.access.source import Source
 from mrsunmix.limits import check_size
 from mrsunmix.model.arrays import Array
+from mrsunmix.model.placement import Placement
 from mrsunmix.model.progress import Monitor
 
 _BLOCK_BYTES = 2**21
+_LAST_SPACE = 5
 _MILLIMETRES = {1: 1e3, 3: 1e-3}  # by the code of the spatial unit: metres, micrometres
 
 
@@ -51,14 +53,28 @@ def voxel_mm(header: Any) -> tuple[float, ...]:
     return tuple(map(float, sides)) if np.isfinite(sides).all() and sides.all() else ()
 
 
-def affine_of(header: Any) -> Array | None:
-    """From voxel index to RAS+ millimetres, or None if the file is not placed in space."""
-    if header["sform_code"] > 0:
-        affine = header.get_sform()
-    elif header["qform_code"] > 0:
-        header["pixdim"][0] = -1 if header["pixdim"][0] < 0 else 1  # the standard allows 0 for 1
-        affine = header.get_qform()
-    else:
+def placement_of(header: Any) -> Placement:
+    """Both affines, from voxel index to RAS+ millimetres; one that is unusable counts as absent."""
+    header["pixdim"][0] = -1 if header["pixdim"][0] < 0 else 1  # the standard allows 0 for 1
+    sform, qform = (_affine(header, form) for form in ("sform", "qform"))
+    return Placement(
+        (*map(int, header.get_data_shape()), 1, 1)[:3],
+        voxel_mm(header),
+        sform,
+        0 if sform is None else int(header["sform_code"]),
+        qform,
+        0 if qform is None else int(header["qform_code"]),
+    )
+
+
+def _affine(header: Any, form: str) -> Array | None:
+    from nibabel.spatialimages import HeaderDataError
+
+    if not 0 < header[f"{form}_code"] <= _LAST_SPACE:
+        return None
+    try:
+        affine = header.get_sform() if form == "sform" else header.get_qform()
+    except (HeaderDataError, ValueError):
         return None
     affine[:3] *= _MILLIMETRES.get(int(header["xyzt_units"]) & 7, 1.0)
     return affine if np.isfinite(affine).all() and np.linalg.det(affine) else None

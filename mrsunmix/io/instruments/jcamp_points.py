@@ -1,0 +1,102 @@
+"""The points of one JCAMP-DX table, checked against what its header says of them."""
+
+import re
+
+import numpy as np
+
+from mrsunmix.io.inference.axes import is_monotonic
+from mrsunmix.io.instruments.jcamp_syntax import PLAIN_NUMBER, Ordinates, ordinates
+from mrsunmix.limits import check_size
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.progress import Monitor
+
+Header = dict[str, str]
+
+_BYTES_WHILE_DECODING = 100
+_MOST_UNDECLARED = 2**20
+_DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
+
+
+def stated(header: Header, label: str, default: float | None = None) -> float:
+    """The number that a record starts with. Raises ValueError if there is none, and no default."""
+    found = PLAIN_NUMBER.match(header.get(label, "").replace(",", "."))
+    if found and found[0] != "?":
+        return float(found[0])
+    if default is None:
+        raise ValueError(f"no {label}")
+    return default
+
+
+def points(header: Header, table: str, monitor: Monitor) -> tuple[Array, Array, list[str]]:
+    """Axis, values and notes. Raises ValueError where points may be missing or wrong."""
+    form, _, body = table.partition("\n")
+    declared = int(stated(header, "NPOINTS", 0))
+    check_size((declared,), "A spectrum", _BYTES_WHILE_DECODING)
+    if "++" in form:
+        if "." not in body and any("," in header.get(key, "") for key in ("FIRSTX", "DELTAX")):
+            body = body.replace(",", ".")
+        axis, values = _on_steps(header, body, declared, monitor)
+    else:
+        axis, values = _listed(header, form, body, declared)
+    note = f"The header declares {declared} points, but the table, which is whole, has {len(axis)}."
+    return axis, values * stated(header, "YFACTOR", 1.0), [note] * (declared not in (0, len(axis)))
+
+
+def _listed(header: Header, form: str, body: str, declared: int) -> tuple[Array, Array]:
+    """(XY..XY), or with a width or a multiplicity after each pair."""
+    if "." not in body and re.search(r"\d,\d+(?:, |[ \t]|; ?)[-+]?\d+,\d", body):
+        # "41,200 43,999" is two peaks, but "400,00, 0,05" is one point.
+        count = len(PLAIN_NUMBER.findall(with_points := _DECIMAL_COMMA.sub(".", body)))
+        is_one_point = abs(count / 2 - declared) <= 1 if declared else ", " in body
+        body = with_points if is_one_point or "," in header.get("FIRSTX", "") else body
+    numbers = [token.replace("?", "nan") for token in PLAIN_NUMBER.findall(body)]
+    axis, values = np.array(numbers, float).reshape(-1, 3 if "W" in form.upper() else 2).T[:2]
+    scaled, last = axis * stated(header, "XFACTOR", 1.0), stated(header, "LASTX", np.nan)
+    # Some writers state a factor that they have already applied.
+    if np.isclose(axis[-1], last, rtol=1e-4) and not np.isclose(scaled[-1], last, rtol=1e-4):
+        scaled = axis
+    is_whole = "END" in header and (abs(len(axis) - declared) == 1 or not declared)
+    if len(axis) != declared and not is_whole:
+        raise ValueError("not as many points as declared")
+    return scaled, values
+
+
+def _on_steps(header: Header, body: str, declared: int, monitor: Monitor) -> tuple[Array, Array]:
+    """A miscounted table is accepted only where its lines' own X values bear the axis out."""
+    readings = list(ordinates(body, 2 * declared or _MOST_UNDECLARED, monitor))
+    first, last = (stated(header, label, np.nan) for label in ("FIRSTX", "LASTX"))
+    for found in sorted(readings, key=lambda found: len(found.values) != declared):
+        count, values = len(found.values), np.array(found.values)
+        if count < 2 or (count != declared and "END" not in header):
+            continue
+        marks = np.array(found.line_x) * stated(header, "XFACTOR", 1.0)
+        even = np.linspace(first, last, count)
+        axes = [even]
+        if count == declared:
+            axes.append(even[::-1])
+        elif abs(count - declared) == 1 and declared > 1:
+            axes.append(first + (last - first) / (declared - 1) * np.arange(count))
+        if np.isnan(even).any() and len(marks) > 1 and is_monotonic(marks):
+            axes = [np.polyval(np.polyfit(found.line_starts, marks, 1), np.arange(count))]
+        axis = min(axes, key=lambda axis: _steps_off(axis, marks, found))
+        if _steps_off(axis, marks, found) < 1.5 and (count == declared or len(marks) > 2):
+            return axis, values
+        if count == declared and np.isfinite(even).all():
+            return _uneven(marks, found, even), values
+    raise ValueError("not as many points as declared")
+
+
+def _steps_off(axis: Array, marks: Array, found: Ordinates) -> float:
+    return float(np.abs(axis[found.line_starts] - marks).max() / abs(axis[1] - axis[0]))
+
+
+def _uneven(marks: Array, found: Ordinates, even: Array) -> Array:
+    """Diode arrays write their uneven pixels in this form too: only the lines' X values tell."""
+    starts, count = found.line_starts, len(even)
+    if len(marks) < 3 or not is_monotonic(marks) or abs(marks[0] - even[0]) > abs(even[1] - even[0]):
+        return even
+    if starts[-1] < count - 1:
+        marks, starts = np.append(marks, even[-1]), [*starts, count - 1]
+    axis = np.interp(np.arange(count), starts, marks)
+    ratios = np.diff(axis) / (even[1] - even[0])
+    return axis if ratios.min() > 0.5 and ratios.max() < 2 else even
