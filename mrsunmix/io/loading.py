@@ -15,10 +15,12 @@ from mrsunmix.io.registry import READERS
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import resolve_options
 from mrsunmix.model.progress import UNWATCHED, Monitor
+from mrsunmix.numerics.blocks import BLOCK_VALUES
 from mrsunmix.numerics.subspace import row_slices
 
-_BLOCK_VALUES = 2**21
-_ABOUT_THE_DATA_ONLY = dict.fromkeys(("variable", "orientation", "has_axis", "covering", "colour", "roles"))
+_ABOUT_THE_DATA_ONLY = dict.fromkeys(
+    ("variable", "orientation", "has_axis", "covering", "colour", "roles")
+)
 
 
 def load(
@@ -99,7 +101,7 @@ def _either_case(patterns: tuple[str, ...]) -> tuple[str, ...]:
 def _gaps(data: Dataset, monitor: Monitor) -> list[str]:
     """Count and locate the values that are missing or infinite."""
     counts = np.empty(len(data.mixtures), int)
-    for rows in row_slices(data.mixtures, monitor, _BLOCK_VALUES):
+    for rows in row_slices(data.mixtures, monitor, BLOCK_VALUES):
         counts[rows] = (~np.isfinite(data.mixtures[rows])).sum(1)
     total = int(counts.sum())
     if total == data.mixtures.size:

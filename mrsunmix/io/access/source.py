@@ -12,9 +12,9 @@ from pathlib import Path
 from mrsunmix.errors import UnmixError
 from mrsunmix.limits import check_size, free_memory
 from mrsunmix.model.progress import UNWATCHED, Monitor
+from mrsunmix.numerics.blocks import BLOCK_BYTES
 
 _HEAD_BYTES = 2**16
-_BLOCK_BYTES = 2**22
 _COPIES_WHILE_PARSING = 6
 _BYTES_PER_LINE = 100
 _FEWEST_PADDED_LINES = 8
@@ -98,7 +98,7 @@ class Source:
         with self.open() as file:
             while max(size, total) <= limit:
                 monitor.check()
-                if not (block := self._next_block(file, _BLOCK_BYTES)):
+                if not (block := self._next_block(file, BLOCK_BYTES)):
                     return b"".join(blocks)
                 blocks.append(block)
                 total += len(block)
@@ -125,7 +125,7 @@ class Source:
         """A block at a time, so that other threads run."""
         stream = TextIOWrapper(BytesIO(content), _encoding_of(content), errors)
         lines: list[str] = []
-        while block := stream.readlines(_BLOCK_BYTES // 4):
+        while block := stream.readlines(BLOCK_BYTES // 4):
             lines += (line.replace("\0", " ") for line in block)
             monitor.check()
             check_size((len(lines),), self.name, _BYTES_PER_LINE)

@@ -7,10 +7,9 @@ from mrsunmix.limits import check_size
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, Grid
 from mrsunmix.model.progress import Monitor
+from mrsunmix.numerics.blocks import BLOCK_VALUES
 
 IMAGE_STACKS = ("images", "images-last")
-
-_BLOCK_VALUES = 2**19
 
 
 def float_type(dtype: np.dtype) -> np.dtype:
@@ -28,7 +27,7 @@ def as_rows(values: Array, dimension: int, name: str, monitor: Monitor) -> Array
         return moved.reshape(-1, moved.shape[-1])
     check_size(moved.shape, name, dtype.itemsize)
     copy = np.empty(moved.shape, dtype)
-    step = max(1, _BLOCK_VALUES * len(moved) // moved.size)
+    step = max(1, BLOCK_VALUES * len(moved) // moved.size)
     for first in range(0, len(moved), step):
         copy[first : first + step] = moved[first : first + step]
         if step < len(moved):

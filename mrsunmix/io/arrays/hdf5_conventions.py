@@ -94,6 +94,10 @@ def _dimension_scales(dataset: h5py.Dataset) -> dict[int, Scale]:
 
 
 def _scale(name: str, axis: h5py.Dataset, length: int) -> Scale:
-    values = read_array(axis).astype(float) if axis.dtype.kind in "iuf" and axis.ndim == 1 else np.empty(0)
+    values = (
+        read_array(axis).astype(float)
+        if axis.dtype.kind in "iuf" and axis.ndim == 1
+        else np.empty(0)
+    )
     are_bin_edges = len(values) == length + 1
     return Scale(name, (values[1:] + values[:-1]) / 2 if are_bin_edges else values, units_of(axis))

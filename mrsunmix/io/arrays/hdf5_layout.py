@@ -7,19 +7,22 @@ import h5py
 import numpy as np
 
 from mrsunmix.errors import UnmixError
-from mrsunmix.io.access.hdf5_safe import as_text, read_array, read_texts
+from mrsunmix.io.access.hdf5_safe import read_array, read_texts
 from mrsunmix.io.arrays import cube
 from mrsunmix.io.arrays.decays import are_decays, transformed
 from mrsunmix.io.arrays.guess import infer_orientation
 from mrsunmix.io.arrays.hdf5_conventions import units_of
-from mrsunmix.io.arrays.hdf5_details import acquisition_of, positive_attribute, read_water, with_details
+from mrsunmix.io.arrays.hdf5_details import (
+    acquisition_of,
+    positive_attribute,
+    read_water,
+    with_details,
+)
 from mrsunmix.io.inference.axes import NO_AXIS, is_monotonic, put_in_order
 from mrsunmix.io.inference.orientation import Guess, guess_orientation, rows_or_columns
 from mrsunmix.io.inference.vocabulary import names_axis, spectral_unit, tidy_unit
-from mrsunmix.io.mrs.spectra import CENTRE_PPM
 from mrsunmix.io.reader import Reading
 from mrsunmix.limits import MAX_RANK
-from mrsunmix.model.acquisition import Acquisition
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, Grid, References
 from mrsunmix.model.progress import Monitor

@@ -138,9 +138,10 @@ def _stored(name: str, dataset: h5py.Dataset, is_entry: bool = False) -> Iterato
         for number, entry in enumerate(entries[:_MOST_ENTRIES], 1):
             if isinstance(entry, h5py.Dataset):
                 yield from _stored(f"{name}({number})" if entries[1:] else name, entry, True)
-    elif "MATLAB_object_decode" not in dataset.attrs and _class_of(dataset) != "string":
-        if dataset.dtype.kind in "biuf" or dataset.dtype.names == ("real", "imag"):
-            yield Variable(name, dataset.shape[::-1], partial(_transposed, dataset))
+    elif "MATLAB_object_decode" in dataset.attrs or _class_of(dataset) == "string":
+        return
+    elif dataset.dtype.kind in "biuf" or dataset.dtype.names == ("real", "imag"):
+        yield Variable(name, dataset.shape[::-1], partial(_transposed, dataset))
 
 
 def _class_of(item: h5py.HLObject) -> str:
@@ -148,7 +149,9 @@ def _class_of(item: h5py.HLObject) -> str:
 
 
 def _lines(letters: h5py.Dataset) -> list[str]:
-    rows = [] if "MATLAB_empty" in letters.attrs else read_array(letters).T.astype("<u2")
+    if "MATLAB_empty" in letters.attrs:
+        return []
+    rows = read_array(letters).T.astype("<u2")
     return [row.tobytes().decode("utf-16-le", "replace") for row in rows]
 
 

@@ -12,13 +12,13 @@ from dataclasses import dataclass
 
 from mrsunmix.limits import check_size
 from mrsunmix.model.progress import Monitor
+from mrsunmix.numerics.blocks import BLOCK_BYTES
 
 _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED = 14, 15
 _PLAIN_TYPES = frozenset((1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18))
 _CELL, _STRUCT, _OBJECT, _CHAR, _SPARSE, _FUNCTION, _OPAQUE = 1, 2, 3, 4, 5, 16, 17
 _IS_COMPLEX = 0x800
-_BLOCK_BYTES = 2**20
 _COPIES = 3
 _VERSION_4_HEADER_BYTES = 20
 _VERSION_4_WIDTHS = (8, 4, 4, 2, 2, 1)
@@ -109,11 +109,11 @@ def _inflate(packed: memoryview, order: str, name: str, monitor: Monitor) -> byt
     size = struct.unpack(f"{order}II", start)[1] + 8
     check_size((size // 8,), name, 8 * _COPIES)
     stream, blocks, total = zlib.decompressobj(), [], 0
-    for first in range(0, len(packed), _BLOCK_BYTES):
-        pending = bytes(packed[first : first + _BLOCK_BYTES])
+    for first in range(0, len(packed), BLOCK_BYTES):
+        pending = bytes(packed[first : first + BLOCK_BYTES])
         while pending and not stream.eof:
             monitor.check()
-            blocks.append(stream.decompress(pending, 8 * _BLOCK_BYTES))
+            blocks.append(stream.decompress(pending, 8 * BLOCK_BYTES))
             pending, total = stream.unconsumed_tail, total + len(blocks[-1])
             if total > size + 8:
                 raise ValueError("longer than declared")

@@ -17,8 +17,7 @@ from mrsunmix.limits import check_size
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
-
-_BLOCK_BYTES = 2**22
+from mrsunmix.numerics.blocks import BLOCK_BYTES
 
 
 def _read(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
@@ -62,11 +61,11 @@ def _values(opener: Callable[[], Any], name: str, monitor: Monitor) -> Array:
         shape, is_fortran, dtype = _header(stream)
         check_size(shape, name, dtype.itemsize)
         raw = np.empty(math.prod(shape) * dtype.itemsize, np.uint8)
-        for first in range(0, len(raw), _BLOCK_BYTES):
-            block = raw[first : first + _BLOCK_BYTES]
+        for first in range(0, len(raw), BLOCK_BYTES):
+            block = raw[first : first + BLOCK_BYTES]
             if stream.readinto(block) != len(block):
                 raise UnmixError(f"{name} is cut short of its declared size. Copy it again.")
-            if len(raw) > _BLOCK_BYTES:
+            if len(raw) > BLOCK_BYTES:
                 monitor.fraction(first / len(raw))
     return raw.view(dtype).reshape(shape, order="F" if is_fortran else "C")
 

@@ -203,7 +203,9 @@ def _orientation(
         return "rows", []
     if stated := reading["orientation"] or chosen.orientation:
         return stated, []
-    if values.ndim == 3 and re.fullmatch(r"images?|faces|frames", chosen.leaf, re.I):
+    is_scaled = bool(chosen.scales()) and any(scale.spectral_rank for scale in scales.values())
+    is_stack = re.fullmatch(r"images?|faces|frames", chosen.leaf, re.I) and not is_scaled
+    if values.ndim == 3 and is_stack:
         return ("images" if values.shape[0] <= values.shape[-1] else "images-last"), []
     last = values.ndim - 1
     names = {last - 1: "middle", 0: "columns", last: "rows"}

@@ -81,7 +81,7 @@ def _scans(
 def _summed(body: bytes) -> Array:
     words = np.frombuffer(body, "<i2")
     runs, start, level = [], 0, np.empty(0)
-    for restart in np.flatnonzero(words == _RESTART):
+    for restart in np.flatnonzero(words == _RESTART).tolist():
         if restart >= start:  # else it is half of the last whole value
             runs.append(np.cumsum(np.concatenate([level, words[start:restart]])))
             level, start = np.frombuffer(body, "<i4", 1, 2 * restart + 2).astype(float), restart + 3

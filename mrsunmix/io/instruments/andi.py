@@ -10,7 +10,7 @@ from mrsunmix.io.access.hdf5_safe import as_text
 from mrsunmix.io.access.source import Source
 from mrsunmix.io.arrays.variables import Scale, Variable, read_variables
 from mrsunmix.io.inference.quantities import signal_named
-from mrsunmix.io.inference.vocabulary import axis_named, time_unit
+from mrsunmix.io.inference.vocabulary import time_unit
 from mrsunmix.io.instruments import measured, sticks
 from mrsunmix.io.reader import Reader, Reading
 from mrsunmix.limits import check_size

@@ -131,7 +131,9 @@ def _is_decay(header: Header) -> bool:
 
 
 def _is_mass_spectrum(header: Header) -> bool:
-    return "MASS" in header.get("DATATYPE", "").upper() or tidy_unit(header.get("XUNITS", "")) == "m/z"
+    return (
+        "MASS" in header.get("DATATYPE", "").upper() or tidy_unit(header.get("XUNITS", "")) == "m/z"
+    )
 
 
 def _is_peak_list(header: Header) -> bool:

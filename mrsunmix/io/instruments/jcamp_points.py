@@ -71,7 +71,7 @@ def _on_steps(header: Header, body: str, declared: int, monitor: Monitor) -> tup
             continue
         marks = np.array(found.line_x) * stated(header, "XFACTOR", 1.0)
         even = np.linspace(first, last, count)
-        axes = [even]
+        axes: list[Array] = [even]
         if count == declared:
             axes.append(even[::-1])
         elif abs(count - declared) == 1 and declared > 1:
@@ -93,7 +93,11 @@ def _steps_off(axis: Array, marks: Array, found: Ordinates) -> float:
 def _uneven(marks: Array, found: Ordinates, even: Array) -> Array:
     """Diode arrays write their uneven pixels in this form too: only the lines' X values tell."""
     starts, count = found.line_starts, len(even)
-    if len(marks) < 3 or not is_monotonic(marks) or abs(marks[0] - even[0]) > abs(even[1] - even[0]):
+    if (
+        len(marks) < 3
+        or not is_monotonic(marks)
+        or abs(marks[0] - even[0]) > abs(even[1] - even[0])
+    ):
         return even
     if starts[-1] < count - 1:
         marks, starts = np.append(marks, even[-1]), [*starts, count - 1]

@@ -51,12 +51,14 @@ def ordinates(table: str, most: int, monitor: Monitor) -> Iterator[Ordinates]:
     """
     lines = _decoded_lines(table, most, monitor)
     checked_endings = ({_DIFFERENCE, _REPEAT}, {_DIFFERENCE}, set[str]())
-    for checked in checked_endings if any(ending for _, _, ending in lines) else checked_endings[:1]:
+    for checked in (
+        checked_endings if any(ending for _, _, ending in lines) else checked_endings[:1]
+    ):
         found, expects_check = Ordinates([], [], []), False
         for line in lines:
             x, values, ending = line
             # Some writers put a zero in the very last check.
-            is_excused = line is lines[-1] and values == [0]
+            is_excused = line is lines[-1] and len(values) == 1
             if expects_check and not is_excused and abs(values[0] - found.values[-1]) > 0.5:
                 break
             if len(values) > expects_check:

@@ -1,6 +1,5 @@
 """What the readers of makers' formats end with: named axes, and spectra on one."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 

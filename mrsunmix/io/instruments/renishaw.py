@@ -16,6 +16,7 @@ from mrsunmix.limits import check_size
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
+from mrsunmix.numerics.blocks import spans
 
 _AXES = {
     "RamanShift": measured.RAMAN_SHIFT,
@@ -28,7 +29,6 @@ _UNITS = {"Micron": " (µm)", "Millimetres": " (mm)", "Kelvin": " (K)", "Celcius
 _POSITIONS = {"Spatial_Y": "y", "Spatial_X": "x", "Spatial_Z": "z"}
 _CONDITIONS = {"Temperature": "temperature", "Pressure": "pressure", "Spatial_R": "angle"}
 _SECTION_HEADER_BYTES = 16
-_BLOCK_VALUES = 2**20
 
 
 def _read(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
@@ -82,10 +82,8 @@ def _sections(stream: Any, size: int) -> dict[bytes, int]:
 def _spectra(stream: Any, count: int, points: int, monitor: Monitor) -> Array:
     """Straight into an array: the library makes a Python number of every value."""
     spectra = np.empty((count, points), "<f4")
-    step = max(1, _BLOCK_VALUES // points)
-    for first in range(0, count, step):
-        monitor.fraction(first / count)
-        stream.readinto(spectra[first : first + step])
+    for rows in spans(count, points, monitor):
+        stream.readinto(spectra[rows])
     return spectra
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.access.failures import plain_refusals
 from mrsunmix.io.access.source import Source
-from mrsunmix.io.mrs.nifti_file import placement_of, is_nifti, read_header, read_values
+from mrsunmix.io.mrs.nifti_file import is_nifti, placement_of, read_header, read_values
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.placement import Placement
 from mrsunmix.model.progress import UNWATCHED, Monitor

@@ -10,7 +10,7 @@ import numpy as np
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.mrs.anatomy import read_volume
 from mrsunmix.model.arrays import Array
-from mrsunmix.model.dataset import Dataset, Grid
+from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.placement import Placement
 from mrsunmix.model.progress import UNWATCHED, Monitor
 

@@ -19,13 +19,12 @@ from mrsunmix.io.mrs.nifti_dimensions import (
     series_labels,
     series_variables,
 )
-from mrsunmix.io.mrs.nifti_file import placement_of, is_nifti, read_header, read_values, voxel_mm
+from mrsunmix.io.mrs.nifti_file import is_nifti, placement_of, read_header, read_values, voxel_mm
 from mrsunmix.io.mrs.numbers import number
 from mrsunmix.io.mrs.sequences import sequence_named, with_timing
 from mrsunmix.io.mrs.spectra import as_spectra, nucleus_named, settle_acquisition
 from mrsunmix.io.reader import Reader, Reading
 from mrsunmix.model.acquisition import Acquisition
-from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, Grid
 from mrsunmix.model.placement import Placement
 from mrsunmix.model.progress import Monitor

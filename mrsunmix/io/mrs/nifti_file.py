@@ -10,8 +10,8 @@ from mrsunmix.limits import check_size
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.placement import Placement
 from mrsunmix.model.progress import Monitor
+from mrsunmix.numerics.blocks import BLOCK_BYTES
 
-_BLOCK_BYTES = 2**21
 _LAST_SPACE = 5
 _MILLIMETRES = {1: 1e3, 3: 1e-3}  # by the code of the spatial unit: metres, micrometres
 
@@ -39,9 +39,9 @@ def read_values(source: Source, header: Any, shape: tuple[int, ...], monitor: Mo
     buffer = values.reshape(-1).view(np.uint8).data
     with source.open() as file:
         file.seek(max(header.get_data_offset(), header.single_vox_offset))
-        for first in range(0, len(buffer), _BLOCK_BYTES):
+        for first in range(0, len(buffer), BLOCK_BYTES):
             monitor.fraction(first / len(buffer))
-            part = buffer[first : first + _BLOCK_BYTES]
+            part = buffer[first : first + BLOCK_BYTES]
             if file.readinto(part) != len(part):
                 raise UnmixError(f"{source.name} is cut short. Copy it again.")
     return values.T.astype(kind.newbyteorder("="), copy=False)

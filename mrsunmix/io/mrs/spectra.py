@@ -13,11 +13,11 @@ from mrsunmix.model.acquisition import Acquisition
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
+from mrsunmix.numerics.blocks import BLOCK_VALUES
 
 CENTRE_PPM = {"1H": 4.65, "2H": 4.8}
 
 _FEWEST_POINTS = 8
-_BLOCK_VALUES = 2**18
 # What is asked for, its usual value at 3 T, and the range outside which a header is a placeholder.
 _SETTINGS = {
     "dwell_s": ("dwell time in seconds", 0.0005, (1e-8, 0.1)),
@@ -88,7 +88,7 @@ def as_spectra(
 
 
 def _row_copies(decays: Array, monitor: Monitor) -> Iterator[tuple[Array, Array]]:
-    count, step = decays.size // decays.shape[-1], max(1, _BLOCK_VALUES // decays.shape[-1])
+    count, step = decays.size // decays.shape[-1], max(1, BLOCK_VALUES // decays.shape[-1])
     for first in range(0, count, step):
         monitor.fraction(first / count)
         rows = np.arange(first, min(first + step, count))
