@@ -19,6 +19,7 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.numerics.blocks import BLOCK_VALUES
 
+_READ_AT_ONCE = BLOCK_VALUES // 2  # h5py holds up other threads while it reads
 _MAX_CHUNKS = 2**22
 _CHUNKS_PER_BLOCK = 2**10
 _BYTES_PER_TEXT = 100
@@ -78,7 +79,7 @@ def read_array(dataset: h5py.Dataset, monitor: Monitor = UNWATCHED, dtype: Any =
     for block in _blocks(dataset.shape, dataset.chunks):
         values[block] = dataset[block]
         done += values[block].size
-        if dataset.size > BLOCK_VALUES:
+        if dataset.size > _READ_AT_ONCE:
             monitor.fraction(done / dataset.size)
     return values
 
@@ -155,7 +156,7 @@ def _check_chunks(dataset: h5py.Dataset, what: str) -> None:
 def _blocks(shape: tuple[int, ...], chunks: tuple[int, ...] | None) -> Iterator[tuple[slice, ...]]:
     """Boxes of whole chunks, so that each is decompressed once, grown from the last dimension."""
     steps = list(chunks or (1,) * len(shape))
-    budget = min(BLOCK_VALUES, _CHUNKS_PER_BLOCK * math.prod(steps)) if chunks else BLOCK_VALUES
+    budget = min(_READ_AT_ONCE, _CHUNKS_PER_BLOCK * math.prod(steps)) if chunks else _READ_AT_ONCE
     for dimension in reversed(range(len(shape))):
         repeats = max(1, budget // math.prod(steps))
         steps[dimension] = min(shape[dimension], steps[dimension] * repeats)

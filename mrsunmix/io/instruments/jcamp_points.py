@@ -13,7 +13,6 @@ from mrsunmix.model.progress import Monitor
 Header = dict[str, str]
 
 _BYTES_WHILE_DECODING = 100
-_MOST_UNDECLARED = 2**20
 _DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
 
 
@@ -63,7 +62,7 @@ def _listed(header: Header, form: str, body: str, declared: int) -> tuple[Array,
 
 def _on_steps(header: Header, body: str, declared: int, monitor: Monitor) -> tuple[Array, Array]:
     """A miscounted table is accepted only where its lines' own X values bear the axis out."""
-    readings = list(ordinates(body, 2 * declared or _MOST_UNDECLARED, monitor))
+    readings = list(ordinates(body, declared, monitor))
     first, last = (stated(header, label, np.nan) for label in ("FIRSTX", "LASTX"))
     for found in sorted(readings, key=lambda found: len(found.values) != declared):
         count, values = len(found.values), np.array(found.values)

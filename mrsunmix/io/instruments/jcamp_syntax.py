@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from mrsunmix.model.progress import Monitor
 
 _VALUE, _DIFFERENCE, _REPEAT = "value", "difference", "repeat"
+_MOST_UNDECLARED = 2**20
 _PSEUDO_DIGITS = {
     letter: (kind, f"{sign}{digit}")
     for kind, sign, first, letters in (
@@ -43,17 +44,16 @@ class Ordinates:
     line_starts: list[int]
 
 
-def ordinates(table: str, most: int, monitor: Monitor) -> Iterator[Ordinates]:
+def ordinates(table: str, declared: int, monitor: Monitor) -> Iterator[Ordinates]:
     """Each way to read the table that passes its check values, the standard's way first.
 
     After a difference, the next line should repeat the last value as a check. Some writers leave
-    the check out after a repeat count, and some always.
+    the check out after a repeat count, and some always: they must have the count right.
     """
-    lines = _decoded_lines(table, most, monitor)
-    checked_endings = ({_DIFFERENCE, _REPEAT}, {_DIFFERENCE}, set[str]())
-    for checked in (
-        checked_endings if any(ending for _, _, ending in lines) else checked_endings[:1]
-    ):
+    lines = _decoded_lines(table, 2 * declared or _MOST_UNDECLARED, monitor)
+    standard = {_DIFFERENCE, _REPEAT}
+    others = [{_DIFFERENCE}, set[str]()] if any(ending for _, _, ending in lines) else []
+    for checked in (standard, *others):
         found, expects_check = Ordinates([], [], []), False
         for line in lines:
             x, values, ending = line
@@ -67,7 +67,8 @@ def ordinates(table: str, most: int, monitor: Monitor) -> Iterator[Ordinates]:
             found.values.extend(values[expects_check:])
             expects_check = ending in checked
         else:
-            yield found
+            if checked is standard or len(found.values) == declared:
+                yield found
 
 
 def _decoded_lines(table: str, most: int, monitor: Monitor) -> list[tuple[float, list[float], str]]:
