@@ -24,12 +24,14 @@ def simulate_decays(
 ) -> Array:
     """Undamped decays (len(names), N) at evenly spaced `seconds` from zero.
 
-    ppm = centre + frequency / MHz, and a singlet starts at its number of protons.
+    ppm = centre + frequency / MHz, and a singlet starts at its number of protons. Lines
+    outside the bandwidth are left out, as a receiver's filter leaves them out.
     """
     decays = np.empty((len(names), len(seconds)), dtype=complex)
     for row, name in enumerate(names):
         positions, areas = _all_lines(name, spectrometer_mhz, sequence)
         rates = 2j * np.pi * (positions - centre_ppm) * spectrometer_mhz * seconds[1]
+        areas = areas * (np.abs(rates) <= np.pi)
         coarse, fine = power_tables(rates, len(seconds))
         decays[row] = ((coarse.T * areas) @ fine).ravel()[: len(seconds)]
     return decays

@@ -1,7 +1,7 @@
 """1H spin systems of brain metabolites.
 
 Shifts and couplings: Govindaraju, Young and Maudsley, NMR Biomed 2000;13:129-153, with its
-corrigendum, as tabulated in the R package spant.
+corrigendum, as tabulated in the R package spant, which also gives those of Asc, 2HG and NAAG.
 """
 
 from collections.abc import Mapping
@@ -165,7 +165,7 @@ BASIS_SYSTEMS: dict[str, tuple[SpinSystem, ...]] = {
     "2HG": (
         SpinSystem(
             (4.022, 1.825, 1.977, 2.221, 2.272),
-            {12: 7.6, 13: 4.1, 23: -14.0, 24: 5.3, 25: 10.4, 34: 10.6, 35: 6.0, 45: -15.0},
+            {12: 7.0, 13: 4.1, 23: -14.0, 24: 5.3, 25: 10.6, 34: 10.4, 35: 6.0, 45: -15.0},
         ),
     ),
 }

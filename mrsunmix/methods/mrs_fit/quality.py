@@ -1,0 +1,160 @@
+"""What is wrong with each fit, if anything, and how far the whole can be relied on."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mrsunmix.methods.mrs_fit.names import TOTALS
+from mrsunmix.methods.mrs_fit.plan import Plan
+from mrsunmix.methods.mrs_fit.quantities import Quantities
+from mrsunmix.methods.mrs_fit.voxel import VoxelFit
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.fitted import Parameter
+from mrsunmix.model.trust import Caution, Verdict
+from mrsunmix.preprocess.wording import name_mixtures
+
+_SEQUENCE_ASSUMED = Caution(
+    "sequence-assumed",
+    "The file does not name its sequence, so PRESS was assumed. If it was another, set the option "
+    "sequence: Ins and Glx depend on it.",
+)
+_SHARE_WORTH_SAYING = 0.1
+
+
+@dataclass(frozen=True)
+class Fault:
+    """`name` is a few words for a table. With a `grave` fault, no amount should be used."""
+
+    kind: str
+    name: str
+    text: str
+    remedy: str
+    grave: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Judgement:
+    faults: tuple[str, ...]
+    usable: Array
+    cautions: tuple[Caution, ...]
+    verdict: Verdict
+
+
+def faults_of(fit: VoxelFit, plan: Plan) -> Iterator[Fault]:
+    """Sizes are against the highest point of the fitted metabolites."""
+    if fit.snr < 8:
+        text = f"The signal-to-noise ratio of the metabolites is only {fit.snr:.1f}."
+        remedy = "Go by the error bounds; more averages or a larger voxel would narrow them."
+        yield Fault("low-snr", "low SNR", text, remedy, fit.snr < 4)
+    if plan.protons and fit.width > 0.1 and fit.snr >= 4:
+        text = (
+            f"The lines are {fit.width * plan.sampling.mhz:.0f} Hz ({fit.width:.2f} ppm) wide, "
+            "so neighbouring metabolites are hard to tell apart."
+        )
+        yield Fault("wide-lines", "wide lines", text, "Use the totals only.", fit.width > 0.15)
+    left = np.sqrt(max(fit.misfit**2 - 1, 0)) / max(fit.snr, 1e-9)
+    if fit.misfit > 1.4 and left > 0.015:
+        text = f"The residual is {fit.misfit:.1f} times the noise."
+        remedy = "Look at it for artefacts, and check that the basis suits the sequence and TE."
+        yield Fault("poor-fit", "poor fit", text, remedy, left > 0.04)
+    elif np.isfinite(fit.unexplained_ppm):
+        text = f"A peak at {fit.unexplained_ppm:.2f} ppm is not explained by the basis."
+        remedy = "Look at the residual: it may be another compound or an artefact."
+        yield Fault("unexplained-peak", "unexplained peak", text, remedy, False)
+    if fit.lipid > 2 and fit.snr >= 4:
+        text = f"Lipid is {fit.lipid:.0f} times as high as the metabolites."
+        remedy = "Do not rely on Lac, Ala, NAA or Glx, which lie under it."
+        yield Fault("strong-lipid", "strong lipid", text, remedy, fit.lipid > 10)
+    if fit.ripple > 0.12 and fit.snr >= 4:
+        text = "The baseline has structure that could be taken for metabolites, or hide them."
+        remedy = "Look at the fit, and check that the basis suits the sequence and TE."
+        yield Fault("rough-baseline", "rough baseline", text, remedy, fit.ripple > 0.35)
+    if np.isfinite(fit.stray_ppm):
+        text = f"A strong line at {fit.stray_ppm:.2f} ppm was taken for stray water and removed."
+        remedy = "Do not rely on the weak metabolites near it."
+        yield Fault("stray-water", "stray water", text, remedy, False)
+
+
+def judged(
+    fits: Sequence[VoxelFit],
+    quantities: Quantities,
+    plan: Plan,
+    data: Dataset,
+    general: Sequence[Caution],
+) -> Judgement:
+    """`general` are doubts about all the spectra alike."""
+    found = [list(faults_of(fit, plan)) for fit in fits]
+    if "tCr" in quantities.names:
+        text, remedy = "Creatine is not well measured.", "Do not rely on the ratios to tCr."
+        for row in np.flatnonzero(
+            ~(quantities.crlb_percent[:, quantities.names.index("tCr")] < 25)
+        ):
+            found[row].append(Fault("weak-creatine", "weak creatine", text, remedy, False))
+    usable = np.array([not any(fault.grave for fault in faults) for faults in found])
+    general = [*general, *[_SEQUENCE_ASSUMED] * plan.sequence_assumed]
+    everything = sorted((fault for faults in found for fault in faults), key=lambda f: not f.grave)
+    cautions, leading = [], None
+    for kind in dict.fromkeys(fault.kind for fault in everything):
+        rows = np.flatnonzero([any(fault.kind == kind for fault in faults) for faults in found])
+        fault = next(fault for fault in everything if fault.kind == kind)
+        text = f"{fault.text} {fault.remedy}"
+        if len(fits) > 1:
+            text = (
+                f"{len(rows):,} of {len(fits):,} spectra are marked for {fault.name} "
+                f"({name_mixtures(data, rows)}). {fault.remedy}"
+            )
+        if len(rows) >= _SHARE_WORTH_SAYING * len(fits):
+            cautions.append(Caution(kind, text))
+            leading = leading or fault
+    names = tuple(", ".join(fault.name for fault in faults) for faults in found)
+    return Judgement(
+        names, usable, (*cautions, *general), _verdict(usable, names, leading, general)
+    )
+
+
+def _verdict(
+    usable: Array, faults: tuple[str, ...], leading: Fault | None, general: Sequence[Caution]
+) -> Verdict:
+    count, marked = len(usable), sum(map(bool, faults))
+    if count == 1 and leading:
+        return Verdict("medium" if usable[0] else "low", leading.text, leading.remedy)
+    if usable.mean() < 0.5 or marked > 2 * _SHARE_WORTH_SAYING * count:
+        grave = count - usable.sum()
+        reason = f"{marked:,} of {count:,} spectra have a fault, and {grave:,} a grave one."
+        step = "The table of metabolites names each spectrum's faults."
+        return Verdict("low" if usable.mean() < 0.5 else "medium", reason, step)
+    if general:
+        return Verdict("medium", *general[0].text.replace(". ", ".\n", 1).split("\n"))
+    which = "The spectrum has" if count == 1 else f"{count - marked:,} of {count:,} spectra have"
+    reason = f"{which} enough signal and narrow lines, and the fit leaves little but noise."
+    return Verdict("high", reason, "Judge each metabolite by its own error bound.")
+
+
+def parameters_of(
+    fits: Sequence[VoxelFit], quantities: Quantities, plan: Plan, units: str
+) -> dict[str, Parameter]:
+    """Each has one value a spectrum."""
+    found = np.array([(fit.found.shift, fit.found.phase, fit.found.slope) for fit in fits]).T
+    errors = np.array([fit.errors for fit in fits]).T
+    snr, width, misfit = np.array([(fit.snr, fit.width, fit.misfit) for fit in fits]).T
+    middle, unknown = plan.sampling.middle, float("nan")
+    phase = np.degrees(np.angle(np.exp(1j * found[1])))
+    parameters = {
+        "snr": Parameter(snr, label="Highest point of the metabolites over the noise"),
+        "width": Parameter(width * plan.sampling.mhz, unknown, "Hz", "Line width at half height"),
+        "shift": Parameter(found[0], errors[0], "ppm", "Shift from the basis"),
+        "phase0": Parameter(phase, np.degrees(errors[1]), "degrees", f"Phase at {middle:.3g} ppm"),
+        "phase1": Parameter(*np.degrees([found[2], errors[2]]), "degrees/ppm", "First-order phase"),
+        "misfit": Parameter(misfit, label="Residual over noise"),
+    }
+    for column in quantities.totals:
+        name = quantities.names[column]
+        parts = " + ".join(TOTALS[name][:2])
+        amount, error = quantities.amounts[:, column], quantities.errors[:, column]
+        parameters[name] = Parameter(amount, error, units, parts)
+        if name != "tCr" and "tCr" in quantities.names:
+            ratio, error = quantities.ratios[:, column], quantities.ratio_errors[:, column]
+            parameters[f"{name}/tCr"] = Parameter(ratio, error, label="Ratio to total creatine")
+    return parameters
