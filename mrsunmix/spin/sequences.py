@@ -86,12 +86,13 @@ def lines(
         first, second = pair // 10 - 1, pair % 10 - 1
         flip_flop = raising[first] @ raising[second].T
         coupling += hertz * (along_z[first] @ along_z[second] + (flip_flop + flip_flop.T) / 2)
+    total_z = np.sum(along_z, axis=0).diagonal()
     positions, areas, total = [], [], 0.0
     for offsets in _offsets(system, spectrometer_mhz):
         energies, states = np.linalg.eigh(coupling + np.tensordot(offsets, along_z, axes=1))
         detected = states.T @ np.sum(raising, axis=0) @ states
         hertz = energies[:, None] - energies
-        strength = detected * _density(sequence, detected, hertz, states, sum(along_z).diagonal())
+        strength = detected * _density(sequence, detected, hertz, states, total_z)
         kept = np.abs(strength) > _WEAKEST_LINE
         positions.append(hertz[kept] / spectrometer_mhz)
         areas.append(strength[kept])
@@ -120,7 +121,8 @@ def _density(
         return density * np.exp(2j * np.pi * hertz * seconds)
 
     def pulsed(density: Array, angle: float, order: int) -> Array:
-        cos, sin, turn = np.cos(angle / 2), 1j * np.sin(angle / 2), np.ones((1, 1))
+        cos, sin = np.cos(angle / 2), 1j * np.sin(angle / 2)
+        turn: Array = np.ones((1, 1))
         while len(turn) < len(states):
             turn = np.kron(turn, [[cos, sin], [sin, cos]])
         turn = turn @ states

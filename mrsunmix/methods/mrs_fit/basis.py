@@ -102,7 +102,7 @@ def with_broad_terms(basis: Basis, sampling: Sampling, lipids: bool, macromolecu
 
     That line relaxes faster than the CH3, and water suppression weakens it.
     """
-    lines = {}
+    lines: dict[str, tuple[float, float, float, float]] = {}
     if macromolecules and not any(map(is_macromolecule, basis.names)):
         lines |= MACROMOLECULES
     if lipids and not any(map(is_lipid, basis.names)):

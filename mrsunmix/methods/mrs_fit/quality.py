@@ -146,7 +146,9 @@ def parameters_of(
         "width": Parameter(width * plan.sampling.mhz, unknown, "Hz", "Line width at half height"),
         "shift": Parameter(found[0], errors[0], "ppm", "Shift from the basis"),
         "phase0": Parameter(phase, np.degrees(errors[1]), "degrees", f"Phase at {middle:.3g} ppm"),
-        "phase1": Parameter(*np.degrees([found[2], errors[2]]), "degrees/ppm", "First-order phase"),
+        "phase1": Parameter(
+            np.degrees(found[2]), np.degrees(errors[2]), "degrees/ppm", "First-order phase"
+        ),
         "misfit": Parameter(misfit, label="Residual over noise"),
     }
     for column in quantities.totals:
