@@ -14,7 +14,7 @@ from mrsunmix.io.reader import Reading
 from mrsunmix.io.table.dialect import DECIMAL_MARKS, SPACES, Dialect, decimal_mark
 from mrsunmix.io.table.sheet import parse_number
 from mrsunmix.io.table.text import TEXT_TABLE
-from mrsunmix.io.table.workbook import WORKBOOK, _sheets
+from mrsunmix.io.table.workbook import WORKBOOK, read_sheets
 from mrsunmix.limits import check_size
 from mrsunmix.model.progress import Monitor
 
@@ -53,7 +53,7 @@ def cells_of_file(path: Path, reading: Reading, monitor: Monitor) -> list[Cells]
             return [cells_of_text(text + "\n", source.name, reading["decimal"])]
         if reader is not WORKBOOK:
             raise UnmixError(f"{source.name} is not a table of samples. Save it as CSV or .xlsx.")
-        sheets = _sheets(source, reading, monitor)
+        sheets = read_sheets(source, reading, monitor)
     tables = []
     for sheet in sheets.values():
         written = {int(line): sheet.row(row) for row, line in enumerate(sheet.lines)}

@@ -11,7 +11,7 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.io.describe import listed
 from mrsunmix.io.inference import vocabulary as words
 from mrsunmix.io.known.pairing import PairedTable, names_run
-from mrsunmix.io.table.sheet import _GAPS as GAPS
+from mrsunmix.io.table.sheet import GAPS
 from mrsunmix.model.arrays import Array
 
 Role = Literal["concentration", "variable", "time", "run"]

@@ -7,7 +7,7 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.io.describe import listed
 from mrsunmix.io.inference import vocabulary as words
 from mrsunmix.io.known.cells import Cells
-from mrsunmix.io.table.concentrations import _key as label_key
+from mrsunmix.io.table.concentrations import label_key
 from mrsunmix.model.dataset import Dataset
 
 _MOST_TITLE_ROWS = 30
