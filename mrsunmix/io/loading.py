@@ -8,6 +8,8 @@ import numpy as np
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.collection.files import Paths, as_paths, read_files
 from mrsunmix.io.known.attaching import attach_references
+from mrsunmix.io.known.library import attach_library
+from mrsunmix.io.known.samples import attach_samples
 from mrsunmix.io.mrs.mask import attach_mask
 from mrsunmix.io.mrs.water import attach_water
 from mrsunmix.io.reader import READ_OPTIONS
@@ -30,6 +32,8 @@ def load(
     spectrometer_mhz: float | None = None,
     *,
     references: Paths | None = None,
+    samples: Paths | None = None,
+    library: Paths | None = None,
     water: Paths | None = None,
     mask: str | os.PathLike[str] | None = None,
     monitor: Monitor = UNWATCHED,
@@ -47,6 +51,10 @@ def load(
         For MR decays whose file does not state them.
     references : path or list of paths, optional
         Second files of known spectra or concentrations.
+    samples : path or list of paths, optional
+        A table with a row for each mixture: known concentrations, variables, times or runs.
+    library : path or list of paths, optional
+        Spectra in which to look the components up. They are never fitted.
     water : path or list of paths, optional
         An unsuppressed MRS reference: one for all the mixtures, or one for each.
     mask : path, optional
@@ -82,9 +90,12 @@ def load(
         data = attach_water(data, water, monitor=monitor, **options)
     if mask:
         data = attach_mask(data, as_paths(mask)[0], monitor)
-    if not references:
-        return data
-    return attach_references(data, references, monitor=monitor, **options | _ABOUT_THE_DATA_ONLY)
+    if references:
+        shared = options | _ABOUT_THE_DATA_ONLY
+        data = attach_references(data, references, monitor=monitor, **shared)
+    if samples:
+        data = attach_samples(data, samples, monitor=monitor, decimal=options["decimal"])
+    return attach_library(data, library, monitor=monitor) if library else data
 
 
 def file_filters() -> list[tuple[str, tuple[str, ...]]]:

@@ -34,6 +34,6 @@ def plain_refusals(name: str, kind: str) -> Iterator[None]:
                 f"Could not open {name}: {cause}. Check the path and its permissions."
             ) from None
         raise UnmixError(
-            f"{name} could not be read as {kind}: it is cut short, or of a kind that is not "
-            "supported. Copy it again, or export it in another format."
+            f"{name} could not be read as {kind}: it is cut short or of an unusual kind. "
+            "Copy it again, or export it in another format."
         ) from None

@@ -96,7 +96,8 @@ def read_references(
     names = names or tuple(f"Reference {number}" for number in range(1, count + 1))
     if len(names) != count:
         raise UnmixError(f"{name} has {len(names)} names for {count} references. Give one each.")
-    return References(names, spectra, amounts)
+    units = read_texts(file[f"{folder}units"]) if f"{folder}units" in file else ()
+    return References(names, spectra, amounts, units)
 
 
 def _arranged(

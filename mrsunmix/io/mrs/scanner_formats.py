@@ -7,6 +7,7 @@ from pathlib import Path
 
 from mrsunmix.io.access.source import Source
 
+_MAKER, _SERIES = b"\x08\x00\x70\x00", b"\x20\x00\x0e\x00"
 _DICOM_COMMANDS = ((b"siemens", "dicom"), (b"philips", "philips_dcm"), (b"uih", "uih"))
 
 
@@ -23,7 +24,12 @@ def conversion_of(source: Source) -> Conversion | None:
     path, head = source.path.absolute(), source.head
     is_binary = len(head) >= 8 and not source.head_text
     if is_dicom_series(path):
-        return _dicom(path, Source(_files_in(path)[0]))
+        files = [Source(file) for file in _files_in(path)]
+        # spec2nii would write each series over the one before.
+        if len({_dicom_text(file, _SERIES) for file in files}) > 1:
+            remedy = "Put each series in a folder of its own, and open one of them."
+            return Conversion("a folder of several DICOM series", remedy=remedy)
+        return _dicom(path, files[0])
     if _is_dicom(source) or (head and source.suffix in (".dcm", ".ima")):
         return _dicom(path, source)
     if head.startswith(b">>> Begin of header <<<") or (is_binary and source.suffix == ".rda"):
@@ -80,10 +86,15 @@ def _is_dicom(source: Source) -> bool:
     return source.head[128:132] == b"DICM"
 
 
+def _dicom_text(source: Source, tag: bytes) -> bytes:
+    """The first element with this tag, whether or not the file spells out its type."""
+    found = re.search(re.escape(tag) + rb"(?:[A-Z]{2}(.)\0|(.)\0\0\0)", source.head, re.DOTALL)
+    return source.head[found.end() : found.end() + ord(found[1] or found[2])] if found else b""
+
+
 def _dicom(path: Path, first: Source) -> Conversion:
-    maker = re.search(rb"\x08\x00\x70\x00.{4}(.{16})", first.head, re.DOTALL)
     for name, command in _DICOM_COMMANDS:
-        if maker and name in maker[1].lower():
+        if name in _dicom_text(first, _MAKER).lower():
             return Conversion("DICOM", (command, path))
     remedy = "spec2nii reads that of Siemens, Philips and UIH. From GE, open the P-file."
     return Conversion("DICOM from an unknown maker", remedy=remedy)
