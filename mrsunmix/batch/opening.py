@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from mrsunmix.io.known.attaching import attach_references
+from mrsunmix.io.known.library import attach_library
+from mrsunmix.io.known.samples import attach_samples
 from mrsunmix.io.loading import load
 from mrsunmix.io.mrs.mask import attach_mask
 from mrsunmix.io.mrs.water import attach_water
@@ -39,7 +41,13 @@ def attached(
         data = attach_water(data, water, monitor=monitor)
     if mask := companions.get("mask"):
         data = attach_mask(data, mask[0], monitor)
-    return attach_references(data, references, monitor=monitor) if references else data
+    if references:
+        data = attach_references(data, references, monitor=monitor)
+    if samples := companions.get("samples"):
+        data = attach_samples(data, samples, monitor=monitor)
+    if library := companions.get("library"):
+        data = attach_library(data, library, monitor=monitor)
+    return data
 
 
 def stem_of(source: Path) -> str:

@@ -19,6 +19,8 @@ from mrsunmix.store.reading import reading
 from mrsunmix.store.result import read_run
 
 _COMPANIONS = {
+    "samples": "A table of known concentrations or variables, such as pH, with a row a mixture.",
+    "library": "A file or folder of spectra in which to look the components up.",
     "water": "An unsuppressed water reference for MRS.",
     "mask": "A NIfTI image that is 0 outside the voxels to use.",
 }

@@ -67,7 +67,8 @@ def _typed_samples(data: Dataset) -> str:
         fields += f"times={data.times.tolist()!r}", f"time_units={data.time_units!r}"
     if (known := data.references) is not None:
         amounts = None if known.concentrations is None else known.concentrations.tolist()
-        parts = [repr(known.names), "data.reference_spectra", repr(amounts), repr(known.units)]
+        spectra = "None" if known.spectra is None else "data.reference_spectra"
+        parts = [repr(known.names), spectra, repr(amounts), repr(known.units)]
         fields.append(f"references=mrsunmix.References({_block(parts)})")
     return f"data = replace({_block(fields)})\n"
 

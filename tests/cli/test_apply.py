@@ -68,3 +68,15 @@ def test_a_run_starts_from_a_result_or_from_spectra(cli, start):
 
 def test_scans_cannot_share_a_water_reference(cli):
     assert "{name}" in cli("batch a.nii b.nii --water water.nii --out out", status=2)
+
+
+def test_a_table_of_samples_gives_a_model_its_variable(cli, tmp_path):
+    ph = np.linspace(4, 9, 15)
+    base = 1 / (1 + 10 ** (6.5 - ph))
+    with h5py.File("series.h5", "w") as file:
+        file["mixtures"] = np.c_[1 - base, base] @ peaks()[:2] + NOISE[:15, 0, :60]
+    np.savetxt("ph.csv", ph, header="pH", comments="")
+    assert "pH (4 to 9)" in cli("info series.h5 --samples ph.csv")
+    cli("batch series.h5 --samples {folder}/ph.csv --method titration --out out")
+    (row,) = rows_of(tmp_path / "out" / "summary.csv")
+    assert float(row["pKa1"]) == pytest.approx(6.5, abs=0.01)

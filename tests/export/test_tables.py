@@ -132,3 +132,16 @@ def test_cancel_is_heard_while_a_workbook_is_being_packed(tmp_path, monkeypatch)
     with pytest.raises(Cancelled):
         write_workbook(RUN, tmp_path / "result.xlsx", Monitor(None, cancel))
     assert not closed and not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    "names",
+    [("007", "7"), ("1.10", "1.1"), ("-20 C", "=A1"), ("'-5", "a;+b"), ("α-glucose", "β-glucose")],
+)
+def test_names_come_back_from_our_own_csv(export, names):
+    assert mrsunmix.load(export("spectra-csv", named(*names))).labels == names
+
+
+def test_a_named_axis_comes_back_from_our_own_csv(export):
+    again = mrsunmix.load(export("spectra-csv", axis_name="Raman shift", axis_units="cm-1"))
+    assert (again.axis_name, again.axis_units) == ("Raman shift", "cm-1")
