@@ -6,10 +6,11 @@ import numpy as np
 
 from mrsunmix.charts.chart import INK, MUTED, Axis, Chart, Curve, Key, Mark, Panel, Points
 from mrsunmix.charts.components import visible_rows
+from mrsunmix.charts.concentrations import mixture_axis
 from mrsunmix.charts.fitted.dispatch import model_charts, model_tables
 from mrsunmix.charts.traces import sample
 from mrsunmix.charts.words import mixture_name
-from mrsunmix.methods.hard_models.models import FittedLaw, Profiles
+from mrsunmix.methods.hard_models.models import FittedLaw, Profiles, Trilinear
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.fitted import Parameter
 from mrsunmix.model.project import Run
@@ -156,3 +157,52 @@ def _constants(parameters: Mapping[str, Parameter]) -> Table:
 
 def _texts(texts: tuple[str, ...]) -> Array:
     return np.array(texts, dtype=object)
+
+
+def _modes(model: Trilinear, run: Run) -> list[tuple[str, str, Array, Array]]:
+    """The title, axis label, positions and profiles of each direction that is not a spectrum."""
+    data, count = run.result.data, len(model.second)
+    if data.image_shape is not None:
+        return [
+            ("Down the rows of each matrix", "Row", np.arange(1, count + 1), model.second),
+            ("Along its columns", "Column", np.arange(1, len(model.third) + 1), model.third),
+        ]
+    rows = next(iter(data.run_rows.values()))
+    if data.times is None or len(rows) != count:
+        return [("Along each run", "Mixture", np.arange(1, count + 1), model.second)]
+    return [("Along each run", mixture_axis(data)[0].label, data.times[rows], model.second)]
+
+
+@model_charts.register
+def _trilinear_charts(model: Trilinear, run: Run, mixture: int) -> list[Chart]:
+    shown = {row: run.components[row] for row in visible_rows(run)}
+    panels = tuple(
+        Panel(
+            tuple(
+                Curve(x, profiles[:, row], each.colour, each.name) for row, each in shown.items()
+            ),
+            Axis(label),
+            Axis("Profile (unit area)", from_zero=True),
+            title,
+        )
+        for title, label, x, profiles in _modes(model, run)
+    )
+    key = tuple(Key(each.name, each.colour) for each in shown.values())
+    consistency = run.result.parameters["core_consistency"].value
+    caption = f"Core consistency is {max(consistency, 0):.0f}%; near 100% the data is trilinear."
+    caption *= bool(np.isfinite(consistency))
+    return [Chart("trilinear-profiles", "Profiles", panels, key, caption, linked=False)]
+
+
+@model_tables.register
+def _trilinear_tables(model: Trilinear, run: Run) -> list[Table]:
+    return [
+        Table(
+            f"{label.split(' (')[0]} profiles",
+            [
+                (label, x),
+                *((run.components[row].name, profiles[:, row]) for row in visible_rows(run)),
+            ],
+        )
+        for _, label, x, profiles in _modes(model, run)
+    ]

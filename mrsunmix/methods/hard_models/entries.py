@@ -7,6 +7,7 @@ from typing import Any
 from mrsunmix.errors import UnmixError
 from mrsunmix.methods.base import Family, Method, Problem, Solution
 from mrsunmix.methods.hard_models import options as told
+from mrsunmix.methods.hard_models import trilinear
 from mrsunmix.methods.hard_models.equilibria import binding_law, titration_law
 from mrsunmix.methods.hard_models.fitting import fit_law, supported_count
 from mrsunmix.methods.hard_models.judgement import in_words
@@ -99,5 +100,24 @@ HARD_MODEL_METHODS: tuple[Method, ...] = (
         options=told.DECAYS,
         needs="the time or b value of each mixture",
         **_counted(decay_law, lambda options: int(options["background"])),
+    ),
+    Method(
+        name="trilinear",
+        label="Trilinear (PARAFAC)",
+        family=Family.MODELS,
+        summary="For excitation-emission matrices or repeated runs: finds the one answer in which "
+        "each component keeps its shape.",
+        citation="Bro, Chemom. Intell. Lab. Syst. 38, 149 (1997); Bro and Kiers, J. Chemometrics "
+        "17, 274 (2003)",
+        solve=trilinear.solve,
+        options=told.TRILINEAR,
+        needs="mixtures that are matrices, or several runs of equal length",
+        nonnegative_spectra=True,
+        rank_may_exceed_mixtures=True,
+        max_rank=20,
+        takes_missing=True,
+        takes_init=True,
+        rank_of=trilinear.trilinear_rank,
+        default_steps=lambda data: (),
     ),
 )

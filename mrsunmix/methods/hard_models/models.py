@@ -1,7 +1,10 @@
 """What is stored with the result of a hard model."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from typing import ClassVar
+
+import numpy as np
 
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
@@ -54,3 +57,41 @@ class FittedLaw(FittedModel):
         )
         caution = Caution("not-unique", f"{reason} {remedy}")
         return Estimate(amounts, model, cautions=(caution,), verdict=Verdict("low", reason, remedy))
+
+
+@dataclass(frozen=True, eq=False)
+class Trilinear(FittedModel):
+    """The profiles (J, P) and (K, P), at unit area: along the rows and columns of each matrix, or
+    along each run and each spectrum. `left_out` (N,) marks the points that hold scatter.
+    """
+
+    kind: ClassVar[str] = "trilinear"
+    second: Array
+    third: Array
+    left_out: Array
+    nonnegative: bool
+
+    def estimate(self, data: Dataset, spectra: Array, monitor: Monitor) -> Estimate:
+        if self.left_out.any():
+            data = replace(data, mixtures=np.where(self.left_out, np.nan, data.mixtures))
+        amounts = amounts_despite_gaps(data.mixtures, spectra, self.nonnegative, monitor)
+        return Estimate(amounts, self, data=data)
+
+
+def amounts_despite_gaps(
+    mixtures: Array, spectra: Array, nonnegative: bool, monitor: Monitor
+) -> Array:
+    """(I, P) by least squares over each mixture's known points."""
+    amounts, alike = np.zeros((len(mixtures), len(spectra))), defaultdict(list)
+    for row, mixture in enumerate(mixtures):
+        alike[np.packbits(np.isfinite(mixture)).tobytes()].append(row)
+    for rows in alike.values():
+        known = np.isfinite(mixtures[rows[0]])
+        block, shapes = mixtures[np.ix_(rows, known)], spectra[:, known]
+        if known.any():
+            amounts[rows] = (
+                fit_concentrations(block, shapes, monitor)
+                if nonnegative
+                else block @ np.linalg.pinv(shapes)
+            )
+    return amounts

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from mrsunmix.methods.base import starts_option, stopping_options
 from mrsunmix.model.options import Option
 
 _SILENT = Option(
@@ -137,3 +138,44 @@ BINDING = (
     *_SHARED,
 )
 DECAYS = (_BACKGROUND, *_TIMING, *_SHARED)
+TRILINEAR = (
+    Option(
+        "scatter",
+        "Leave out scatter lines",
+        "Find the Rayleigh and Raman lines of excitation-emission matrices, and do not fit them.",
+        "bool",
+        True,
+    ),
+    *(
+        Option(
+            name,
+            f"{name.capitalize()} wavelengths (nm)",
+            "Given both, the scatter lines are calculated instead of searched for. In square "
+            "matrices the emission must run down the rows.",
+            "rows",
+            minimum=1,
+            columns=("first", "last", "count"),
+            advanced=True,
+        )
+        for name in ("emission", "excitation")
+    ),
+    Option(
+        "scatter_width",
+        "Reach of the scatter (nm)",
+        "How far on each side of a calculated line to leave out.",
+        "float",
+        15.0,
+        0,
+        advanced=True,
+    ),
+    Option(
+        "nonnegative",
+        "Nothing is negative",
+        "Keep the amounts and both profiles at or above zero.",
+        "bool",
+        True,
+        advanced=True,
+    ),
+    starts_option(5),
+    *stopping_options(2000, 1e-8),
+)
