@@ -62,6 +62,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> object:
+    if name == "sklearn":  # not in __all__, since scikit-learn is optional
+        return import_module(f"{__name__}.sklearn")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

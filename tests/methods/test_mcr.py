@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -6,10 +8,13 @@ from scipy.optimize import minimize, nnls
 
 import mrsunmix
 from mrsunmix import Dataset, References, UnmixError
-from mrsunmix.methods.mcr.factor import Factor
-from mrsunmix.methods.mcr.unimodal import is_unimodal, nearest_unimodal
+from mrsunmix.methods.mcr import als as als_module
+from mrsunmix.methods.mcr.constraints import Rule
+from mrsunmix.methods.mcr.factor import Factor, ProfileConstraint
+from mrsunmix.methods.mcr.rules.unimodality import is_unimodal, nearest_unimodal
 from mrsunmix.model.progress import UNWATCHED, StopReason
 from mrsunmix.numerics.pairing import mean_distance
+from mrsunmix.preprocess.edits import take_mixtures
 from tests.diagnostics.simulations import peak_spectra, sparse_amounts, with_noise
 
 
@@ -85,6 +90,33 @@ def test_each_run_has_its_own_maximum():
     once = reaction().mixtures
     result = als(np.vstack([once, once]), unimodal="concentrations", run_length=40, max_iter=40)
     assert [maxima(run) for run in result.concentrations.T.reshape(6, 40)] == [1] * 6
+    assert result.fit.residual_to_noise < 1.1
+
+
+def test_the_data_s_own_runs_may_differ_in_length_and_be_interleaved():
+    once = reaction().mixtures
+    order = np.argsort(np.r_[np.arange(40), np.arange(0, 40, 2)], kind="stable")
+    runs = np.array(["long"] * 40 + ["short"] * 20)[order]
+    data = Dataset(np.vstack([once, once[::2]])[order], runs=runs.tolist())
+    data = take_mixtures(data, np.r_[np.flatnonzero(runs == "short")[:9], 0:60])
+    data = replace(data, runs=("first",) * 9 + data.runs[9:])
+    result = als(data, unimodal="concentrations", max_iter=40)
+    for rows in data.run_rows.values():
+        assert [maxima(profile) for profile in result.concentrations[rows].T] == [1, 1, 1]
+    assert result.fit.residual_to_noise < 1.1
+
+
+def test_a_new_constraint_is_a_projection_and_a_rule(monkeypatch):
+    class SameInBothRuns(ProfileConstraint):
+        def project(self, profiles, fixed):
+            return np.tile(profiles.reshape(2, -1, 3).mean(axis=0), (2, 1))
+
+    def impose(known, data):
+        return replace(known, concentrations=known.concentrations.shaped_by(SameInBothRuns()))
+
+    monkeypatch.setattr(als_module, "RULES", (*als_module.RULES, Rule((), impose)))
+    result = als(np.vstack([reaction(30).mixtures, reaction(25).mixtures]), max_iter=40)
+    np.testing.assert_array_equal(result.concentrations[:40], result.concentrations[40:])
     assert result.fit.residual_to_noise < 1.1
 
 

@@ -8,11 +8,11 @@ import numpy as np
 from mrsunmix.errors import UnmixError
 from mrsunmix.methods.base import Family, Method, Problem, starts_option, stopping_options
 from mrsunmix.methods.mcr.constraints import (
-    OPTIONS,
     ConstrainedSolution,
     Constraints,
     build_constraints,
 )
+from mrsunmix.methods.mcr.rules import RULES
 from mrsunmix.methods.mcr.start import first_spectra
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
@@ -36,7 +36,7 @@ def solve(
     taken as it stands, whatever is asked of the others. A single start that ends in a poor fit
     is followed by a second, from the purest points, since no mixture may be nearly pure.
     """
-    constraints = build_constraints(problem, **known)
+    constraints = build_constraints(problem, RULES, known)
     subspace = problem.subspace
 
     def run(start: int, rng: np.random.Generator, monitor: Monitor) -> Trace[Array]:
@@ -106,7 +106,11 @@ MCR_ALS = Method(
     citation="Tauler, Multivariate curve resolution applied to second order data, Chemometrics "
     "and Intelligent Laboratory Systems 30, 133-146, 1995.",
     solve=solve,
-    options=(*OPTIONS, starts_option(1), *stopping_options(max_iter=500, tol=1e-5)),
+    options=(
+        *(option for rule in RULES for option in rule.options),
+        starts_option(1),
+        *stopping_options(max_iter=500, tol=1e-5),
+    ),
     nonnegative_spectra=True,
     cost_never_rises=True,
     takes_init=True,

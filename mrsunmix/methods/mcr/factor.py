@@ -1,12 +1,12 @@
 """Least squares for one factor of the model, under that factor's constraints."""
 
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from mrsunmix.errors import UnmixError
-from mrsunmix.methods.mcr.unimodal import nearest_unimodal
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 from mrsunmix.numerics.nnls import nnls
@@ -18,18 +18,38 @@ _ADMM_WEIGHT = 0.3
 _SETTLING_STEPS = 5000
 
 
+class ProfileConstraint(ABC):
+    """A constraint that ties the rows of a factor together, such as one maximum or a rate law."""
+
+    @abstractmethod
+    def project(self, profiles: Array, fixed: Array) -> Array:
+        """The nearest profiles (M, P) that obey it and keep the `fixed` values (NaN if free)."""
+
+    @property
+    def unimodal_spans(self) -> tuple[Array, ...]:
+        """The runs of rows in which it leaves one maximum, which narrows the feasible bands."""
+        return ()
+
+
 @dataclass(frozen=True, eq=False)
 class Factor:
     """The constraints on a matrix (M, P) whose columns are the components' profiles.
 
-    `fixed` (M, P) is NaN where a value is free. With `closure` each row sums to 1. Each column
-    has one maximum within each of `unimodal_spans`.
+    `fixed` (M, P) is NaN where a value is free. With `closure` each row sums to 1. These are
+    linear, and are met exactly in each row. `shapes` bear on whole columns.
     """
 
     fixed: Array
     nonnegative: bool
     closure: bool = False
-    unimodal_spans: tuple[slice, ...] = ()
+    shapes: tuple[ProfileConstraint, ...] = ()
+
+    @property
+    def unimodal_spans(self) -> tuple[Array, ...]:
+        return tuple(span for shape in self.shapes for span in shape.unimodal_spans)
+
+    def shaped_by(self, shape: ProfileConstraint) -> "Factor":
+        return replace(self, shapes=(*self.shapes, shape))
 
     def rowwise(self) -> "Factor":
         """Only the constraints that bear on one row at a time."""
@@ -38,11 +58,11 @@ class Factor:
     def solve(self, gram: Array, cross: Array, monitor: Monitor) -> Array:
         """Minimise the sum of x' gram x / 2 - b' x over the rows x, with b the rows of `cross`.
 
-        Exact without unimodality. With it, a few steps of ADMM share the work between the rows'
+        Exact without `shapes`. With them, a few steps of ADMM share the work between the rows'
         and the columns' constraints, and closure is approximate until `settled`.
         """
         solution = self._solve_rows(gram, cross, monitor)
-        if not self.unimodal_spans:
+        if not self.shapes:
             return solution
         weights = _ADMM_WEIGHT * np.diag(gram)
         shaped = self._shape_columns(solution)
@@ -55,8 +75,8 @@ class Factor:
         return shaped
 
     def settled(self, solution: Array, monitor: Monitor) -> Array:
-        """A solution nearby that meets closure and unimodality together, to rounding error."""
-        if not (self.closure and self.unimodal_spans):
+        """A solution nearby that meets closure and the shapes together, to rounding error."""
+        if not (self.closure and self.shapes):
             return solution
         free = np.isnan(self.fixed)
         shares = free / np.maximum(free.sum(axis=1, keepdims=True), 1)
@@ -73,8 +93,8 @@ class Factor:
             closed = ahead + shares * (1 - ahead.sum(axis=1, keepdims=True))
             previous, solution = solution, self._shape_columns(closed)
         raise UnmixError(
-            "No concentrations were found that sum to 1, have one maximum and take the values "
-            "that were fixed. Switch one of these constraints off."
+            "No concentrations were found that sum to 1, have the shape asked for and take the "
+            "values that were fixed. Switch one of these constraints off."
         )
 
     @cached_property
@@ -117,11 +137,9 @@ class Factor:
         return np.maximum(values, 0) if self.nonnegative else values
 
     def _shape_columns(self, matrix: Array) -> Array:
-        shaped = np.empty_like(matrix)
-        for span in self.unimodal_spans:
-            for column in range(matrix.shape[1]):
-                profile, fixed = matrix[span, column], self.fixed[span, column]
-                shaped[span, column] = nearest_unimodal(profile, fixed)
+        shaped = matrix
+        for shape in self.shapes:
+            shaped = shape.project(shaped, self.fixed)
         if self.nonnegative:
             shaped = np.where(np.isnan(self.fixed), np.maximum(shaped, 0), shaped)
         return shaped
