@@ -34,13 +34,51 @@ def unmix(
 ) -> Result:
     """Separate mixtures, one a row, into `rank` spectra and their concentrations.
 
-    With no `rank` it is estimated. `steps` prepare the data: the defaults for its kind if None,
-    and none if empty. With `reference_scale`, a component that matches a reference well takes
-    its scale. `bands` asks for the range of equally good solutions, and `bootstrap` for
-    concentration intervals from that many resamples. `options` are the method's own.
+    Parameters
+    ----------
+    data : Dataset or array (I, N)
+        I mixtures of N points.
+    rank : int, optional
+        The number of components. By default it is estimated, or follows from `init`.
+    method : str
+        One of `available_methods()`.
+    seed : int
+        Decides the random starts. The same seed gives the same result.
+    steps : list of Step or str, optional
+        The preparation: by default what the data needs, and none if the list is empty.
+    init : array (P, N), Dataset or Result, optional
+        Spectra to start from, whose order the components keep. A Dataset or Result is resampled,
+        and put through the steps that it has not had. An array is taken as prepared if it has
+        the prepared mixtures' number of points.
+    on_progress : callable, optional
+        Called with reports that have `stage`, `start`, `iteration`, `cost` and `fraction`.
+    cancel : threading.Event, optional
+        Setting it raises `Cancelled`.
+    reference_scale : bool
+        Whether a component that matches a reference well takes its scale.
+    bands : bool
+        Whether to find the feasible bands: the rotational ambiguity that is left.
+    bootstrap : int
+        The number of resamples for intervals on the concentrations: 0, or at least 20.
+    **options
+        The method's own, such as ``closure=True`` for mcr-als.
 
-    `on_progress` is called with each `Progress`; setting `cancel` raises `Cancelled`. Whatever
-    cannot be done is refused with an `UnmixError`.
+    Returns
+    -------
+    Result
+        Read its `confidence` and `warnings` before its `concentrations` and `spectra`.
+
+    Raises
+    ------
+    UnmixError
+        For whatever cannot be done, with the cause and the remedy.
+
+    Examples
+    --------
+    >>> import mrsunmix
+    >>> result = mrsunmix.unmix(mrsunmix.sample("raman"))
+    >>> sorted(result.names)
+    ['Aspirin', 'Caffeine', 'Paracetamol']
     """
     monitor = _monitor(on_progress, cancel)
     recipe = Recipe(
@@ -71,7 +109,23 @@ def apply(
 
 
 def estimate_rank(data: Dataset | ArrayLike, *, steps: Sequence[Step | str] | None = None) -> int:
-    """How many components stand out from the noise: the rank that `unmix` uses by default."""
+    """How many components stand out from the noise: the rank that `unmix` uses by default.
+
+    Parameters
+    ----------
+    data, steps
+        As in `unmix`.
+
+    Returns
+    -------
+    int
+
+    Examples
+    --------
+    >>> import mrsunmix
+    >>> mrsunmix.estimate_rank(mrsunmix.sample("metabolites"))
+    4
+    """
     inspection = pipeline.inspect(_as_dataset(data), _as_steps(steps))
     if inspection.evidence is None:
         raise UnmixError(inspection.refusal)
@@ -79,12 +133,40 @@ def estimate_rank(data: Dataset | ArrayLike, *, steps: Sequence[Step | str] | No
 
 
 def available_methods() -> list[str]:
-    """The names that `unmix` accepts as its `method`."""
+    """The names that `unmix` accepts as its `method`.
+
+    Returns
+    -------
+    list of str
+
+    Examples
+    --------
+    >>> import mrsunmix
+    >>> "mcr-als" in mrsunmix.available_methods()
+    True
+    """
     return list(METHODS)
 
 
 def sample(name: str) -> Dataset:
-    """One of the simulated data sets that come with mrsunmix, with its true components."""
+    """One of the simulated data sets that come with mrsunmix, with its true components.
+
+    Parameters
+    ----------
+    name : str
+        Such as "metabolites", "brain-mrsi", "raman" or "images". A wrong name lists them all.
+
+    Returns
+    -------
+    Dataset
+        The truth is in its `references`.
+
+    Examples
+    --------
+    >>> import mrsunmix
+    >>> mrsunmix.sample("raman").references.names
+    ('Aspirin', 'Paracetamol', 'Caffeine')
+    """
     from mrsunmix.io.loading import load
     from mrsunmix.simulate.samples import SAMPLES
 

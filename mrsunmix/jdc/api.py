@@ -49,7 +49,29 @@ def joint_diagonalize(
 ) -> Diagonalization:
     """Fit `rank` components to real symmetric `slices` (K, I, I).
 
-    `starts`, `max_iter` and `tol` default to the method's own.
+    Parameters
+    ----------
+    slices : array (K, I, I)
+    rank : int
+    method : str
+        A joint diagonaliser, such as "lm-sym" (nonnegative) or "ffdiag" (unconstrained).
+    starts, max_iter, tol : optional
+        By default the method's own.
+    seed, on_progress, cancel
+        As in `unmix`.
+
+    Returns
+    -------
+    Diagonalization
+        With `mixing` (I, P), `diagonals` (K, P), `cost` and `stop_reason`.
+
+    Examples
+    --------
+    >>> import mrsunmix, numpy as np
+    >>> a = np.array([[1.0, 0.2], [0.3, 1.0], [0.5, 0.5]])
+    >>> slices = [a @ np.diag(c) @ a.T for c in ([1, 2], [3, -1], [0, 1])]
+    >>> mrsunmix.joint_diagonalize(slices, 2).mixing.shape
+    (3, 2)
     """
     solver = get_solver(method)
     stack = _checked_slices(slices)

@@ -17,9 +17,23 @@ _HIGH_TO_LOW_UNITS = ("ppm", "cm-1", "1/cm", "cm^-1", "cm⁻¹", "wavenumber")
 
 @dataclass(frozen=True, eq=False)
 class References:
-    """Known components: `spectra` (R, N) on the data's axis, `concentrations` (I, R).
+    """Known components.
 
-    A concentration that is not known is NaN. `units` is empty, or gives those of each name.
+    Parameters
+    ----------
+    names : list of R str
+    spectra : array (R, N), optional
+        On the data's axis.
+    concentrations : array (I, R), optional
+        NaN where one is not known.
+    units : list of R str, optional
+        Of the concentrations.
+
+    Examples
+    --------
+    >>> import mrsunmix
+    >>> mrsunmix.References(["glucose"], None, [[5.0], [float("nan")]]).concentrations.shape
+    (2, 1)
     """
 
     names: tuple[str, ...]
@@ -76,18 +90,43 @@ class Grid:
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """`mixtures` is (I, N), a mixture a row: float32, float64 or, for raw MRS, complex.
+    """Mixtures, with what is known about them.
 
-    It may hold NaN, which preparation must remove before unmixing. With no `axis` the points
-    are numbered from 0; with no `labels` the mixtures are numbered from 1. `image_shape` says
-    that each row is an image; `grid` that the rows form a map; `times` that they form a series.
-    `notes` say what was guessed or changed on the way from the file.
+    Parameters
+    ----------
+    mixtures : array (I, N)
+        One a row: float32, float64 or, for raw MRS, complex. Preparation must remove any NaN.
+    axis : array (N,), optional
+        By default the points are numbered from 0. `axis_units` and `axis_name` ("Raman shift")
+        describe it.
+    labels : list of str, optional
+        By default the mixtures are numbered from 1.
+    references : References, optional
+    notes : list of str
+        What was guessed or changed on the way from the file.
+    grid, image_shape, times : optional
+        Say that the rows form a map, that each is an image, or that they form a series.
+    variables : dict, optional
+        Named numbers, one a mixture (pH, temperature), NaN where not known.
+    runs : list of str, optional
+        The run that each mixture belongs to. Runs may differ in length.
+    signal : str
+        What the values are: "absorbance", "transmittance", "reflectance", "intensity", or "".
+    water : array (1, coils or I; N), optional
+        An unsuppressed MRS reference, on the axis as read.
 
-    `variables` holds named numbers, one a mixture (pH, temperature), NaN where not known. `runs`
-    names the run that each mixture belongs to. `signal` is what the values are ("absorbance",
-    "transmittance", "reflectance", "intensity") and `axis_name` what the axis is ("Raman shift");
-    each is empty if not known. `water` (1, coils or I; N) is an unsuppressed MRS reference on
-    the axis as read. `preparation` lists the steps that the data has been through.
+    Attributes
+    ----------
+    preparation
+        The steps that the data has been through, with what they learned.
+
+    Examples
+    --------
+    >>> import mrsunmix
+    >>> x = [[1, 4, 2], [2, 3, 5]]
+    >>> data = mrsunmix.Dataset(x, [400, 410, 420], "nm", variables={"pH": [6, 8]})
+    >>> data.labels
+    ('1', '2')
     """
 
     mixtures: Array

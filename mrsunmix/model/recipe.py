@@ -11,7 +11,23 @@ from mrsunmix.model.arrays import Array
 
 @dataclass(frozen=True)
 class Step:
-    """One preparation step, by its name in the step registry."""
+    """One preparation step, by its name in the step registry.
+
+    Parameters
+    ----------
+    name : str
+    options : dict, optional
+        Those that are left out take their defaults.
+    enabled : bool
+        A step that is switched off stays in the recipe, and does nothing.
+
+    Examples
+    --------
+    >>> import mrsunmix
+    >>> steps = [mrsunmix.Step("crop", {"ranges": [(1.8, 4.0)]}), "normalise"]
+    >>> mrsunmix.estimate_rank(mrsunmix.sample("metabolites"), steps=steps)
+    4
+    """
 
     name: str
     options: Mapping[str, Any] = field(default_factory=dict)

@@ -53,11 +53,26 @@ class ResidualCheck:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """`concentrations` (I, P) @ `spectra` (P, N) is the fit to `data.mixtures`.
+    """A fitted model, with the evidence on how far to trust it.
 
-    `data` is the prepared data, with its references put through the same steps. `recipe` has
-    the rank, steps and options filled in, and reproduces the run. `units` says, for each
-    component, what its concentrations are measured in.
+    Attributes
+    ----------
+    concentrations, spectra : arrays (I, P) and (P, N)
+        Their product is the fit to `data.mixtures`, unless the method has a baseline or line
+        shapes of its own. `predict` always gives the fit.
+    names, units : tuples of P str
+        The units are those of the concentrations.
+    parameters : dict
+        A model's constants, each with `value`, `error` and `units`.
+    confidence, warnings
+        "high", "medium" or "low", and the doubts in words.
+    data : Dataset
+        As prepared, with its references put through the same steps.
+    recipe : Recipe
+        With the rank, steps and options filled in. It repeats the run.
+    fit, rank_evidence, stability, bands, intervals
+        The lack of fit, the singular values, how the starts agree, the feasible bands, and the
+        bootstrap intervals.
     """
 
     concentrations: Array

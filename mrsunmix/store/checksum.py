@@ -8,14 +8,14 @@ from collections.abc import Iterator
 
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
-from mrsunmix.numerics.blocks import BLOCK_BYTES, spans
+from mrsunmix.numerics.blocks import CACHED_VALUES, spans
 
 ATTRIBUTE = "crc32"
 
 
 def slabs(array: Array, monitor: Monitor) -> Iterator[slice]:
     """Runs of rows that take a few milliseconds each, checking for cancellation between them."""
-    return spans(len(array), array.nbytes // max(len(array), 1), monitor, BLOCK_BYTES)
+    return spans(len(array), array.size // max(len(array), 1), monitor, CACHED_VALUES)
 
 
 def checksum(array: Array, monitor: Monitor) -> int:

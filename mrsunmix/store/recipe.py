@@ -32,7 +32,24 @@ def save_recipe(recipe: Recipe, path: str | os.PathLike[str]) -> None:
 
 
 def load_recipe(path: str | os.PathLike[str]) -> Recipe:
-    """The recipe in a JSON file. Fields that it leaves out take their defaults."""
+    """The recipe in a JSON file. Fields that it leaves out take their defaults.
+
+    Parameters
+    ----------
+    path : str or path
+        A file from Save recipe or `mrsunmix run`, or one written by hand.
+
+    Returns
+    -------
+    Recipe
+
+    Examples
+    --------
+    >>> import mrsunmix, pathlib
+    >>> _ = pathlib.Path("recipe.json").write_text('{"method": "mcr-als", "rank": 3}')
+    >>> mrsunmix.load_recipe("recipe.json").rank
+    3
+    """
     path = Path(path)
     with plain_refusals(path.name, "recipe"), path.open("rb") as file:
         content = file.read(_MAX_BYTES + 1)

@@ -19,11 +19,32 @@ from mrsunmix.store.formats import RESULT
 from mrsunmix.store.reading import Contents, reading
 from mrsunmix.store.writing import Writer, writing
 
+_SCAN_ATTRIBUTES = (
+    "spectrometer_mhz", "nucleus", "centre_ppm", "sequence", "echo_time_s", "mixing_time_s",
+    "repetition_time_s", "voxel_mm",
+)  # fmt: skip
+
 
 def save_result(
     result: Result | Run, path: str | os.PathLike[str], monitor: Monitor = UNWATCHED
 ) -> None:
-    """Write an HDF5 file with `spectra`, `concentrations`, `axis` and the rest at its root."""
+    """Write an HDF5 file with `spectra`, `concentrations`, `axis` and the rest at its root.
+
+    Parameters
+    ----------
+    result : Result
+        It is saved whole, with its prepared data, and can be applied after `load_result`.
+    path : str or path
+        A file already there is replaced only once the new one is complete.
+
+    Examples
+    --------
+    >>> import mrsunmix
+    >>> result = mrsunmix.unmix(mrsunmix.sample("raman"), 3, "mcr-als")
+    >>> mrsunmix.save_result(result, "tablet.h5")
+    >>> mrsunmix.load_result("tablet.h5").rank
+    3
+    """
     if not isinstance(result, Result | Run):
         raise UnmixError("That is not a result. Give what unmix returned, then the file's name.")
     run = result if isinstance(result, Run) else as_run(result)
@@ -46,7 +67,17 @@ def as_run(result: Result, data_revision: int = 0) -> Run:
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:
-    """The result that `save_result` or `mrsunmix run` wrote."""
+    """The result that `save_result` or `mrsunmix run` wrote, in this release or an earlier one.
+
+    Parameters
+    ----------
+    path : str or path
+
+    Returns
+    -------
+    Result
+        See `save_result` for an example.
+    """
     with reading(Path(path), UNWATCHED) as contents:
         return read_run(contents).result
 
@@ -59,12 +90,25 @@ def read_run(contents: Contents) -> Run:
 
 def _add_input_layout(writer: Writer, data: Dataset) -> None:
     """Second names at the root, where h5py users and `load` look for them."""
-    for name in ("mixtures", "axis", "labels", "references", "times"):
+    for name in ("mixtures", "axis", "labels", "references", "times", "runs"):
         if name in writer.file["data"]:
             writer.file[name] = writer.file["data"][name]
     writer.put_attribute("axis", "units", data.axis_units)
     if data.times is not None:
         writer.put_attribute("times", "units", data.time_units)
+    for number, name in enumerate(data.variables):
+        # HDF5 would take a slash for a folder, so the name proper is an attribute.
+        key = name.replace("/", "_").strip(".") or "_"
+        key += f" {number + 1}" * (f"variables/{key}" in writer.file)
+        writer.put_copy(f"variables/{key}", data.variables[name])
+        writer.put_attribute(f"variables/{key}", "name", name)
+    described: dict[str, object] = {"signal": data.signal, "axis_name": data.axis_name}
+    if data.acquisition is not None:
+        described |= {name: getattr(data.acquisition, name) for name in _SCAN_ATTRIBUTES}
+        described["dwell_time_s"] = data.acquisition.dwell_s
+    for name, value in described.items():
+        if value not in (None, "", ()):
+            writer.put_attribute("/", name, value)
     if data.image_shape:
         writer.put_attribute("/", "image_shape", data.image_shape)
     if data.grid and np.array_equal(data.grid.cells, np.arange(math.prod(data.grid.shape))):

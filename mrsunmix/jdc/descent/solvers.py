@@ -20,7 +20,8 @@ Descent = Callable[[SliceSet, Array, Monitor], Iterator[Point]]
 
 _EXPONENTIAL_PAPER = (
     "Coloigner, Albera, Kachenoura, Noury and Senhadji, Semi-nonnegative joint diagonalization "
-    "by congruence and semi-nonnegative ICA, Signal Processing 105, 185-197 (2014)"
+    "by congruence and semi-nonnegative ICA, Signal Processing 105, 185-197 (2014), "
+    "doi:10.1016/j.sigpro.2014.05.017"
 )
 _LINE_SEARCH_PAPER = (
     "Coloigner, Karfoul, Albera and Comon, Line search and trust region strategies for canonical "

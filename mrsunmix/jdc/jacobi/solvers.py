@@ -26,7 +26,8 @@ def _inverted(name: str, label: str, summary: str, first: PairStep) -> Solver:
         summary,
         "Wang, Albera, Kachenoura, Shu and Senhadji, Canonical polyadic decomposition of "
         "third-order semi-nonnegative semi-symmetric tensors using LU and QR matrix "
-        "factorizations, EURASIP Journal on Advances in Signal Processing 2014:150 (2014)",
+        "factorizations, EURASIP Journal on Advances in Signal Processing 2014:150 (2014), "
+        "doi:10.1186/1687-6180-2014-150",
         partial(inverted_steps, first),
         monotone=False,
         max_iter=200,
@@ -58,7 +59,8 @@ JACOBI_SOLVERS = (
         "For independent components in a few noisy mixtures.",
         "Wang, Albera, Kachenoura, Shu and Senhadji, Nonnegative joint diagonalization by "
         "congruence based on LU matrix factorization, IEEE Signal Processing Letters 20(8), "
-        "807-810 (2013)",
+        "807-810 (2013), "
+        "doi:10.1109/LSP.2013.2267797",
         acdc_lu,
         least_squares=True,
         starts=2,

@@ -51,7 +51,8 @@ COM2 = Method(
     family=Family.CLASSICAL_ICA,
     summary="An ICA that makes each component as peaked as it can, for sharp, separate lines.",
     citation="Comon, Independent component analysis, a new concept?, Signal Processing 36(3), "
-    "287-314 (1994)",
+    "287-314 (1994), "
+    "doi:10.1016/0165-1684(94)90029-9",
     solve=_solve,
     options=stopping_options(200, 1e-10),
     negative_input=NEGATIVE_INPUT,

@@ -85,7 +85,8 @@ JADE = Method(
     family=Family.CLASSICAL_ICA,
     summary="An ICA with nothing random in it, for a few components whose peaks hardly overlap.",
     citation="Cardoso and Souloumiac, Blind beamforming for non-Gaussian signals, IEE "
-    "Proceedings F 140(6), 362-370 (1993); eJADE: Moreau, IEEE Transactions on Signal "
+    "Proceedings F 140(6), 362-370 (1993), doi:10.1049/ip-f-2.1993.0054; "
+    "eJADE: Moreau, IEEE Transactions on Signal "
     "Processing 49(3), 530-541 (2001)",
     solve=_jade,
     options=(_ORDERS, *stopping_options(200, 1e-10)),
@@ -103,7 +104,8 @@ SOBI = Method(
     family=Family.CLASSICAL_ICA,
     summary="For components that differ in smoothness, such as narrow lines over broad ones.",
     citation="Belouchrani, Abed-Meraim, Cardoso and Moulines, A blind source separation technique "
-    "using second-order statistics, IEEE Transactions on Signal Processing 45(2), 434-444 (1997)",
+    "using second-order statistics, IEEE Transactions on Signal Processing 45(2), 434-444 (1997), "
+    "doi:10.1109/78.554307",
     solve=_sobi,
     options=(_LAGS, *stopping_options(200, 1e-10)),
     negative_input=NEGATIVE_INPUT,

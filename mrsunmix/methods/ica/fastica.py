@@ -85,7 +85,8 @@ FASTICA = Method(
     family=Family.CLASSICAL_ICA,
     summary="The best known ICA, for components whose peaks hardly overlap.",
     citation="Hyvärinen, Fast and robust fixed-point algorithms for independent component "
-    "analysis, IEEE Transactions on Neural Networks 10(3), 626-634 (1999)",
+    "analysis, IEEE Transactions on Neural Networks 10(3), 626-634 (1999), "
+    "doi:10.1109/72.761722",
     solve=_solve,
     options=(_CONTRAST, starts_option(3), *stopping_options(300, 1e-9)),
     negative_input=NEGATIVE_INPUT,

@@ -69,7 +69,8 @@ NNICA = Method(
     family=Family.CLASSICAL_ICA,
     summary="For uncorrelated, nonnegative components that each fall to zero somewhere.",
     citation="Plumbley, Algorithms for nonnegative independent component analysis, IEEE "
-    "Transactions on Neural Networks 14(3), 534-543 (2003)",
+    "Transactions on Neural Networks 14(3), 534-543 (2003), "
+    "doi:10.1109/TNN.2003.810616",
     solve=_solve,
     options=(starts_option(3), *stopping_options(1000, 1e-6)),
     negative_input="Used as they are. The spectra are made as nonnegative as a rotation can make "

@@ -104,7 +104,8 @@ MCR_ALS = Method(
     summary="Use it when you know something of the chemistry: closure, single peaks, pure "
     "spectra or absent components.",
     citation="Tauler, Multivariate curve resolution applied to second order data, Chemometrics "
-    "and Intelligent Laboratory Systems 30, 133-146, 1995.",
+    "and Intelligent Laboratory Systems 30, 133-146, 1995, "
+    "doi:10.1016/0169-7439(95)00047-X",
     solve=solve,
     options=(
         *(option for rule in RULES for option in rule.options),

@@ -82,7 +82,8 @@ NMF_ANLS = Method(
     summary="The standard NMF, for nonnegative data in which each component is somewhere absent.",
     citation="Kim and Park, Nonnegative matrix factorization based on alternating nonnegativity "
     "constrained least squares and active set method, SIAM Journal on Matrix Analysis and "
-    "Applications 30(2), 713-730 (2008)",
+    "Applications 30(2), 713-730 (2008), "
+    "doi:10.1137/07069239X",
     solve=partial(_solve, least_squares_update),
     options=(starts_option(1), *stopping_options(500, 1e-6)),
     negative_input=NEGATIVE_INPUT,
@@ -98,7 +99,8 @@ NMF_MU = Method(
     family=Family.NMF,
     summary="The original NMF, simple and slow to converge: use it as a baseline.",
     citation="Lee and Seung, Learning the parts of objects by non-negative matrix factorization, "
-    "Nature 401, 788-791 (1999)",
+    "Nature 401, 788-791 (1999), "
+    "doi:10.1038/44565",
     solve=partial(_solve, multiplicative_update),
     options=(starts_option(1), *stopping_options(3000, 1e-5)),
     negative_input=NEGATIVE_INPUT,
