@@ -42,13 +42,15 @@ class Alternative:
 class ResidualCheck:
     """New mixtures' residuals beside those of the fitted ones.
 
-    `ratio` (I,) is each residual over the most that is allowed it. That is `limit`, a root mean
-    square, for a mixture up to the usual `size`, and more in proportion for a stronger one.
+    `ratio` (I,) is each residual over the most that is allowed it. The `limits` are root mean
+    squares, of the residual and of its local means, for a mixture up to the usual `size`.
+    `least` is the smallest residual among the fitted mixtures.
     """
 
     ratio: Array
-    limit: float
+    limits: Array
     size: float
+    least: float
 
 
 @dataclass(frozen=True, eq=False)

@@ -62,7 +62,7 @@ def apply(result: Result, data: Dataset, monitor: Monitor = UNWATCHED) -> Result
         software_version=__version__,
         model=estimate.model,
         parameters={**constants, **estimate.parameters},
-        verdict=estimate.verdict or result.verdict,
+        verdict=_for_protocol(estimate.verdict or result.verdict, protocol),
         prepared_axis=result.prepared_axis,
     )
     applied = replace(applied, residual_check=check_residuals(result, applied, monitor))
@@ -129,6 +129,13 @@ def _protocol_cautions(data: Dataset, fitted: Dataset) -> list[Caution]:
         )
         if new and old and abs(new / old - 1) > _SAME_SETTING
     ]
+
+
+def _for_protocol(verdict: Verdict | None, differences: list[Caution]) -> Verdict | None:
+    if not differences or (verdict is not None and verdict.confidence == "low"):
+        return verdict
+    reason = "The new data was measured with another protocol than the components were."
+    return Verdict("low", reason, "Use a result from the same protocol.")
 
 
 def _with_flags(applied: Result) -> Result:

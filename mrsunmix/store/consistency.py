@@ -82,7 +82,10 @@ def _check_model(result: Result) -> None:
         )
     _require(result.confidence in ("high", "medium", "low"), "the verdict")
     if check := result.residual_check:
-        _require(_is_real(check.ratio, (count,)), "the check of the residuals")
+        _require(
+            _is_real(check.ratio, (count,)) and _is_real(check.limits, (2,)),
+            "the check of the residuals",
+        )
     _require(
         result.prepared_axis is None or _has_dimensions(result.prepared_axis, 1),
         "the prepared axis",

@@ -97,6 +97,20 @@ def test_a_foreign_band_is_flagged_and_a_strong_or_blank_mixture_is_not(result):
     assert (applied.confidence, sure.apply(values[7]).confidence) == ("medium", "low")
 
 
+def test_a_band_below_the_noise_of_single_points_is_flagged():
+    axis = np.linspace(400, 700, 3000)
+    result, new = fitted(data=measured(OLD, axis, 0.05)), measured(NEW, axis, 0.05).mixtures.copy()
+    new[3] += 0.12 * bands(axis, [670])[0]
+    applied = result.apply(new)
+    assert np.flatnonzero(applied.flagged).tolist() == [3]
+    assert applied.residual(3).std() < 1.3 * applied.residual(4).std()
+
+
+def test_data_on_a_far_smaller_scale_is_judged_on_that_scale(result):
+    values = measured(NEW[:2]).mixtures + np.array([[0], [0.2]]) * bands(AXIS, [670])
+    assert result.apply(1e-6 * values).flagged.tolist() == [False, True]
+
+
 def test_gaps_cost_a_mixture_only_where_the_components_need_the_point():
     old = measured(OLD).mixtures.copy()
     old[:, 10] = np.nan

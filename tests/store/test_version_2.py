@@ -96,7 +96,7 @@ def test_an_old_result_says_why_it_cannot_be_applied(step, words, tmp_path):
         ({"parameters": {"shift": Parameter(np.ones(4))}}, "parameter shift"),
         ({"parameters": {"k1": Parameter(1.0, np.ones(5))}}, "parameter k1"),
         ({"verdict": Verdict("certain", "")}, "verdict"),
-        ({"residual_check": ResidualCheck(np.ones(4), 1, 1)}, "residuals"),
+        ({"residual_check": ResidualCheck(np.ones(4), np.ones(2), 1, 1)}, "residuals"),
         ({"prepared_axis": np.ones((2, 2))}, "prepared axis"),
         ({"recipe": replace(RECIPE, init=InitialSpectra(np.ones(3)))}, "starting spectra"),
         ({"data": replace(DATA, water=np.ones(3))}, "water"),

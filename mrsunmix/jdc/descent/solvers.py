@@ -26,7 +26,7 @@ _EXPONENTIAL_PAPER = (
 _LINE_SEARCH_PAPER = (
     "Coloigner, Karfoul, Albera and Comon, Line search and trust region strategies for canonical "
     "decomposition of semi-nonnegative semi-symmetric 3rd order tensors, Linear Algebra and its "
-    "Applications 450, 334-374 (2014)"
+    "Applications 450, 334-374 (2014), doi:10.1016/j.laa.2014.02.001"
 )
 
 
