@@ -43,13 +43,16 @@ class Factor:
     nonnegative: bool
     closure: bool = False
     shapes: tuple[ProfileConstraint, ...] = ()
+    unimodal_spans: tuple[Array, ...] = ()  # those of the shapes; clearing it lifts those shapes
 
-    @property
-    def unimodal_spans(self) -> tuple[Array, ...]:
-        return tuple(span for shape in self.shapes for span in shape.unimodal_spans)
+    def __post_init__(self) -> None:
+        if not self.unimodal_spans:
+            kept = tuple(shape for shape in self.shapes if not shape.unimodal_spans)
+            object.__setattr__(self, "shapes", kept)
 
     def shaped_by(self, shape: ProfileConstraint) -> "Factor":
-        return replace(self, shapes=(*self.shapes, shape))
+        spans = (*self.unimodal_spans, *shape.unimodal_spans)
+        return replace(self, shapes=(*self.shapes, shape), unimodal_spans=spans)
 
     def rowwise(self) -> "Factor":
         """Only the constraints that bear on one row at a time."""
