@@ -59,8 +59,12 @@ class Findings:
 
 
 def _figures(result: Result) -> dict[str, Any]:
-    """The model's most telling table laid out as one row, and then the single parameters."""
+    """The single parameters, and then the rest of the model's first table as one row."""
     figures: dict[str, Any] = {}
+    for name, parameter in single_parameters(result).items():
+        figures[with_units(name, parameter.units)] = parameter.value
+        if not math.isnan(parameter.error):
+            figures[with_units(f"{name} error", parameter.units)] = parameter.error
     for table in model_tables(result.model, as_run(result))[:1]:
         (_, names), *columns = table.columns
         by_mixture = tuple(names) == result.data.labels
@@ -70,8 +74,4 @@ def _figures(result: Result) -> dict[str, Any]:
             for row, name in enumerate(names):
                 if name not in result.parameters:
                     figures |= {f"{name} {title}": cells.tolist()[row] for title, cells in columns}
-    for name, parameter in single_parameters(result).items():
-        figures[with_units(name, parameter.units)] = parameter.value
-        if not math.isnan(parameter.error):
-            figures[with_units(f"{name} error", parameter.units)] = parameter.error
     return figures

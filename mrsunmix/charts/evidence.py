@@ -11,6 +11,7 @@ from mrsunmix.model.project import Run
 from mrsunmix.model.result import Result
 from mrsunmix.model.trust import Caution, Identity
 
+MOST_TERMS = 16  # beyond this, a model's own figures and tables say more than its components
 _SAME = 0.99  # cosine
 _NARROW = 0.1  # area of the band over that of the spectrum
 _CANDIDATES = 3

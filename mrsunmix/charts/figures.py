@@ -4,12 +4,13 @@ from mrsunmix.charts.alternatives import alternatives_chart
 from mrsunmix.charts.chart import Chart
 from mrsunmix.charts.components import components_chart
 from mrsunmix.charts.concentrations import against_reference_chart, concentrations_chart
-from mrsunmix.charts.evidence import rank_matters
+from mrsunmix.charts.evidence import MOST_TERMS, rank_matters
 from mrsunmix.charts.fit import mixture_fit_chart
 from mrsunmix.charts.fitted import model_charts
 from mrsunmix.charts.maps import MapOptions, maps_chart, peak_ratio_chart
 from mrsunmix.charts.mixtures import mixtures_chart
 from mrsunmix.charts.new_mixtures import residual_check_chart
+from mrsunmix.charts.parameters import parameters_chart
 from mrsunmix.charts.peak_areas import measurable_peaks
 from mrsunmix.charts.rank import rank_chart
 from mrsunmix.model.project import Anatomy, Run
@@ -24,7 +25,10 @@ def report_charts(run: Run, anatomy: Anatomy | None = None) -> list[Chart]:
     result, own = run.result, own_charts(run)
     general = [residual_check_chart(result), components_chart(run), alternatives_chart(run)]
     if several := len(result.concentrations) > 1 or not own:
-        general += [*_amounts(run, anatomy), against_reference_chart(run)]
+        if not own or result.rank <= MOST_TERMS:
+            general += [*_amounts(run, anatomy), against_reference_chart(run)]
+        if result.data.grid is None:
+            general.append(parameters_chart(result))
     general.append(mixture_fit_chart(run, _worst(run)))
     general += [rank_chart(result.rank_evidence, result.rank)] if rank_matters(result) else []
     general += [mixtures_chart(result.data)] if several else []

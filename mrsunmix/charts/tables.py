@@ -45,16 +45,22 @@ def parameters_table(result: Result) -> Table | None:
     return Table("Parameters", columns)
 
 
-def mixture_parameters_table(result: Result) -> Table | None:
-    """The parameters that have a value for each mixture, with their errors where known."""
+def mixture_parameters(result: Result) -> dict[str, Parameter]:
+    """Those that have a value for each of several mixtures, with an error for each too."""
     count = len(result.concentrations)
+    return {
+        name: replace(each, error=np.broadcast_to(each.error, count))
+        for name, each in result.parameters.items()
+        if count > 1 and np.shape(each.value) == (count,)
+    }
+
+
+def mixture_parameters_table(result: Result) -> Table | None:
     columns: list[Column] = []
-    for name, each in result.parameters.items():
-        if count > 1 and np.shape(each.value) == (count,):
-            columns.append((with_units(name, each.units), np.asarray(each.value)))
-            if not np.isnan(each.error).all():
-                errors = np.broadcast_to(each.error, count)
-                columns.append((with_units(f"{name} error", each.units), errors))
+    for name, each in mixture_parameters(result).items():
+        columns.append((with_units(name, each.units), np.asarray(each.value)))
+        if not np.isnan(each.error).all():
+            columns.append((with_units(f"{name} error", each.units), np.asarray(each.error)))
     if not columns:
         return None
     return Table("Parameters by mixture", [*mixture_columns(result.data), *columns])
@@ -114,6 +120,8 @@ def as_text(table: Table, most_rows: int | None = None) -> list[list[str]]:
 def cell_text(cell: Any) -> str:
     if isinstance(cell, bool):
         return "yes" if cell else "no"
+    if isinstance(cell, float) and 1e-3 <= abs(cell) < 1e4 and cell == float(f"{cell:.3g}"):
+        return f"{cell:g}"  # rounded already, so further zeros would claim too much
     return number(cell, _DIGITS) if isinstance(cell, float) or cell is None else str(cell)
 
 

@@ -12,6 +12,7 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.recipe import Recipe
+from mrsunmix.report.html_text import further_warnings
 
 _SOME_FAILED = 1
 
@@ -65,6 +66,9 @@ def _tell(outcome: Outcome) -> None:
         return
     say(f"{outcome.source}: {outcome.status}, in {outcome.folder.name}")
     verdict = outcome.findings.verdict
-    say_wrapped(f"Confidence: {verdict.confidence}. {verdict.reason}".strip(), indent="  ")
-    for warning in outcome.findings.warnings:
+    say_wrapped(
+        f"Confidence: {verdict.confidence}. {verdict.reason} {verdict.next_step}".strip(),
+        indent="  ",
+    )
+    for warning in further_warnings(outcome.findings.warnings, verdict):
         say_wrapped(f"Warning: {warning}", indent="  ")

@@ -12,7 +12,7 @@ from mrsunmix.model.table import Table
 from mrsunmix.report import html_text as text
 from mrsunmix.report.flags import other_answers
 
-_MOST_ROWS, _FIRST_ROWS = 40, 5
+_MOST_ROWS, _FIRST_ROWS = 60, 5
 _MOST_COLUMNS = 10
 
 
@@ -30,13 +30,13 @@ def summarise(run: Run) -> None:
     if result.explanation:
         say_wrapped(result.explanation)
     for position, table in enumerate(shown_tables(run)):
-        _show_table(table, _MOST_ROWS if position == 0 else _MOST_ROWS // 2)
+        _show_table(table, _MOST_ROWS if position == 0 else _MOST_ROWS // 3)
     if text.lists_components(run):
         columns = text.component_columns(run)
         say()
         say_table([list(columns), *zip(*columns.values(), strict=True)])
     say()
-    for warning in result.warnings:
+    for warning in text.further_warnings(result.warnings, result.verdict):
         say_wrapped(f"Warning: {warning}")
     # Complete flags take the place of the user's own, where the released kind adds to them.
     how = "run with" if result.alternatives else "add"

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from mrsunmix.charts.tables import mixture_parameters
 from mrsunmix.errors import UnmixError
 from mrsunmix.export import pictures
 from mrsunmix.export.csv_file import write_csv
@@ -81,6 +82,10 @@ def _has_maps(run: Run) -> bool:
     return run.result.data.grid is not None
 
 
+def _has_parameter_maps(run: Run) -> bool:
+    return _has_maps(run) and bool(mixture_parameters(run.result))
+
+
 EXPORTS = (
     ExportFormat("spectra-csv", "Spectra as CSV", "spectra.csv", _always, _csv(spectra_table)),
     ExportFormat(
@@ -94,6 +99,10 @@ EXPORTS = (
     ExportFormat("bands-csv", "Spectral bands as CSV", "bands.csv", _has_bands, _csv(bands_table)),
     ExportFormat(
         "maps-nifti", "Maps as NIfTI", "maps.nii.gz", _has_maps, _of_run(pictures.write_maps_nifti)
+    ),
+    ExportFormat(
+        "parameters-nifti", "Maps of parameters as NIfTI", "parameters.nii.gz",
+        _has_parameter_maps, _of_run(pictures.write_parameters_nifti),
     ),
     ExportFormat(
         "maps-tiff", "Maps as TIFF", "maps.tif", _has_maps, _of_run(pictures.write_maps_tiff)

@@ -3,10 +3,12 @@
 import gzip
 import json
 import math
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import numpy as np
 
+from mrsunmix.charts.tables import mixture_parameters
 from mrsunmix.errors import UnmixError
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Grid
@@ -21,9 +23,22 @@ _LONGEST_NIFTI1_SIDE = 2**15 - 1
 
 def write_maps_nifti(run: Run, path: Path, monitor: Monitor) -> None:
     """A volume for each component, placed as the source was. No orientation is made up."""
+    described = {"components": _names(run), "units": run.result.units}
+    _write_nifti(_volumes(run, run.result.concentrations.T, monitor), _grid(run), described, path)
+
+
+def write_parameters_nifti(run: Run, path: Path, monitor: Monitor) -> None:
+    """A volume for each parameter that a model fitted to each voxel."""
+    if not (found := mixture_parameters(run.result)):
+        raise UnmixError("This result has no parameters to map. Export the maps instead.")
+    volumes = _volumes(run, [np.asarray(each.value) for each in found.values()], monitor)
+    described = {"parameters": list(found), "units": [each.units for each in found.values()]}
+    _write_nifti(volumes, _grid(run), described, path)
+
+
+def _write_nifti(volumes: Array, grid: Grid, described: Mapping[str, object], path: Path) -> None:
     import nibabel
 
-    volumes, grid = _volumes(run, monitor), _grid(run)
     placed = grid.placement
     if placed is not None and math.prod(placed.shape) == math.prod(grid.shape):
         volumes = volumes.reshape(*placed.shape, -1)
@@ -39,9 +54,9 @@ def write_maps_nifti(run: Run, path: Path, monitor: Monitor) -> None:
         image.header.set_zooms((*placed.voxel_mm, 1))
     if placed.voxel_mm:
         image.header.set_xyzt_units("mm")
-    names = json.dumps({"components": _names(run), "units": run.result.units})
+    names = json.dumps(described)
     image.header.extensions.append(nibabel.nifti1.Nifti1Extension("comment", names.encode()))
-    image.header["descrip"] = b"mrsunmix concentrations; for research, not for diagnosis"
+    image.header["descrip"] = b"mrsunmix maps; for research, not for diagnosis"
     # Written as bytes, because nibabel refuses a name without its own suffix.
     content = image.to_bytes()
     path.write_bytes(gzip.compress(content, mtime=0) if path.suffix.lower() == ".gz" else content)
@@ -56,7 +71,9 @@ def _placement_of(grid: Grid) -> Placement:
 
 
 def write_maps_tiff(run: Run, path: Path, monitor: Monitor) -> None:
-    _write_tiff(_volumes(run, monitor).transpose(2, 3, 0, 1), run, path)
+    _write_tiff(
+        _volumes(run, run.result.concentrations.T, monitor).transpose(2, 3, 0, 1), run, path
+    )
 
 
 def write_images_tiff(run: Run, path: Path, monitor: Monitor) -> None:
@@ -86,12 +103,12 @@ def _write_tiff(planes: Array, run: Run, path: Path) -> None:
     tifffile.imwrite(path, planes.astype(np.float32), imagej=True, metadata=metadata)
 
 
-def _volumes(run: Run, monitor: Monitor) -> Array:
-    """Three spatial dimensions, then the component; NaN where there is no mixture."""
+def _volumes(run: Run, quantities: Iterable[Array], monitor: Monitor) -> Array:
+    """Three spatial dimensions, then the quantity; NaN where there is no mixture."""
     grid, maps = _grid(run), []
-    for concentrations in run.result.concentrations.T:
+    for values in quantities:
         monitor.check()
-        maps.append(grid.to_map(concentrations).reshape((*grid.shape, 1, 1)[:3]))
+        maps.append(grid.to_map(values).reshape((*grid.shape, 1, 1)[:3]))
     return np.stack(maps, axis=-1)
 
 

@@ -28,7 +28,8 @@ _OUTDATED = "The project's data or preparation steps have changed since this run
 def report_html(project: Project, run: Run, monitor: Monitor = UNWATCHED) -> str:
     result = run.result
     title = f"Unmixing of {result.data.name}" if result.data.name else "Unmixing report"
-    warnings = [*result.warnings, *([_OUTDATED] if project.is_outdated(run) else [])]
+    warnings = text.further_warnings(result.warnings, result.verdict)
+    warnings += [_OUTDATED] if project.is_outdated(run) else []
     tables = [_long_table(table) for table in shown_tables(run)]
     body = [
         _tag("h1", title),

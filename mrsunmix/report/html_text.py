@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mrsunmix.charts.evidence import is_applied, is_modelled, rank_matters
+from mrsunmix.charts.evidence import MOST_TERMS, is_applied, is_modelled, rank_matters
 from mrsunmix.charts.fitted import model_tables
 from mrsunmix.charts.words import MISSING, mixture_name, number, percent
 from mrsunmix.errors import UnmixError
@@ -64,6 +64,12 @@ def verdict_facts(result: Result) -> list[Fact]:
     return [fact for fact in facts if fact[1]]
 
 
+def further_warnings(warnings: Sequence[str], verdict: Verdict | None) -> list[str]:
+    """Those that the verdict has not just said word for word."""
+    said = f"{verdict.reason} {verdict.next_step}" if verdict else ""
+    return [warning for warning in warnings if warning not in said]
+
+
 def acquisition_facts(data: Dataset) -> list[Fact]:
     """What the header says of an MR scan."""
     if (scan := data.acquisition) is None:
@@ -93,10 +99,10 @@ def signal_shares(result: Result) -> Array:
 
 
 def lists_components(run: Run) -> bool:
-    """Shares of the signal add nothing to the amounts in new mixtures, or in a single one."""
-    if is_applied(run.result):
-        return False
-    return len(run.result.concentrations) > 1 or not model_tables(run.result.model, run)
+    """Shares of the signal add nothing for new mixtures, a single one, or a model of many terms."""
+    result = run.result
+    is_telling = len(result.concentrations) > 1 and result.rank <= MOST_TERMS
+    return not is_applied(result) and (is_telling or not model_tables(result.model, run))
 
 
 def component_columns(run: Run) -> dict[str, list[str]]:

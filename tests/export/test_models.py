@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+import nibabel
 import numpy as np
 import openpyxl
 import pytest
@@ -12,6 +13,7 @@ from mrsunmix.charts.chart import Chart, Curve, Panel
 from mrsunmix.charts.concentrations import concentrations_chart
 from mrsunmix.charts.fit import left_over, mixture_fit_chart
 from mrsunmix.charts.fitted import model_charts, model_tables
+from mrsunmix.charts.parameters import parameters_chart
 from mrsunmix.cli.summary import summarise
 from mrsunmix.export.bundle import earlier_exports, own_formats
 from mrsunmix.model.dataset import Dataset
@@ -97,7 +99,7 @@ def test_the_verdict_comes_first_and_then_the_models_own_table(export, capsys):
 
 def test_a_batch_gets_the_first_table_and_the_constants_as_one_row():
     figures = Findings.of(modelled().result).figures
-    assert list(figures) == ["<b> amount", "total amount", "k1 (1/s)", "k1 error (1/s)"]
+    assert list(figures) == ["k1 (1/s)", "k1 error (1/s)", "<b> amount", "total amount"]
     assert (figures["<b> amount"], figures["k1 (1/s)"]) == (1.5, 0.25)
 
 
@@ -128,3 +130,11 @@ def test_an_alternatives_spectra_take_the_place_and_colour_of_the_most_alike():
     for ours, theirs in zip(own.marks, other.marks, strict=True):
         assert ours.colour == theirs.colour
         np.testing.assert_allclose(ours.y, theirs.y)
+
+
+def test_the_parameters_of_each_mixture_are_charted_and_mapped(export):
+    ((whiskers, points),) = (panel.marks for panel in parameters_chart(modelled().result).panels)
+    np.testing.assert_array_equal([points.y, whiskers.high - 0.5], [np.arange(5)] * 2)
+    image = nibabel.load(export("parameters-nifti", modelled(grid=DATA.grid)))
+    np.testing.assert_array_equal(image.get_fdata()[..., 0, 0], DATA.grid.to_map(np.arange(5)))
+    assert b'"parameters": ["shift"]' in image.header.extensions[0].content
