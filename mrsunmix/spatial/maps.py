@@ -146,7 +146,11 @@ def underlay(view: MapView, anatomy: Anatomy, slice_index: int) -> Underlay | No
     affine = view.grid.affine
     if affine is None or not (_is_placed(affine) and _is_placed(anatomy.affine)):
         return None
-    to_anatomy = np.linalg.inv(anatomy.affine) @ affine @ view.to_index()
+    to_anatomy = np.linalg.inv(anatomy.affine) @ affine
+    own, other = view.grid.placement, anatomy.placement
+    if own and other and own.affine is not None and (shared := own.to_voxels_of(other)) is not None:
+        to_anatomy = shared @ np.linalg.inv(own.affine) @ affine  # in a space that both files have
+    to_anatomy = to_anatomy @ view.to_index()
     size = np.array(anatomy.volume.shape[:3])
     corners = np.array([(*c, 1) for c in itertools.product(*((-0.5, n - 0.5) for n in size))])
     reach = np.linalg.solve(to_anatomy, corners.T)[:2]

@@ -43,6 +43,8 @@ def example(name, scale=1.0):
         grid=Grid.full((6, 4)),
         times=np.arange(24.0),
     )
+    if name == "subtract-conditions":
+        return replace(data, variables={"edit": np.arange(24) % 2 + 1})
     if name == "combine-coils":
         return replace(data, acquisition=replace(data.acquisition, coils=2))
     part = "magnitude" if name == "absorbance" else "real"

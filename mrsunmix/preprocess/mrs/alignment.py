@@ -44,13 +44,17 @@ def align(
 
 
 def templates_of(
-    data: Dataset, monitor: Monitor, largest: float | None = None, ranges: Ranges = ()
+    data: Dataset,
+    monitor: Monitor,
+    largest: float | None = None,
+    ranges: Ranges = (),
+    highest_rank: int = 8,
 ) -> Learned:
     band = signal_band(data, ranges)
     width = line_width(data, band)
     if largest is None:
         largest = _PROTON_REACH_PPM if is_proton(data) else _REACH_IN_WIDTHS * width
-    return learn_templates(data.mixtures, data.axis, band, width, largest, monitor)
+    return learn_templates(data.mixtures, data.axis, band, width, largest, monitor, highest_rank)
 
 
 def align_alike(data: Dataset, monitor: Monitor, learned: Learned, **_: object) -> Dataset:

@@ -32,15 +32,27 @@ def combine_coils(data: Dataset, monitor: Monitor) -> Dataset:
     noise += np.diag(_SHRINKAGE * noise.diagonal() + 1e-6)
     whitening = np.linalg.inv(np.linalg.cholesky(noise))
     combined = np.empty((len(joined), points), joined.dtype)
+    weights = np.empty((len(joined), coils), complex)
     for rows in blocks(joined, monitor):
         own = pooled if shared else signal[rows]
         leading = np.linalg.eigh(whitening @ own @ whitening.conj().T)[1][:, :, -1]
-        weights = leading.conj() @ whitening
-        weights = weights * np.exp(-1j * np.angle(weights[:, :1]))  # the first coil's phase
+        best = leading.conj() @ whitening
+        weights[rows] = best * np.exp(-1j * np.angle(best[:, :1]))  # the first coil's phase
         with np.errstate(invalid="ignore"):
-            combined[rows] = (weights[:, None] @ joined[rows].reshape(-1, coils, points))[:, 0]
-    data = take_mixtures(data, np.arange(0, len(data.mixtures), coils), combined)
-    return replace(data, acquisition=data.acquisition and replace(data.acquisition, coils=1))
+            combined[rows] = (weights[rows, None] @ joined[rows].reshape(-1, coils, points))[:, 0]
+    water, scan = _combined_water(data.water, weights, shared), data.acquisition
+    data = take_mixtures(replace(data, water=None), np.arange(len(joined)) * coils, combined)
+    return replace(data, water=water, acquisition=scan and replace(scan, coils=1))
+
+
+def _combined_water(water: Array | None, weights: Array, shared: bool) -> Array | None:
+    """The reference takes the same weights, or its scale would not be the metabolites'."""
+    count, coils = weights.shape
+    if water is None or len(water) not in (coils, count * coils):
+        return None
+    parts = water.reshape(-1, coils, water.shape[1])
+    weights = weights[:1] if shared and len(parts) == 1 else weights
+    return (weights[:, None].astype(np.result_type(water, np.complex64)) @ parts)[:, 0]
 
 
 def _covariances(joined: Array, coils: int, monitor: Monitor) -> tuple[Array, Array]:

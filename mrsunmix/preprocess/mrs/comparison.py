@@ -7,8 +7,8 @@ import numpy as np
 from scipy import fft
 
 from mrsunmix.model.arrays import Array
+from mrsunmix.numerics.polynomials import polynomials
 from mrsunmix.preprocess.mrs.decays import TimeDomain
-from mrsunmix.preprocess.sketches import polynomials
 
 _BASELINE_DEGREE = 4
 _MARGIN_WIDTHS = 4

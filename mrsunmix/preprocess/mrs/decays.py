@@ -11,6 +11,8 @@ from mrsunmix.model.dataset import Dataset
 from mrsunmix.preprocess.sketches import sample_rows
 from mrsunmix.preprocess.step_type import is_in_ppm
 
+HERTZ = "an axis in Hz, or in ppm with a known spectrometer frequency"
+
 
 @dataclass(frozen=True, eq=False)
 class TimeDomain:
@@ -76,10 +78,15 @@ class TimeDomain:
         """Complex spectra that favour lines of about this `width` over baseline and noise."""
         age = np.pi * width * np.abs(self.time)
         fade = np.cos(np.linspace(0, np.pi / 2, len(age))) ** 2  # or a cut-off decay rings
-        return fft.fft(self.decays(spectra) * age**order * np.exp(-age) * fade)[:, self.order]
+        window = (age**order * np.exp(-age) * fade).astype(spectra.real.dtype)
+        return fft.fft(self.decays(spectra) * window)[:, self.order]
 
 
 def hertz_per_unit(data: Dataset) -> float | None:
     if is_in_ppm(data) and data.acquisition is not None:
         return data.acquisition.spectrometer_mhz
     return 1.0 if data.axis_units.lower() == "hz" else None
+
+
+def has_hertz(data: Dataset) -> bool:
+    return hertz_per_unit(data) is not None

@@ -12,17 +12,21 @@ from mrsunmix.model.progress import Monitor
 from mrsunmix.preprocess.edits import map_rows, with_spectra
 from mrsunmix.preprocess.mrs.decays import TimeDomain
 from mrsunmix.preprocess.mrs.peaks import (
+    NAA_PPM,
     REACH_PPM,
     find_landmarks,
     peak_profile,
     summits,
 )
+from mrsunmix.preprocess.mrs.series import DIFFERENCE
+from mrsunmix.preprocess.mrs.symptoms import is_mirrored
 from mrsunmix.preprocess.sketches import misfit, sample_rows
 from mrsunmix.preprocess.step_type import (
     Learned,
     StepType,
     is_complex,
     is_in_ppm,
+    is_proton,
     is_spectra,
 )
 
@@ -30,6 +34,8 @@ from mrsunmix.preprocess.step_type import (
 def reference(
     data: Dataset, monitor: Monitor, *, belongs_at: float | None, found_at: float | None
 ) -> tuple[Dataset, Learned]:
+    if belongs_at is None and found_at is None and DIFFERENCE in data.variables:
+        belongs_at = NAA_PPM  # subtraction leaves no creatine or choline
     if belongs_at is None:
         if found_at is not None:
             raise UnmixError("Referencing has a peak's position, but not where it belongs. Add it.")
@@ -91,6 +97,12 @@ def mirror(data: Dataset, monitor: Monitor) -> Dataset:
     return mirrored.with_notes(f"Mirrored the spectra about {about}.")
 
 
+def mirror_alike(data: Dataset, monitor: Monitor, learned: Learned) -> Dataset:
+    """Another scan may have come through another converter, and be the right way round."""
+    mirrored = mirror(data, monitor)
+    return data if is_proton(data) and is_mirrored(mirrored) else mirrored
+
+
 def _reflected(spectra: Array) -> Array:
     return spectra[:, ::-1].conj()
 
@@ -148,4 +160,5 @@ MIRROR = StepType(
     (),
     is_spectra,
     mirror,
+    replay=mirror_alike,
 )

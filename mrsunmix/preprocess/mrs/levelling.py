@@ -7,9 +7,9 @@ import numpy as np
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Option
 from mrsunmix.model.progress import Monitor
+from mrsunmix.numerics.polynomials import polynomials
 from mrsunmix.numerics.subspace import signal_subspace
 from mrsunmix.preprocess.edits import build_rows, map_rows
-from mrsunmix.preprocess.sketches import polynomials
 from mrsunmix.preprocess.step_type import Learned, StepType, is_real_spectra
 
 FEWEST_MIXTURES = 20

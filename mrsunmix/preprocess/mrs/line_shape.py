@@ -8,7 +8,7 @@ from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Option
 from mrsunmix.model.progress import Monitor
 from mrsunmix.preprocess.edits import map_rows, with_spectra
-from mrsunmix.preprocess.mrs.decays import TimeDomain, hertz_per_unit
+from mrsunmix.preprocess.mrs.decays import HERTZ, TimeDomain, has_hertz, hertz_per_unit
 from mrsunmix.preprocess.mrs.peaks import line_width, signal_band
 from mrsunmix.preprocess.mrs.phase import COMPLEX
 from mrsunmix.preprocess.sketches import misfit, sample_rows
@@ -79,12 +79,6 @@ def zero_fill(data: Dataset, monitor: Monitor, *, factor: int) -> Dataset:
     return with_spectra(data, fill(data.mixtures), fill, axis=axis)
 
 
-def _has_hertz(data: Dataset) -> bool:
-    return hertz_per_unit(data) is not None
-
-
-_HERTZ = "an axis in Hz, or in ppm with a known spectrometer frequency"
-
 APODISE = StepType(
     "apodise",
     "Apodise",
@@ -101,9 +95,9 @@ APODISE = StepType(
             choice_labels=("Lorentzian (exponential)", "Gaussian"),
         ),
     ),
-    _has_hertz,
+    has_hertz,
     apodise,
-    _HERTZ,
+    HERTZ,
     spreads_gaps=True,
 )
 BROADEN_REFERENCES = StepType(
@@ -111,9 +105,9 @@ BROADEN_REFERENCES = StepType(
     "Broaden references",
     "Give the narrow lines of a simulated basis the width that they have in the mixtures.",
     (Option("width_hz", "Broadening (Hz)", "Automatic fits the mean mixture.", "float", None, 0),),
-    _has_hertz,
+    has_hertz,
     broaden_references,
-    _HERTZ,
+    HERTZ,
     spreads_gaps=True,
     replay=broaden_alike,
 )

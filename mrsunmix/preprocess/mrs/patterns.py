@@ -4,6 +4,7 @@ import numpy as np
 
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
+from mrsunmix.numerics.polynomials import polynomials
 from mrsunmix.preprocess.edits import blocks, map_rows
 
 _STRETCHES = 16
@@ -18,12 +19,16 @@ def noise_levels(spectra: Array) -> Array:
     """
     length = max(spectra.shape[1] // _STRETCHES, min(spectra.shape[1], 8))
     count = spectra.shape[1] // length
-    smooth = np.linalg.qr(np.vander(np.linspace(-1, 1, length), 3))[0].astype(spectra.dtype)
+    smooth = polynomials(np.arange(length), 2).T.astype(spectra.dtype)
     parts = spectra[:, : count * length].reshape(-1, length)
     scatter = np.linalg.norm(parts - parts @ smooth @ smooth.T, axis=1).reshape(-1, count)
     quiet = np.argsort(np.sum(scatter, axis=0))[: -(-count // 2)] if len(scatter) > 8 else None
     typical = np.median(scatter[:, quiet], 1) if quiet is not None else np.quantile(scatter, 0.3, 1)
     return typical / np.sqrt(max(length - 3, 1))
+
+
+def typical_noise(spectra: Array) -> float:
+    return float(np.median(noise_levels(spectra[:: -(-len(spectra) // 256)])))
 
 
 def noise_edge(shape: tuple[int, ...], noise: float) -> float:

@@ -15,7 +15,7 @@ METABOLITE_PPM = (0.2, 4.2)
 REACH_PPM = 0.35
 
 _CLEAR_OF_WATER_PPM = (0.2, 4.0)
-_NAA, _CREATINE, _CHOLINE = 2.008, 3.027, 3.2
+NAA_PPM, _CREATINE, _CHOLINE = 2.008, 3.027, 3.2
 _TOLERANCE_PPM = 0.03  # choline compounds span 3.185 to 3.21 ppm
 _WIDEST_PPM = 0.06
 
@@ -68,10 +68,10 @@ def summits(axis: Array, profile: Array, low: float, high: float) -> tuple[Array
 
 def find_landmarks(axis: Array, profile: Array) -> Landmarks:
     """Recognise the three singlets by their spacing, among the few tallest peaks near them."""
-    places, heights = summits(axis, profile, _NAA - REACH_PPM, _CHOLINE + REACH_PPM)
+    places, heights = summits(axis, profile, NAA_PPM - REACH_PPM, _CHOLINE + REACH_PPM)
     tall = heights[:5] > 0.1 * heights.max(initial=0)
     places, heights = places[:5][tall], heights[:5][tall]
-    offsets = places[:, None] - np.array([_NAA, _CREATINE, _CHOLINE])
+    offsets = places[:, None] - np.array([NAA_PPM, _CREATINE, _CHOLINE])
     best, best_score = Landmarks(), 0.0
     for offset in offsets[np.abs(offsets) <= REACH_PPM]:
         weights = heights[:, None] * (np.abs(offsets - offset) < _TOLERANCE_PPM)

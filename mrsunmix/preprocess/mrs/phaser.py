@@ -16,6 +16,7 @@ from mrsunmix.preprocess.mrs.absorption import (
 )
 from mrsunmix.preprocess.mrs.decays import TimeDomain
 from mrsunmix.preprocess.mrs.peaks import line_width, signal_band
+from mrsunmix.preprocess.mrs.series import DIFFERENCE
 from mrsunmix.preprocess.step_type import is_proton
 from mrsunmix.spin.basis import simulate_decays
 from mrsunmix.spin.sequences import PulseSequence, sequence_kind
@@ -24,6 +25,7 @@ _SINGLETS_PPM = (1.8, 4.0)
 _STEEPEST_PROTON = np.radians(170)  # a ppm; NAA and creatine cannot tell a slope from a turn more
 _UNFITTED = 0.35  # spectra that leave more than this share do not describe the data
 _BRAIN = ("NAA", "NAAG", "Cr", "PCr", "GPC", "PCho", "Ins", "Glu", "Gln", "Gly", "GSH", "Tau")
+_FREE_CHOLINE_PPM = 3.185
 _USUAL_ECHOES_S = (0.0, 0.03, 0.14)
 _BROADENINGS = (0.0, 0.5, 1.2, 3.0)  # in line widths; the widest stands for macromolecules
 _OWN_WIDTH = 0.4  # of the data's, for simulated lines
@@ -45,6 +47,7 @@ class Phaser:
             signal_band(data, ranges),
         )
         self._proton, self._brain = is_proton(data), is_proton(data) and not ranges
+        self._difference = self._brain and DIFFERENCE in data.variables
         self._width = line_width(data, self._band)
         self.pivot = float(np.round(np.mean(data.axis[self._band]), 1)) + 0.0
         self._offsets = data.axis - self.pivot
@@ -82,7 +85,9 @@ class Phaser:
             if (best := min(fits, key=lambda fit: fit[2]))[2] < _UNFITTED:
                 return best[:2]
         lift = lift_dips(spectrum * self.factors(*starts[0]), sharp, points)
-        return starts[0][0] + float(np.angle(lift)), slope
+        # Editing for GABA saturates NAA, which is therefore negative in the difference.
+        inverted = self._difference and abs(self._axis[np.abs(sharp).argmax()] - 2.0) < 0.2
+        return starts[0][0] + float(np.angle(lift)) + np.pi * inverted, slope
 
     def _library(self, spectra: Array, domain: TimeDomain, band: Array) -> tuple[Array, Array]:
         age, decays = np.pi * self._width * np.abs(domain.time), domain.decays(spectra)
@@ -91,18 +96,18 @@ class Phaser:
         return domain.sharpened(domain.spectra(wider), self._width, _ORDER)[:, band], band
 
     def _brains(self, scan: Acquisition) -> list[Array]:
-        """Metabolites after the scan's sequence, or after each of the usual ones."""
+        """Metabolites at the scan's echo time and at none, or else at each of the usual ones."""
         domain, mhz = self._domain, scan.spectrometer_mhz
-        echoes = _USUAL_ECHOES_S if scan.echo_time_s is None else (scan.echo_time_s,)
+        echoes = _USUAL_ECHOES_S if scan.echo_time_s is None else (scan.echo_time_s, 0.0)
         kind = sequence_kind(scan.sequence) or "press"
         fade = np.exp(-np.pi * _OWN_WIDTH * self._width * np.abs(domain.time))
-        sequences = [PulseSequence(kind, echo, scan.mixing_time_s or 0.0) for echo in echoes]
-        return [
-            domain.spectra(
-                fade * simulate_decays(_BRAIN, domain.time / mhz, mhz, s, domain.axis[0])
-            )
-            for s in sequences
-        ]
+        choline = np.exp(2j * np.pi * (_FREE_CHOLINE_PPM - domain.axis[0]) * domain.time)
+        brains = []
+        for echo in dict.fromkeys(echoes):
+            sequence = PulseSequence(kind, echo, scan.mixing_time_s or 0.0)
+            decays = simulate_decays(_BRAIN, domain.time / mhz, mhz, sequence, domain.axis[0])
+            brains.append(domain.spectra(fade * np.vstack([decays, choline])))
+        return brains
 
 
 def _singlets_if_any(sharp: Array, ppm: Array) -> Array:

@@ -31,7 +31,7 @@ from mrsunmix.preprocess.step_type import Learned
 _SAMPLE = 768
 _TEMPLATE_PASSES = 4
 _STEPS_A_RANK = 3
-_SAFE_RANK, _HIGHEST_RANK = 3, 8
+_SAFE_RANK = 3
 _CLIFF = 5.0
 _SLIGHT_TURN = 0.07  # radians
 _SPARE_VALUES = 4
@@ -73,7 +73,13 @@ class _Sample:
 
 
 def learn_templates(
-    spectra: Array, axis: Array, band: Array, width: float, reach: float, monitor: Monitor
+    spectra: Array,
+    axis: Array,
+    band: Array,
+    width: float,
+    reach: float,
+    monitor: Monitor,
+    highest_rank: int,
 ) -> Learned:
     """What `corrector` needs, for shifts of at most `reach`.
 
@@ -89,7 +95,7 @@ def learn_templates(
         if not number:  # the phases are still random, so take a typical mixture instead
             template = values[np.argmax(np.abs(values) @ np.abs(values).mean(axis=0) ** 2)]
         state = state.searched(template[None], 0.0).centred()
-    state, model = _grow_model(state, monitor)
+    state, model = _grow_model(state, highest_rank, monitor)
     values = as_real(state.centred().corrected())
     model = tracked_subspace(values, len(model.values), model)
     return {
@@ -136,13 +142,13 @@ def _begin(spectra: Array, comparison: Comparison) -> _Sample:
     return _Sample(comparison, decays, zeros, zeros)
 
 
-def _grow_model(state: _Sample, monitor: Monitor) -> tuple[_Sample, Subspace]:
+def _grow_model(state: _Sample, highest_rank: int, monitor: Monitor) -> tuple[_Sample, Subspace]:
     """A high rank counts only if it is exact, or moves most mixtures little.
 
     Where line shapes vary, the extra components resemble phase errors and let the phases wander.
     """
     model = None
-    for rank in range(1, max(2, min(_HIGHEST_RANK + 1, len(state.decays)))):
+    for rank in range(1, max(2, min(highest_rank + 1, len(state.decays)))):
         monitor.check()
         state, model = _refine(state, rank, model)
         rest = model.values[rank:]

@@ -12,7 +12,7 @@ from mrsunmix.preprocess.edits import blocks, build_rows, map_rows
 from mrsunmix.preprocess.general.selection import Ranges, within
 from mrsunmix.preprocess.mrs.decays import TimeDomain
 from mrsunmix.preprocess.mrs.hsvd import hsvd, powers
-from mrsunmix.preprocess.mrs.patterns import band_patterns, noise_levels
+from mrsunmix.preprocess.mrs.patterns import band_patterns, typical_noise
 from mrsunmix.preprocess.step_type import StepType, is_complex, is_in_ppm
 
 _MODELLED_POINTS = 1024
@@ -37,7 +37,7 @@ def remove_water(data: Dataset, monitor: Monitor, *, ranges: Ranges, lines: int)
     if len(spectra) <= _MOST_PATTERNS:
         dry = map_rows(spectra, lambda rows: rows - water_in(rows), monitor, _ROWS_AT_ONCE)
         return replace(data, mixtures=dry)
-    noise = float(np.median(noise_levels(spectra[:: -(-len(spectra) // 256)])))
+    noise = typical_noise(spectra)
     band = within(data.axis, ranges)
     patterns = band_patterns(spectra, band, noise, _MOST_PATTERNS, monitor.quiet())
     if not patterns.size:

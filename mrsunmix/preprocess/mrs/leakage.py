@@ -1,0 +1,157 @@
+"""Telling the lipid that leaks in from the scalp from the lipid that tissue holds.
+
+The scalp's voxels give the shapes L that a leak can have. Projecting them out would also take
+macromolecules, lactate and a lesion's lipid, so only the projection of Y - M is taken, where M
+is a low-rank model of the tissues. M is learned from spatially smoothed spectra, far from the
+scalp: a leak rings from voxel to voxel and fades with depth, and tissue does neither.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.dataset import Dataset, Grid
+from mrsunmix.model.progress import Monitor
+from mrsunmix.numerics.polynomials import polynomials
+from mrsunmix.preprocess.edits import blocks, build_rows
+from mrsunmix.preprocess.general.selection import within
+from mrsunmix.preprocess.mrs.alignment import templates_of
+from mrsunmix.preprocess.mrs.decays import TimeDomain
+from mrsunmix.preprocess.mrs.patterns import band_patterns, noise_edge, typical_noise
+from mrsunmix.preprocess.mrs.registration import corrector
+from mrsunmix.preprocess.mrs.registration_steps import as_complex, as_real, tracked_subspace
+from mrsunmix.spatial.neighbours import smoothed
+
+DEEP = 2.5  # voxels from the scalp; any nearer, a leak need not ring
+
+_READ_PPM, _MODELLED_PPM = (0.0, 1.8), (-0.3, 4.0)
+_TAIL_DEGREE = 2
+_MOST_SHAPES = 16
+_LARGEST_LEAK = 0.5  # of a scalp voxel, in its neighbour
+_PASSES = 2
+_MOST_TISSUES = 5
+_STANDS_OUT = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Leak:
+    """`amounts` (I, K) of `shapes` (K, N). `lesion` (I,) marks deep voxels with lipid of their own.
+
+    With `doubtful`, deep voxels held smooth lipid that was neither clearly leak nor lesion.
+    """
+
+    amounts: Array
+    shapes: Array
+    lesion: Array
+    doubtful: bool
+
+    def taken_from(self, spectra: Array, monitor: Monitor) -> Array:
+        return build_rows(spectra, lambda r: spectra[r] - self.amounts[r] @ self.shapes, monitor)
+
+
+def lipid_shapes(scalp: Array, axis: Array, noise: float, monitor: Monitor) -> Array:
+    """(K, N) whole spectra. Only the lipid's band chooses them, as scalp voxels hold some brain."""
+    peaks = _lipid_peaks(scalp, axis)
+    everywhere = np.ones(peaks.shape[1], dtype=bool)
+    patterns = band_patterns(peaks, everywhere, noise / _LARGEST_LEAK, _MOST_SHAPES, monitor)
+    return patterns.conj().T @ scalp
+
+
+def _lipid_peaks(spectra: Array, axis: Array) -> Array:
+    """The lipid's band without the tails of water, which would be taken for a leak."""
+    band = within(axis, [_READ_PPM])
+    smooth = polynomials(axis[band], _TAIL_DEGREE).astype(spectra.dtype)
+    return spectra[:, band] - spectra[:, band] @ smooth.T @ smooth
+
+
+class _Frame:
+    """Moves voxels to where they agree in shift and phase, and back."""
+
+    def __init__(self, cleaned: Dataset, monitor: Monitor) -> None:
+        spectra, self._monitor = cleaned.mixtures, monitor
+        self._domain = TimeDomain.of(spectra, cleaned.axis)
+        corrections = corrector(self._domain, templates_of(cleaned, monitor))
+        found = [corrections(spectra[rows]) for rows in blocks(spectra, monitor)]
+        self._shifts, self._phases = np.hstack(found)
+        self.points = within(cleaned.axis, [_MODELLED_PPM])
+
+    def aligned(self, spectra: Array) -> Array:
+        def move(rows: slice) -> Array:
+            moved = self._domain.shifted(spectra[rows], self._shifts[rows], self._phases[rows])
+            return moved[:, self.points]
+
+        return build_rows(spectra, move, self._monitor)
+
+    def read(self, weights: Array, tissues: Array, reader: Array) -> Array:
+        """The amounts of leak that the aligned model `weights @ tissues` would be taken for."""
+        placed = np.zeros((len(tissues), len(self.points)), reader.dtype)
+        placed[:, self.points] = tissues
+        decays, amounts = self._domain.decays(placed), []
+        for rows in blocks(np.broadcast_to(0, (len(weights), len(reader))), self._monitor):
+            turns = self._domain.turns(-self._shifts[rows], -self._phases[rows])
+            model = weights[rows].astype(np.float32) @ decays
+            amounts.append(self._domain.spectra(model * turns) @ reader)
+        return np.vstack(amounts)
+
+
+def find_leak(brain: Dataset, grid: Grid, shapes: Array, depth: Array, monitor: Monitor) -> Leak:
+    """`depth` (I,) is each voxel's distance from the scalp. The first pass takes M as zero."""
+    spectra, axis, quiet = brain.mixtures, brain.axis, monitor.quiet()
+    reader = np.zeros(shapes.shape[::-1], shapes.dtype)
+    reader[within(axis, [_READ_PPM])] = np.linalg.pinv(_lipid_peaks(shapes, axis))
+    noise, whole = typical_noise(spectra) / np.sqrt(2), spectra @ reader
+    leak = Leak(whole, shapes, np.zeros(len(spectra), dtype=bool), False)
+    for number in range(_PASSES):
+        monitor.fraction(number / _PASSES)
+        cleaned = leak.taken_from(spectra, quiet)
+        frame = _Frame(replace(brain, mixtures=cleaned), quiet)
+        weights = _tissue_weights(frame.aligned(cleaned), noise)
+        del cleaned
+        smooth = as_real(smoothed(grid, frame.aligned(spectra)))
+        tissues, left = _regressed(smooth, smoothed(grid, weights), depth)
+        left = np.ascontiguousarray(_lipid_peaks(as_complex(left), axis[frame.points]))
+        lesion, doubtful = _lesion(as_real(left), grid, depth, noise)
+        if lesion.any():
+            weights = np.c_[weights, lesion / np.linalg.norm(lesion)]
+            tissues, _ = _regressed(smooth, smoothed(grid, weights), depth, lesion > 0)
+        amounts = whole - frame.read(weights, as_complex(tissues), reader)
+        leak = Leak(amounts, shapes, leak.lesion | (lesion > 0), doubtful)
+    return leak
+
+
+def _tissue_weights(aligned: Array, noise: float) -> Array:
+    smooth = polynomials(np.arange(aligned.shape[1]), 6).astype(aligned.dtype)
+    peaks = as_real(aligned - aligned @ smooth.T @ smooth)
+    model = tracked_subspace(peaks, _MOST_TISSUES)
+    return model.left[:, : max(1, int(np.sum(model.values > noise_edge(peaks.shape, noise))))]
+
+
+def _regressed(
+    values: Array, weights: Array, depth: Array, trusted: Array | bool = False
+) -> tuple[Array, Array]:
+    """The tissues' spectra and what they leave. Shallow and ill-fitted voxels count for little."""
+    prior = trust = np.minimum(depth / DEEP, 1) ** 4
+    for _ in range(3):
+        tissues = np.linalg.pinv(weights * trust[:, None]) * trust @ values
+        left = values - (weights @ tissues).astype(values.dtype)
+        sizes = np.linalg.norm(left, axis=1)
+        trust = prior / np.where(trusted, 1, np.maximum(sizes / (np.median(sizes) or 1.0), 1))
+    return tissues, left
+
+
+def _lesion(left: Array, grid: Grid, depth: Array, noise: float) -> tuple[Array, bool]:
+    """(I,) lipid that stands out in deep voxels, with one sign; and whether some had both."""
+    deep, none = depth >= DEEP, np.zeros(len(left))
+    if deep.sum() < 9:
+        return none, True
+    shape = tracked_subspace(left[deep], 1).right[0]
+    amounts = left @ shape * deep
+    amounts *= np.sign(amounts[np.abs(amounts).argmax()])
+    usual = max(1.5 * float(np.median(np.abs(amounts[deep]))), 0.4 * noise)
+    if amounts.max() < 2 * _STANDS_OUT * usual:
+        return none, False
+    if amounts.max() < -2 * amounts.min():
+        return none, True
+    amounts = 2 * amounts - smoothed(grid, amounts)  # undoes most of the smoothing
+    return np.where(amounts > _STANDS_OUT * usual, amounts, 0), False
