@@ -18,6 +18,7 @@ from mrsunmix.preprocess.step_type import Learned, StepType, is_spectra
 
 _SAMPLE = 768
 _OLDEST = 10.0  # decay constants of a typical line; nothing is left after that
+_BASELINE_POINTS = 5  # the first of a decay, which hold the tails of water
 _STEPS = 6
 
 
@@ -27,10 +28,13 @@ class _Fitter:
         self._comparison = Comparison(self.domain, band, width, 0.0)
         self.whole_age = np.pi * width * np.abs(self.domain.time)
         age = np.pi * width * np.abs(self._comparison.short.time)
-        self.age = age[age < _OLDEST]
+        self._times = slice(
+            min(_BASELINE_POINTS, len(age) // 4), max(2, np.searchsorted(age, _OLDEST))
+        )
+        self.age = age[self._times]
 
     def short(self, spectra: Array) -> Array:
-        return np.ascontiguousarray(self._comparison.decays(spectra)[:, : len(self.age)])
+        return np.ascontiguousarray(self._comparison.decays(spectra)[:, self._times])
 
     def fit(self, spectra: Array, shapes: Array) -> tuple[Array, Array]:
         start = np.zeros((len(spectra), 4))
