@@ -1,8 +1,9 @@
 """Reading data, projects, references, anatomy and lost work. A failure changes nothing."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from mrsunmix.assets import SAMPLE_DATA
 from mrsunmix.errors import AmbiguousFileError, Question, UnmixError
@@ -18,6 +19,9 @@ from mrsunmix.model.project import Project
 from mrsunmix.store.project import PROJECT_SUFFIX
 from mrsunmix.workspace.opening import WHICH_WAY, read_another_way, read_project, with_references
 from mrsunmix.workspace.recovery import LostWork, find_lost_work
+
+Done = Callable[[Project], None]
+Answers = Mapping[str, Any] | None
 
 _NIFTI_FILES = (("NIfTI images", ("*.nii", "*.nii.gz")), ("All files", ("*",)))
 
@@ -42,13 +46,15 @@ class Opening:
 
     def open(self, paths: Sequence[Path]) -> None:
         if paths:
-            self._read(paths, partial(read_project, paths), partial(self._opened, paths))
+            self._read(paths, partial(read_project, paths), partial(self._opened, paths), {})
 
     def read_again(self) -> None:
         """For a file that opened unasked, on a guess that was wrong."""
         if paths := [Path(source) for source in self._workspace.project.sources]:
             read, done = partial(read_another_way, paths), partial(self._opened, paths)
-            self._ask(name_of(paths), [WHICH_WAY], read, done)
+            self._ask(
+                name_of(paths), [WHICH_WAY], read, done, self._workspace.project.recipe.reading
+            )
 
     def close_project(self) -> None:
         self._keeping.when_safe(self._close)
@@ -76,24 +82,25 @@ class Opening:
                 ("Discard", partial(self._discard, work)),
             )
 
-    def _read(self, paths: Sequence[Path], read: Read, done: Callable[[Project], None]) -> None:
+    def _read(self, paths: Sequence[Path], read: Read, done: Done, earlier: Answers = None) -> None:
         name = name_of(paths)
         self._context.banner.dismiss()
-        failed = partial(self._ask_or_refuse, name, read, done)
+        failed = partial(self._ask_or_refuse, name, read, done, earlier)
         self._context.files.submit(Job(f"Opening {name}", partial(read, {}), done, failed))
 
     def _ask_or_refuse(
-        self, name: str, read: Read, done: Callable[[Project], None], refusal: UnmixError
+        self, name: str, read: Read, done: Done, earlier: Answers, refusal: UnmixError
     ) -> None:
         if isinstance(refusal, AmbiguousFileError) and refusal.questions:
-            self._ask(name, refusal.questions, read, done)
+            self._ask(name, refusal.questions, read, done, earlier)
         else:
             self._context.banner.warn(str(refusal))
 
     def _ask(
-        self, name: str, questions: Sequence[Question], read: Read, done: Callable[[Project], None]
+        self, name: str, questions: Sequence[Question], read: Read, done: Done, earlier: Answers
     ) -> None:
-        dialog = ImportDialog(self._context.window, name, questions, read, self._context.files)
+        window, worker = self._context.window, self._context.files
+        dialog = ImportDialog(window, name, questions, read, worker, earlier)
         dialog.chosen.connect(done)
         dialog.open()
 

@@ -10,6 +10,7 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.io.collection.signals import with_one_signal
 from mrsunmix.io.inference.axes import has_own_axis, is_monotonic, on_common_axis, resample
 from mrsunmix.io.inference.labels import in_one_time_unit, with_what_labels_say
+from mrsunmix.io.instruments.sticks import STICKS, on_shared_positions
 from mrsunmix.model.acquisition import Acquisition
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, References
@@ -33,13 +34,18 @@ def combine(parts: Sequence[Dataset], monitor: Monitor) -> Dataset:
         remarks = []
     parts, signal, conversions = with_one_signal(parts)
     names = [part.name for part in parts]
-    mixtures, axis, notes = on_common_axis([(p.mixtures, p.axis) for p in parts], names, monitor)
+    lots = [(part.mixtures, part.axis) for part in parts]
+    if signal == STICKS:
+        mixtures, axis = on_shared_positions(lots)
+    else:
+        mixtures, axis, notes = on_common_axis(lots, names, monitor)
+        conversions += notes
     data = Dataset(
         mixtures,
         axis,
         units.pop() if units else "",
         _labels(parts),
-        notes=(*_notes(parts), *remarks, *conversions, *notes),
+        notes=(*_notes(parts), *remarks, *conversions),
         image_shape=first.image_shape,
         acquisition=_acquisition(parts, len(axis)),
         variables=_side_by_side(parts, [part.variables for part in parts]),

@@ -15,8 +15,7 @@ from mrsunmix.io.collection.combine import combine
 from mrsunmix.io.collection.folders import in_natural_order, left_out_note, measurements_in
 from mrsunmix.io.inference.channels import choose_spectra
 from mrsunmix.io.inference.roles import Roles
-from mrsunmix.io.instruments.bruker import is_bruker
-from mrsunmix.io.instruments.envi import header_beside
+from mrsunmix.io.instruments.bundles import is_one_measurement, main_file_of
 from mrsunmix.io.reader import NotDataError, Reader, Reading
 from mrsunmix.io.registry import reader_for
 from mrsunmix.model.dataset import Dataset
@@ -41,11 +40,11 @@ def list_files(paths: Sequence[Path], monitor: Monitor) -> tuple[list[Path], lis
     files, others = [], []
     for path in paths:
         with plain_refusals(path.name, "a folder"):
-            if path.is_dir() and not is_bruker(path):
+            if path.is_dir() and not is_one_measurement(path):
                 chosen, rest = measurements_in(path, monitor)
                 files += chosen
                 others += rest
-            elif header_beside(path) not in paths:
+            elif main_file_of(path) not in paths:
                 files.append(path)
     return list(dict.fromkeys(files)), others
 

@@ -8,8 +8,8 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.io.access.source import Source
 from mrsunmix.io.describe import listed
 from mrsunmix.io.inference.vocabulary import natural_key
-from mrsunmix.io.instruments.bruker import is_bruker
-from mrsunmix.io.instruments.envi import header_beside
+from mrsunmix.io.instruments.bundles import main_file_of, measurement_folders_in
+from mrsunmix.io.instruments.unsupported import UNSUPPORTED
 from mrsunmix.io.registry import reader_for
 from mrsunmix.model.progress import Monitor
 
@@ -23,9 +23,10 @@ def measurements_in(folder: Path, monitor: Monitor) -> tuple[list[Path], list[Pa
         for path in folder.iterdir()
         if not path.name.startswith((".", "~$")) and path.name.lower() not in _CLUTTER
     )
-    if experiments := [path for path in entries if path.is_dir() and is_bruker(path)]:
-        return experiments, []
-    files = [path for path in entries if path.is_file() and header_beside(path) is None]
+    experiments, unlike = measurement_folders_in(folder, monitor)
+    if experiments:
+        return experiments, unlike
+    files = [path for path in entries if path.is_file() and main_file_of(path) is None]
     kinds: dict[Path, tuple[str, str]] = {}
     for path in files:
         monitor.check()
@@ -39,7 +40,10 @@ def measurements_in(folder: Path, monitor: Monitor) -> tuple[list[Path], list[Pa
     counts, sizes = Counter(kinds.values()), Counter[tuple[str, str]]()
     for path, kind in kinds.items():
         sizes[kind] += path.stat().st_size
-    commonest = max(counts, key=lambda kind: (counts[kind], sizes[kind]))
+    # A maker's own files lose to their exports, but not to a lone note that lies beside them.
+    exports = [kind for kind in counts if kind[0] != UNSUPPORTED.label]
+    exports = [kind for kind in exports if 4 * counts[kind] > max(counts.values())]
+    commonest = max(exports or counts, key=lambda kind: (counts[kind], sizes[kind]))
     chosen = [path for path, kind in kinds.items() if kind == commonest]
     return chosen, [path for path in files if kinds.get(path) != commonest]
 
@@ -49,4 +53,5 @@ def in_natural_order(paths: Iterable[Path]) -> list[Path]:
 
 
 def left_out_note(paths: list[Path]) -> str:
-    return f"Left out {listed([path.name for path in paths])}: not like the other files."
+    names = [f"{p.parent.name}/{p.name}" if p.name.isdigit() else p.name for p in paths]
+    return f"Left out {listed(names)}: not like the other files."

@@ -20,7 +20,10 @@ from mrsunmix.io.inference.roles import OF_SPECTRA, Parts, Roles, left_out
 from mrsunmix.io.reader import ambiguous
 from mrsunmix.model.arrays import Array
 
+Curves = Sequence[Array] | Array
+
 _OF_THE_INSTRUMENT = ("dark", "reference", "monitor", "background")
+_OF_FILES = (*_OF_THE_INSTRUMENT, "baseline", "summary")
 _NEVER_A_SIGNAL = ("baseline", "condition", "error", "imaginary")
 _MEASURED = (*PROCESSED, "raw")
 _UNLIKE, _VERY_UNLIKE = 5, 30
@@ -68,7 +71,7 @@ def sort_channels(
     name: str,
     parts: Parts,
     offered: Sequence[int],
-    values: Sequence[Array] | Array | None,
+    values: Curves | None,
     given: Mapping[int, str],
     axis_name: str = "",
 ) -> Channels:
@@ -77,6 +80,8 @@ def sort_channels(
     judged = list(offered) if len(offered) <= 2 * _EDGE else [*offered[:_EDGE], *offered[-_EDGE:]]
     kinds = _kinds(parts, judged, values)
     spread = {} if values is None else {at: _spread(values[at]) for at in judged}
+    if values is not None:
+        kinds |= dict.fromkeys(_samples_named_as_conditions(kinds, values), "")
     unwanted, weak = _beside_the_signal(kinds, spread)
     rivals = {at: kind for at, kind in kinds.items() if at not in unwanted}
     rivals = {at: kind for at, kind in rivals.items() if given.get(at, "signal") == "signal"}
@@ -95,6 +100,8 @@ def sort_channels(
     kept = {at: kind for at, kind in kinds.items() if roles[at] == "signal"}
     signals = {signal_of_kind(kind) for kind in kept.values()}
     signal = signals.pop() if len(signals) == 1 else ""
+    if axis_name == "Raman shift" and set(kept.values()) == {"corrected"}:
+        signal = "intensity"
     others = [parts.name(at) for at in offered if roles[at] == "auxiliary"]
     notes = left_out(others, f"not the {signal or 'signal'} to unmix")
     if weak := [at for at in weak if at in kept and at not in given]:
@@ -107,12 +114,12 @@ def sort_channels(
     return Channels(roles, signal, notes, None if given else _doubt(name, parts, kept, spread))
 
 
-def _kinds(
-    parts: Parts, judged: Sequence[int], values: Sequence[Array] | Array | None
-) -> dict[int, str]:
+def _kinds(parts: Parts, judged: Sequence[int], values: Curves | None) -> dict[int, str]:
     if values is not None and not any(parts.headings[at] for at in judged):
         return dict.fromkeys(judged, "") | _worked_out({at: values[at] for at in judged})
     kinds = {at: _kind(parts.headings[at]) for at in judged}
+    if parts.kind == "file":  # which says itself what its signal is
+        return {at: kind if kind in _OF_FILES else "" for at, kind in kinds.items()}
     short = {
         at: next(filter(None, map(kind_abbreviated, parts.headings[at])), "")
         for at, kind in kinds.items()
@@ -155,6 +162,26 @@ def _worked_out(lines: Mapping[int, Array]) -> dict[int, str]:
 def _spread(line: Array) -> float:
     known = np.abs(line[np.isfinite(line)]) if line.dtype.kind == "c" else line[np.isfinite(line)]
     return float(np.ptp(known)) if known.size else 0.0
+
+
+def _samples_named_as_conditions(kinds: Mapping[int, str], values: Curves) -> list[int]:
+    """ "Room temp" is a sample if its values span much the same range as another sample's."""
+    samples = [values[at] for at, kind in kinds.items() if not kind][:_EDGE]
+    return [
+        at
+        for at, kind in kinds.items()
+        if kind == "condition"
+        if any(
+            line.shape == values[at].shape and _share_a_range(line, values[at]) for line in samples
+        )
+    ]
+
+
+def _share_a_range(first: Array, second: Array) -> bool:
+    spreads = sorted(map(_spread, (first, second)))
+    return 0 < spreads[1] < _UNLIKE * spreads[0] and bool(
+        abs(np.nanmedian(first) - np.nanmedian(second)) < spreads[0]
+    )
 
 
 def _beside_the_signal(

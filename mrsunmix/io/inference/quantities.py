@@ -18,13 +18,15 @@ _AFTER = r"(?: (?:spectrum|scan|data|counts?|signal|intensity|channel|current|be
 # Each pattern must match a whole heading, in lower case, with or without its unit.
 _KINDS = {
     "corrected": r"(?:.* )?(?:dark|background|baseline|bkg|blank)[ -]?(?:subtracted|corrected).*|"
+    r"s1c? ?/ ?r1c?|"
     r".*corrected for dark|(?:processed|corrected)(?: (?:spectrum|data|intensity|signal|counts))?",
     "baseline": r"baseline ?(?:100|0) ?%? ?[tr]?|(?:100|0) ?%[tr] baseline",
-    "error": rf"(?:.+[ -])?(?:{_ERROR})|(?:{_ERROR}) \D.*|std\.?|sigma|σ",
+    "error": rf"(?:.+[ -])?(?:{_ERROR})|(?:{_ERROR}) \D.*|std\.?|se|sigma|σ",
     "condition": r"(?:\D+ )?temp(?:erature|\.)?(?: ?°?[ck])?|t ?[(\[/] ?[°º]?[ck][)\]]?|t[°º].*|"
-    r"h[tv](?: voltage)? ?[(\[]v\w*[)\]]|ht voltage|high (?:tension|voltage)|dynode.*|"
+    r"h[tv](?: voltage)? ?[(\[]v\w*[)\]]|ht voltage|hv|voltage|"
+    r"high (?:tension|voltage)|dynode.*|"
     r".*\b(?:pump|oven|column|room) (?:\w+ )?(?:pressure|temp)\D*|pressure|humidity|flow rate|"
-    r"(?:integration|exposure|count(?:ing)?) time|time ?stamp",
+    r"(?:integration|exposure|count(?:ing)?) time|time ?(?:stamp|per ?step)",
     "summary": r"mean|average|avg\.?|median|sum|total|min(?:imum)?|max(?:imum)?",
     "dark": rf"dark{_AFTER}|dunkel\w*",
     "reference": rf"(?:ref\.?|reference|referenz|white|lamp){_AFTER}|{_LIGHT} ?\(ref\w*\.?\)",
@@ -59,8 +61,8 @@ def kind_abbreviated(heading: str) -> str:
 
 
 def signal_of_kind(kind: str) -> str:
-    """The word for `Dataset.signal`."""
-    return kind if kind in RATIOS else "intensity" * (kind in ("corrected", "intensity"))
+    """The word for `Dataset.signal`. What is only called processed could be any of them."""
+    return kind if kind in (*RATIOS, "intensity") else ""
 
 
 def signal_named(stated: str) -> str:

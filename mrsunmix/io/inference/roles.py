@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from mrsunmix.errors import UnmixError
@@ -46,7 +48,9 @@ class RolesOption(Option):
     def accepts(self) -> str:
         return f"a list such as Dark=signal, column 3=axis, with the roles {', '.join(ROLES)}"
 
-    def _canonical(self, value: Any) -> dict[str, str] | None:
+    def _canonical(self, value: Any) -> "dict[str, str] | Roles | None":
+        if isinstance(value, Roles):  # from the import dialog, which wants its record
+            return value
         if isinstance(value, str):
             text, value, at = value.strip(), {}, 0
             while at < len(text):
@@ -90,10 +94,14 @@ class Parts:
     def key(self, at: int) -> str:
         """A heading if it is this part's alone, since that also fits files in another order."""
         for heading in self.headings[at]:
-            is_plain = "*" not in heading and not _PLACES.fullmatch(_plain(heading))
-            if is_plain and sum(_plain(heading) in _spellings(h) for h in self.headings) == 1:
+            is_plain = not set(heading) & set("*=") and not _PLACES.fullmatch(_plain(heading))
+            if is_plain and self._uses[_plain(heading)] == 1:
                 return heading
         return self.place(at)
+
+    @cached_property
+    def _uses(self) -> Counter[str]:
+        return Counter(spelling for own in self.headings for spelling in _spellings(own))
 
 
 class Roles:
@@ -133,10 +141,12 @@ class Roles:
         odd = [at for at, role in enumerate(roles) if role != "signal"][:MOST_PARTS]
         ends = [*range(len(roles))[: MOST_PARTS - 10], *range(len(roles))[-10:]]
         for at in sorted({*odd, *ends}):
-            number, name = int(parts.numbers[at]), " ".join(parts.headings[at])
-            key = parts.key(at) if len(roles) <= MOST_PARTS else parts.place(at)
-            part = Part(parts.kind, number, key, name, roles[at], parts.choices, tuple(cells(at)))
-            self.parts.setdefault((parts.kind, number), part)
+            place = (parts.kind, int(parts.numbers[at]))
+            if place[1] and place not in self.parts:
+                name, shown = " ".join(parts.headings[at]), tuple(cells(at))
+                self.parts[place] = Part(
+                    *place, parts.key(at), name, roles[at], parts.choices, shown
+                )
 
     def refuse_unused(self, name: str) -> None:
         """A role that fits nothing is a slip, which would otherwise pass unseen."""

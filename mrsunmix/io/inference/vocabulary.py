@@ -175,7 +175,7 @@ def sides_of_corner(corner: str) -> tuple[str, str]:
 
 
 def names_identifier(name: str) -> bool:
-    return bool(name) and _is(_IDENTIFIER, name)
+    return (name == "#" or bool(without_unit(name))) and _is(_IDENTIFIER, name)
 
 
 def numbers_points(wording: str) -> bool:

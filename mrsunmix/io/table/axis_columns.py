@@ -11,6 +11,7 @@ from mrsunmix.io.inference.axes import (
     is_nearly_monotonic,
     stands_apart,
 )
+from mrsunmix.io.inference.quantities import kind_named
 from mrsunmix.io.table import evidence
 from mrsunmix.io.table.table import ParsedTable
 from mrsunmix.model.arrays import Array
@@ -104,6 +105,8 @@ def _are_pairs(table: ParsedTable) -> bool:
     for column in range(0, table.values.shape[1], 2):
         pair = table.values[np.isfinite(table.values[:, column]), column : column + 2].T
         is_named = any(map(words.names_axis, table.headings(column)))
+        if not is_named and any(map(kind_named, table.headings(column)[-1:])):
+            return False  # such as a detector's voltage, which only rises
         if not (stands_apart(pair) or (is_named and is_nearly_monotonic(pair[0]))):
             return False
         axes.append(pair[0])

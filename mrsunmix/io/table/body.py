@@ -179,7 +179,7 @@ def _without_footer_rows(sheet: Sheet, rows: Array, numeric: Array) -> Array:
         if not is_named or not (
             (first == lead and not _is_flawed_number(sheet.cell(last, first)))
             or is_sparse
-            or _SUMMARY.fullmatch(sheet.cell(last, first))
+            or (len(rows) > 3 and _SUMMARY.fullmatch(sheet.cell(last, first)))
         ):
             break
         rows = rows[:-1]

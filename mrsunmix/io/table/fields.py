@@ -109,7 +109,8 @@ def _role_named(field: TableField) -> str:
         return "concentration"
     position = words.position_named(name) if field.is_numeric else ""
     is_corner = words.names_axis(name) and field.is_heading and not words.names_setting(name)
-    return position or ("" if is_corner else "variable")
+    is_setting = field.is_heading and field.distinct == 1 and not describes_mixture(name)
+    return position or ("" if is_corner or is_setting else "variable")
 
 
 def _with_roles(data: Dataset, fields: dict[str, list[TableField]], kind: str) -> Dataset:
@@ -123,7 +124,8 @@ def _with_roles(data: Dataset, fields: dict[str, list[TableField]], kind: str) -
         return found
 
     # A row of headings that is a variable, such as the pH, still names the spectra.
-    headings = [f for f in fields.get("variable", []) if f.is_heading and f.distinct > 1]
+    numeric = [*fields.get("variable", []), *fields.get("time", []) * (kind == "row")]
+    headings = [field for field in numeric if field.is_heading and field.distinct > 1]
     for label in (fields.get("label") or headings)[:1]:
         numbered = enumerate(label.cells, 1)
         data = replace(data, labels=tuple(cell or str(number) for number, cell in numbered))

@@ -33,10 +33,12 @@ def headings_above(sheet: Sheet, above: range, used: Array, labels: Array) -> di
         if header is not None and (tagged(corner, "concentration") or _is_variable(header, used)):
             found[row] = header
             continue
-        if header is not None and _is_heading(sheet, row, header, used, list(found)):
+        is_named = len(used) > 2 and names_identifier(corner)
+        if (plain := plain + 1) > _PLAIN_HEADINGS and not is_named:
+            if header is None or len(used) <= 2:
+                break
+        elif header is not None and _is_heading(sheet, row, header, used, list(found)):
             found[row] = header
-        if (plain := plain + 1) == _PLAIN_HEADINGS:
-            break
     return dict(sorted(found.items()))
 
 
@@ -52,6 +54,8 @@ def _aligned(sheet: Sheet, row: int, top: int, used: Array, labels: Array) -> Ta
     missing = len(used) - len(filled)
     if missing == 0:
         places = used
+    elif _heads_groups(filled, used):
+        places = filled
     elif sheet.widths[row] > used[-1]:
         is_askew = filled[-1] >= sheet.widths[top]
         is_sparse = 2 * np.isin(filled, used).sum() < len(used)
@@ -62,14 +66,18 @@ def _aligned(sheet: Sheet, row: int, top: int, used: Array, labels: Array) -> Ta
         places = filled
     elif _lacks_corner(sheet, row, top, filled, used, labels):
         places = used[missing:]
-    elif 2 * len(filled) == len(used) > 2 and (filled == used[::2]).all():
-        places = filled
     else:
         return None
     cells, numbers = [""] * sheet.values.shape[1], np.full(sheet.values.shape[1], np.nan)
     for column, place in zip(filled.tolist(), places.tolist(), strict=True):
         cells[place], numbers[place] = sheet.cell(row, column), sheet.values[row, column]
     return TableField("", tuple(cells), numbers, True, int(sheet.lines[row]))
+
+
+def _heads_groups(filled: Array, used: Array) -> bool:
+    """A name over the first of every few columns, each group of them being one measurement."""
+    size, rest = divmod(len(used), max(len(filled), 1))
+    return len(filled) > 1 and size > 1 and not rest and bool((filled == used[::size]).all())
 
 
 def _lacks_corner(
@@ -101,7 +109,13 @@ def _is_heading(sheet: Sheet, row: int, header: TableField, used: Array, lower: 
         return np.isnan(sheet.values[-1, used[0]]) or (
             not is_narrow and np.isfinite(numbers).mean() > 0.5
         )
-    if not is_narrow or not first or names_axis(first) or names_time(first):
+    if (
+        not is_narrow
+        or not first
+        or first.lower() == "labels"
+        or names_axis(first)
+        or names_time(first)
+    ):
         return True
     if position_named(first) or len(set(cells)) < len(cells):
         return True

@@ -88,7 +88,7 @@ def _in_columns(
     if table.labels:
         table = table.with_notes(f"Left out {len(table.labels)} of the columns, which hold text.")
     if len(fields) == 1 and axis == 0 and not fields[0].name and _could_be_times(fields[0]):
-        fields.append(replace(fields[0], name="time"))
+        fields = [replace(fields[0], name="time")]
         table = table.with_notes("The numbers above the spectra were taken as their times.")
     parts, doubt = _columns(table, ALONG_THE_AXIS), None
     if len(owners := sorted(column for column in axes if axes[column] == "axis")) > 1:

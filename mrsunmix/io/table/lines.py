@@ -38,11 +38,14 @@ class Lines:
     doubt: AmbiguousFileError | None = None
 
     def heading(self, at: int) -> str:
+        """Of an axis: its name and unit, among headings that may belong to the rows beside it."""
         own = self.parts.headings[at]
         plain = [name for name in own if words.names_axis(name) or not describes_mixture(name)]
-        name, *rest = plain or own or [""]
+        if len(plain) > 2:
+            plain = [name for name in plain if words.names_axis(name) or words.axis_unit(name)]
+        name, *rest = plain or (own if len(own) <= 2 else ()) or [""]
         name = next(filter(words.names_axis, words.sides_of_corner(name)), name)
-        return " ".join([name, *(f"({unit})" for unit in rest)])
+        return " ".join([name, *(f"({unit.strip('[]()')})" for unit in rest)])
 
 
 def read_lines(table: ParsedTable, lines: Lines, reading: Reading, monitor: Monitor) -> Dataset:

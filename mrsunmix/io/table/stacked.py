@@ -68,10 +68,9 @@ def read_blocks(
     values = [block.values[:, -1] for block in table.blocks]
     kept, notes = choose_spectra(table.name, "block", headings, roles, values)
     parts = Parts("block", range(1, len(headings) + 1), headings, OF_SPECTRA)
-    units = {at: table.blocks[at].stated.signal for at in kept if at and table.blocks[at].title}
-    if len(set(units.values())) > 1 and not roles.given(parts):
-        units[0] = table.blocks[0].stated.signal
-        likely = [at for at in kept if units.get(at) == units.get(kept[0])]
+    units = {at: table.blocks[at].stated.signal for at in kept}
+    if len(set(units.values()) - {""}) > 1 and not roles.given(parts):
+        likely = [at for at in kept if units[at] == units[kept[0]]]
         raise ask_which_signal(table.name, parts, likely, [a for a in kept if a not in likely])
     found = [read(table.blocks[at]) for at in kept]
     own = {data.labels[0] for data in found if len(data.labels) == 1}

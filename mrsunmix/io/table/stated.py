@@ -26,10 +26,11 @@ _NUMBERS = {
         "rows": "nrows",
     }.items()
 }
-_AXIS = re.compile(r"x.?(?:axis)?.?(?:units?|label|mode|title)\b[ :=]*(.*)", re.I)
+_AXIS = re.compile(r"x.?(?:(?:axis)?.?(?:units?|label|mode|title)|axis)\b[ :=]*(.*)", re.I)
 _SIGNAL = re.compile(
-    r"(?:y.?(?:axis)?.?(?:units?|label|mode|title)|(?:intensity )?units|ordinate(?: mode| type)?|"
-    r"(?:data|measuring|measurement|photometric|processing) ?mode|measurement)\b[ :=]*(.*)",
+    r"(?:y.?(?:axis)?.?(?:units?|label|mode|title)|y.?axis|(?:intensity )?units|"
+    r"ordinate(?: mode| type)?|(?:data|measuring|measurement|photometric|processing)"
+    r" ?mode|measurement|technique)\b[ :=]*(.*)",
     re.I,
 )
 _MORE_SIGNALS = re.compile(r"y[2-9]units\b[ :=]*(.*)", re.I)
@@ -130,7 +131,7 @@ def _axis(lines: Sequence[str]) -> str:
 
 
 def _signal(lines: Sequence[str]) -> str:
-    said = _values(_SIGNAL, lines)
+    said = [" ".join(dict.fromkeys(value.split())) for value in _values(_SIGNAL, lines)]
     alone = [line for line in lines if " " not in line and kind_named(line) in RATIOS]
     return next(filter(signal_named, said + alone), said[0] if said else "")
 
