@@ -7,16 +7,19 @@ import h5py
 import numpy as np
 
 from mrsunmix.io.access.atomic import atomic_path
+from mrsunmix.io.table.sheet import spell
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, References
 from mrsunmix.simulate.brain import brain_mrsi, metabolite_mixtures
 from mrsunmix.simulate.pictures import overlaid_pictures
+from mrsunmix.simulate.syrup import syrup_sample, syrups
 from mrsunmix.simulate.tablet import raman_map
 
 _BUILDERS = {
     "metabolites": metabolite_mixtures,
     "brain-mrsi": brain_mrsi,
     "raman": raman_map,
+    "syrups": syrup_sample,
     "images": overlaid_pictures,
 }
 
@@ -27,18 +30,24 @@ def write_samples(folder: Path) -> None:
         data = build(np.random.default_rng(0))
         # Digits far below the noise only fill the file. Binary fractions compress, and read
         # back from CSV as exactly the same numbers.
-        mixtures = np.round(data.mixtures * 512) / 512
+        steps = 2**13 if name == "syrups" else 512
+        mixtures = np.round(data.mixtures * steps) / steps
         known = data.references or References(())
         _write_hdf5(folder / f"{name}.h5", data, mixtures, known)
         if name == "metabolites":
             _write_tables(folder, data, mixtures, known)
+        if name == "syrups":
+            _write_syrup_tables(folder, data, mixtures, known)
 
 
 def _write_hdf5(path: Path, data: Dataset, mixtures: Array, known: References) -> None:
     with atomic_path(path) as draft, h5py.File(draft, "w") as file:
         packed = {"compression": "gzip", "shuffle": True}
         file.create_dataset("mixtures", data=mixtures, **packed)
-        file.create_dataset("references/spectra", data=known.spectra, **packed)
+        if known.spectra is not None:
+            file.create_dataset("references/spectra", data=known.spectra, **packed)
+        if known.units:
+            file["references/units"] = list(known.units)
         file["references/concentrations"] = known.concentrations
         file["references/names"] = list(known.names)
         if data.image_shape is None:
@@ -62,9 +71,20 @@ def _write_tables(folder: Path, data: Dataset, mixtures: Array, known: Reference
     _write_csv(folder / "metabolites-concentrations.csv", header, data.labels, amounts)
 
 
+def _write_syrup_tables(folder: Path, data: Dataset, mixtures: Array, known: References) -> None:
+    axis, corner = [f"{position:g}" for position in data.axis], "Wavenumber (cm-1)"
+    _write_csv(folder / "syrups.csv", (corner, *data.labels), axis, np.round(mixtures.T, 4))
+    later = np.round(syrups(np.random.default_rng(1), 4)[0].T, 4)
+    _write_csv(folder / "syrups-next-day.csv", (corner, "T1", "T2", "T3", "T4"), axis, later)
+    amounts = np.asarray(known.concentrations)
+    amounts = amounts[np.isfinite(amounts).any(axis=1)]
+    header = ("Sample", *map("{} ({})".format, known.names, known.units))
+    _write_csv(folder / "syrups-known.csv", header, data.labels[: len(amounts)], amounts)
+
+
 def _write_csv(path: Path, header: Sequence[str], names: Sequence[str], values: Array) -> None:
     rows = [
-        (name, *(f"{value:.12g}" for value in row)) for name, row in zip(names, values, strict=True)
+        (name, *(spell(value) for value in row)) for name, row in zip(names, values, strict=True)
     ]
     with atomic_path(path) as draft:
         draft.write_bytes("".join(",".join(row) + "\n" for row in (header, *rows)).encode())

@@ -1,4 +1,4 @@
-"""The samples that ship with the application. Each holds its truth as references."""
+"""The samples that ship with the application. Each holds what is known as references."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -31,6 +31,11 @@ SAMPLES = {
             "raman",
             "Raman map of a tablet",
             "A simulated 22 × 30 map of aspirin, paracetamol and caffeine grains.",
+        ),
+        (
+            "syrups",
+            "Sugars in syrups",
+            "40 simulated infrared spectra, of which 12 were analysed. Calibrate for the rest.",
         ),
         ("images", "Overlaid pictures", "Five different overlays of a boat, a cat and a bicycle."),
     )

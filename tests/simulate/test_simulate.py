@@ -52,7 +52,16 @@ def test_the_shipped_samples_are_what_the_simulator_writes(tmp_path):
             assert np.allclose(new["references/spectra"], old["references/spectra"])
 
 
-@pytest.mark.parametrize("name", SAMPLES)
+def test_the_syrups_hold_the_same_known_samples_in_both_forms():
+    tables = mrsunmix.load(SAMPLE_DATA / "syrups.csv", samples=SAMPLE_DATA / "syrups-known.csv")
+    data = mrsunmix.sample("syrups")
+    np.testing.assert_array_equal(data.references.concentrations, tables.references.concentrations)
+    np.testing.assert_allclose(data.mixtures, tables.mixtures, atol=1e-4)
+    assert data.references.units == tables.references.units == ("g/L", "g/L")
+    assert default_steps(data) == ()
+
+
+@pytest.mark.parametrize("name", [name for name in SAMPLES if name != "syrups"])
 def test_each_sample_is_its_truth_plus_noise_and_needs_no_preparation(name):
     data = mrsunmix.load(SAMPLES[name].path)
     truth = data.references.concentrations @ data.references.spectra

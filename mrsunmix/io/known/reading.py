@@ -45,6 +45,7 @@ def with_defaults(reading: Reading, data: Dataset) -> Reading:
     scan = data.acquisition
     return {
         **reading,
+        "roles": None,
         "variable": reading["reference_variable"] or reading["variable"],
         "colour": reading["colour"] or "grey",
         "dwell_s": reading["dwell_s"] or (scan and scan.dwell_s),
