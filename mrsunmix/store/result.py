@@ -97,11 +97,8 @@ def _add_input_layout(writer: Writer, data: Dataset) -> None:
     if data.times is not None:
         writer.put_attribute("times", "units", data.time_units)
     for number, name in enumerate(data.variables):
-        # HDF5 would take a slash for a folder, so the name proper is an attribute.
-        key = name.replace("/", "_").strip(".") or "_"
-        key += f" {number + 1}" * (f"variables/{key}" in writer.file)
-        writer.put_copy(f"variables/{key}", data.variables[name])
-        writer.put_attribute(f"variables/{key}", "name", name)
+        stored = writer.file[f"data/variables/{number}"]
+        writer.file[f"variables/{name if _is_path(name, data) else f'#{number + 1}'}"] = stored
     described: dict[str, object] = {"signal": data.signal, "axis_name": data.axis_name}
     if data.acquisition is not None:
         described |= {name: getattr(data.acquisition, name) for name in _SCAN_ATTRIBUTES}
@@ -115,3 +112,10 @@ def _add_input_layout(writer: Writer, data: Dataset) -> None:
         writer.put_attribute("/", "grid_shape", data.grid.shape)
         if data.grid.affine is not None:
             writer.file.attrs["affine"] = data.grid.affine
+
+
+def _is_path(name: str, data: Dataset) -> bool:
+    """Whether HDF5, which takes a slash for a folder, can hold a variable under its own name."""
+    inside_another = any(name.startswith(f"{other}/") for other in data.variables)
+    plain = name.isprintable() and not name.startswith("#")
+    return plain and not inside_another and not {"", "."} & set(name.split("/"))

@@ -61,7 +61,7 @@ class Writer:
         self._texts: dict[tuple[str, ...], str] = {}
 
     def put_manifest(self, fields: dict[str, Any]) -> None:
-        self.put_copy("/manifest", _fixed_length((json.dumps(fields, indent=1),)))
+        self._write("/manifest", _fixed_length((json.dumps(fields, indent=1),)))
 
     def put_array(self, where: str, array: Array) -> str:
         alike = self._arrays.setdefault((array.shape, array.dtype), [])
@@ -69,14 +69,14 @@ class Writer:
             if self._same(array, earlier):
                 self.file[where] = self.file[name]
                 return name
-        self.put_copy(where, array)
+        self._write(where, array)
         alike.append((where, array))
         return where
 
     def put_texts(self, where: str, texts: tuple[str, ...]) -> str:
         name = self._texts.setdefault(texts, where)
         if name == where:
-            self.put_copy(where, _fixed_length(texts))
+            self._write(where, _fixed_length(texts))
         else:
             self.file[where] = self.file[name]
         return name
@@ -93,8 +93,7 @@ class Writer:
             first[rows].tobytes() == second[rows].tobytes() for rows in slabs(first, self._monitor)
         )
 
-    def put_copy(self, where: str, array: Array) -> None:
-        """Never a link, so that it can have attributes of its own."""
+    def _write(self, where: str, array: Array) -> None:
         stored = self.file.create_dataset(where, array.shape, array.dtype)
         stored.attrs[ATTRIBUTE] = np.uint32(checksum(array, self._monitor))
         for rows in slabs(array, self._monitor):

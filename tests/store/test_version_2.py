@@ -44,6 +44,14 @@ def test_a_result_opened_as_data_keeps_what_is_known_of_its_mixtures(opener, tmp
     assert data.acquisition.echo_time_s == 0.03
 
 
+def test_any_name_of_a_variable_can_be_saved(tmp_path):
+    names = ("a", "a/b", "/", "", "#2", ".", "k / s", "k / M")
+    data = replace(DATA, variables={name: np.arange(5.0) + n for n, name in enumerate(names)})
+    save_result(replace(RESULT, data=data), tmp_path / "result.h5")
+    assert tuple(load_result(tmp_path / "result.h5").data.variables) == names
+    assert len(load(tmp_path / "result.h5").variables) == len(names)
+
+
 def test_the_stored_result_of_version_1_can_be_applied(tmp_path):
     project = open_project(FIXTURES / "result-1.h5")
     save_project(project, tmp_path / "again.mrsunmix")

@@ -46,7 +46,7 @@ def constraints_of(solution: Solution) -> Constraints:
     """The solution's own, or else those of the model itself: nothing is negative."""
     if isinstance(solution, ConstrainedSolution):
         return solution.constraints
-    return _nonnegative(*solution.concentrations.shape, solution.spectra.shape[1])
+    return _nonnegative(len(solution.concentrations), *solution.spectra.shape)
 
 
 def _nonnegative(count: int, rank: int, points: int) -> Constraints:
