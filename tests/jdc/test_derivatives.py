@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mrsunmix.jdc.descent.elementwise import ColumnCost, best_value, best_values, sweep
+from mrsunmix.jdc.descent.elementwise import ColumnQuartic, best_value, best_values, sweep
 from mrsunmix.jdc.descent.normal_equations import NormalEquations, diagonals_step
-from mrsunmix.jdc.descent.variables import EXPONENTIAL, SQUARE, Point, line_search, plane_search
+from mrsunmix.jdc.descent.variables import EXPONENTIAL, SQUARE, Iterate, line_search, plane_search
 from mrsunmix.jdc.objective import SliceFit
 from mrsunmix.jdc.plane_search import Plane
 from mrsunmix.model.progress import UNWATCHED
@@ -19,7 +19,7 @@ def somewhere(variable, whitened, seed=0, size=7):
     rng = np.random.default_rng(seed)
     slices = arbitrary_set(rng, size, whitened=whitened)
     free = variable.free(rng.random((size, 2)) / np.sqrt(size))
-    return Point(slices, variable, free, rng.standard_normal((4, 2))), rng
+    return Iterate(slices, variable, free, rng.standard_normal((4, 2))), rng
 
 
 def packed(free, diagonals):
@@ -27,7 +27,9 @@ def packed(free, diagonals):
 
 
 def unpacked(point, vector):
-    return Point(point.slices, point.variable, *np.split(vector.reshape(-1, 2), [len(point.free)]))
+    return Iterate(
+        point.slices, point.variable, *np.split(vector.reshape(-1, 2), [len(point.free)])
+    )
 
 
 def residual(point):
@@ -140,7 +142,7 @@ def test_cardano_finds_the_lowest_nonnegative_point(centre, p, q):
 @either_metric
 def test_each_entry_in_turn_minimises_the_dense_cost(whitened):
     point, _ = somewhere(SQUARE, whitened)
-    found, mixing = ColumnCost(point, point.mixing, 1).one_by_one(), point.mixing.copy()
+    found, mixing = ColumnQuartic(point, point.mixing, 1).one_by_one(), point.mixing.copy()
     for row, value in enumerate(found):
         costs = []
         for trial in (*np.linspace(0, 3, 31), value + 1e-4, max(value - 1e-4, 0), value):

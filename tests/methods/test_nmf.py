@@ -11,7 +11,7 @@ from mrsunmix import UnmixError, unmix
 from mrsunmix.diagnostics.measures import sir
 from mrsunmix.methods.base import Problem
 from mrsunmix.methods.nmf.alternating import alternate, multiplicative_update
-from mrsunmix.methods.nmf.factors import Factors
+from mrsunmix.methods.nmf.factors import NonnegativeFactors
 from mrsunmix.methods.nmf.quadratic import QP_NMF, barrier_solve
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import UNWATCHED
@@ -32,7 +32,7 @@ def problem_of(mixtures, rank):
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 def test_multiplicative_updates_follow_scikit_learn_step_for_step():
     rng = np.random.default_rng(0)
-    start = Factors(rng.random((len(POSITIVE), RANK)), rng.random(SPECTRA.shape))
+    start = NonnegativeFactors(rng.random((len(POSITIVE), RANK)), rng.random(SPECTRA.shape))
     steps = alternate(problem_of(POSITIVE, RANK), multiplicative_update, start)
     (earlier, cost), (later, _) = islice(steps, 29, 31)
     peer = NMF(RANK, init="custom", solver="mu", max_iter=30, tol=0)

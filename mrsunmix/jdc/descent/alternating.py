@@ -15,7 +15,7 @@ from itertools import count
 import numpy as np
 
 from mrsunmix.jdc.descent.elementwise import sweep
-from mrsunmix.jdc.descent.variables import Point, Substitution, plane_search
+from mrsunmix.jdc.descent.variables import Iterate, Substitution, plane_search
 from mrsunmix.jdc.slices import SliceSet
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
@@ -26,12 +26,12 @@ _CURVE = 0.1  # the paper's tau
 
 def alternating_least_squares(
     slices: SliceSet, start: Array, monitor: Monitor, *, variable: Substitution
-) -> Iterator[Point]:
-    point = Point(slices, variable, variable.free(start))
-    recent: deque[Point] = deque(maxlen=3)
+) -> Iterator[Iterate]:
+    point = Iterate(slices, variable, variable.free(start))
+    recent: deque[Iterate] = deque(maxlen=3)
     for iteration in count(1):
         yield point
-        swept = Point(slices, variable, variable.free(sweep(point, monitor)))
+        swept = Iterate(slices, variable, variable.free(sweep(point, monitor)))
         if not swept.cost < point.cost:
             return
         point = swept

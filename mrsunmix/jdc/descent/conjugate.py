@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from mrsunmix.jdc.descent.variables import EXPONENTIAL, Point, Substitution
+from mrsunmix.jdc.descent.variables import EXPONENTIAL, Iterate, Substitution
 from mrsunmix.jdc.slices import SliceSet
 from mrsunmix.jdc.zeros import settled_zeros
 from mrsunmix.model.arrays import Array
@@ -27,16 +27,16 @@ def conjugate_gradients(
     monitor: Monitor,
     *,
     variable: Substitution,
-    search: Callable[[Point, Array, Array], Point | None],
-) -> Iterator[Point]:
-    point: Point | None = Point.balanced(slices, variable, start)
+    search: Callable[[Iterate, Array, Array], Iterate | None],
+) -> Iterator[Iterate]:
+    point: Iterate | None = Iterate.balanced(slices, variable, start)
     count, age = len(start), 0
     direction = previous = np.zeros((count + len(slices.core), start.shape[1]))
     while point is not None:
         yield point
         due = variable is EXPONENTIAL and age % _SETTLE_EVERY == _SETTLE_EVERY - 1
         if due and (settled := settled_zeros(point)) is not None:
-            point = Point(slices, variable, variable.free(settled), point.diagonals)
+            point = Iterate(slices, variable, variable.free(settled), point.diagonals)
             direction[:count][settled == 0] = 0
         gradient = np.vstack([point.free_gradient, point.diagonals_gradient])
         found, size = None, np.vdot(previous, previous)

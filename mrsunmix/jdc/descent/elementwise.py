@@ -26,7 +26,7 @@ def sweep(fit: SliceFit, monitor: Monitor) -> Array:
     mixing = fit.mixing.copy()
     for component in np.flatnonzero(np.diag(fit.overlap) > 0):
         monitor.check()
-        column = ColumnCost(fit, mixing, int(component))
+        column = ColumnQuartic(fit, mixing, int(component))
         found = column.one_by_one() if len(mixing) <= ONE_BY_ONE_UP_TO else column.in_groups()
         # A column of zeros could never return, as its diagonals would be zero too.
         if found.any():
@@ -34,7 +34,7 @@ def sweep(fit: SliceFit, monitor: Monitor) -> Array:
     return mixing
 
 
-class ColumnCost:
+class ColumnQuartic:
     """(a'Ma)^2 - 2 a'Ta, with M = I + F diag(`metric`) F' and T = F `target` F'."""
 
     def __init__(self, fit: SliceFit, mixing: Array, component: int) -> None:

@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from mrsunmix.jdc.descent.normal_equations import NormalEquations, diagonals_step
-from mrsunmix.jdc.descent.variables import SQUARE, Point
+from mrsunmix.jdc.descent.variables import SQUARE, Iterate
 from mrsunmix.jdc.slices import SliceSet
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
@@ -29,8 +29,8 @@ class _TrustRegion:
         self.share = _FIRST_DAMPING
 
     def advance(
-        self, point: Point, solve: Callable[[float], tuple[Array, Array]], scale: float
-    ) -> Point | None:
+        self, point: Iterate, solve: Callable[[float], tuple[Array, Array]], scale: float
+    ) -> Iterate | None:
         """The first step that lowers the cost, as the damping rises."""
         share = self.share
         for retry in range(1, _RETRIES):
@@ -46,15 +46,15 @@ class _TrustRegion:
         return None
 
 
-def _expected_fall(point: Point, free: Array, diagonals: Array, damping: float) -> float:
+def _expected_fall(point: Iterate, free: Array, diagonals: Array, damping: float) -> float:
     return float(
         np.vdot(free, damping * free - point.free_gradient / 2)
         + np.vdot(diagonals, damping * diagonals - point.diagonals_gradient / 2)
     )
 
 
-def joint(slices: SliceSet, start: Array, monitor: Monitor) -> Iterator[Point]:
-    point: Point | None = Point.balanced(slices, SQUARE, start)
+def joint(slices: SliceSet, start: Array, monitor: Monitor) -> Iterator[Iterate]:
+    point: Iterate | None = Iterate.balanced(slices, SQUARE, start)
     region = _TrustRegion()
     while point is not None:
         yield point
@@ -62,8 +62,8 @@ def joint(slices: SliceSet, start: Array, monitor: Monitor) -> Iterator[Point]:
         point = region.advance(point, equations.step, equations.largest_diagonal)
 
 
-def alternating(slices: SliceSet, start: Array, monitor: Monitor) -> Iterator[Point]:
-    point: Point | None = Point.balanced(slices, SQUARE, start)
+def alternating(slices: SliceSet, start: Array, monitor: Monitor) -> Iterator[Iterate]:
+    point: Iterate | None = Iterate.balanced(slices, SQUARE, start)
     for_free, for_diagonals = _TrustRegion(), _TrustRegion()
     while point is not None:
         yield point

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mrsunmix.jdc.descent.normal_equations import NormalEquations, diagonals_step
-from mrsunmix.jdc.descent.variables import SQUARE, Point, plane_search
+from mrsunmix.jdc.descent.variables import SQUARE, Iterate, plane_search
 from mrsunmix.jdc.slices import SliceSet
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
@@ -20,9 +20,9 @@ _LEAST_SHIFT = 1e-12
 _MOST_SHIFT = 1e6
 
 
-def newton(slices: SliceSet, start: Array, monitor: Monitor, *, joint: bool) -> Iterator[Point]:
+def newton(slices: SliceSet, start: Array, monitor: Monitor, *, joint: bool) -> Iterator[Iterate]:
     """With the whole Hessian if `joint`, or else with its two diagonal blocks in turn."""
-    point, shift = Point.balanced(slices, SQUARE, start), 1e-3
+    point, shift = Iterate.balanced(slices, SQUARE, start), 1e-3
     yield point
     equations = NormalEquations(point, monitor, exact=True, joint=joint)
     while shift < _MOST_SHIFT:
@@ -35,7 +35,7 @@ def newton(slices: SliceSet, start: Array, monitor: Monitor, *, joint: bool) -> 
         shift = max(shift / 10, _LEAST_SHIFT)
 
 
-def _search(equations: NormalEquations, shift: float, joint: bool) -> Point | None:
+def _search(equations: NormalEquations, shift: float, joint: bool) -> Iterate | None:
     point, scale = equations.point, equations.largest_diagonal
     try:
         free, diagonals = equations.step(shift * scale)

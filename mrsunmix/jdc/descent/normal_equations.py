@@ -8,7 +8,7 @@ applying Woodbury's identity leaves I small systems and one of size m P, with m 
 
 import numpy as np
 
-from mrsunmix.jdc.descent.variables import Point
+from mrsunmix.jdc.descent.variables import Iterate
 from mrsunmix.limits import check_size
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
@@ -22,7 +22,7 @@ class NormalEquations:
     Unless `joint`, C is held fixed.
     """
 
-    def __init__(self, point: Point, monitor: Monitor, *, exact: bool, joint: bool) -> None:
+    def __init__(self, point: Iterate, monitor: Monitor, *, exact: bool, joint: bool) -> None:
         self.point, self.monitor, self.exact = point, monitor, exact
         slices, rank = point.slices, len(point.gram)
         needs_basis = exact or slices.is_whitened
@@ -136,7 +136,7 @@ class NormalEquations:
         return self.slope * (self.span @ small.reshape(self.span.shape[1], -1))
 
 
-def diagonals_step(point: Point, damping: float) -> tuple[Array, Array]:
+def diagonals_step(point: Iterate, damping: float) -> tuple[Array, Array]:
     """The damped Newton step in C alone, in which the cost is quadratic."""
     normal = point.gram**2 + damping * np.eye(len(point.gram))
     return np.zeros_like(point.free), -np.linalg.solve(normal, point.diagonals_gradient.T).T / 2

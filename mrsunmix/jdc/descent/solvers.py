@@ -10,13 +10,13 @@ from mrsunmix.jdc.descent import levenberg
 from mrsunmix.jdc.descent.alternating import SEARCH_EVERY, alternating_least_squares
 from mrsunmix.jdc.descent.conjugate import conjugate_gradients
 from mrsunmix.jdc.descent.newton import newton
-from mrsunmix.jdc.descent.variables import EXPONENTIAL, SQUARE, Point, line_search, plane_search
+from mrsunmix.jdc.descent.variables import EXPONENTIAL, SQUARE, Iterate, line_search, plane_search
 from mrsunmix.jdc.slices import SliceSet
 from mrsunmix.jdc.solver import Solver
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor, StopReason
 
-Descent = Callable[[SliceSet, Array, Monitor], Iterator[Point]]
+Descent = Callable[[SliceSet, Array, Monitor], Iterator[Iterate]]
 
 _EXPONENTIAL_PAPER = (
     "Coloigner, Albera, Kachenoura, Noury and Senhadji, Semi-nonnegative joint diagonalization "
@@ -43,7 +43,7 @@ def _steps(
     return StopReason.CONVERGED if _is_stationary(point) else StopReason.STALLED
 
 
-def _is_stationary(point: Point) -> bool:
+def _is_stationary(point: Iterate) -> bool:
     """Whether the gradient, for relative changes of A and C, is down at the level of rounding."""
     slope = np.sum((point.mixing * point.mixing_gradient) ** 2)
     slope += np.sum((point.diagonals * point.diagonals_gradient) ** 2)

@@ -48,7 +48,7 @@ SQUARE = Substitution(np.square, np.sqrt, lambda b: 2 * b, lambda b, g: [2 * b *
 EXPONENTIAL = Substitution(_exp, _log, _exp, _cubic_series)
 
 
-class Point(SliceFit):
+class Iterate(SliceFit):
     """A fit, with the `free` variable (B or E) that gives its mixing."""
 
     def __init__(
@@ -59,7 +59,7 @@ class Point(SliceFit):
         self.free = free
 
     @classmethod
-    def balanced(cls, slices: SliceSet, variable: Substitution, start: Array) -> "Point":
+    def balanced(cls, slices: SliceSet, variable: Substitution, start: Array) -> "Iterate":
         """The start, scaled so that the cost curves about equally along V and along C.
 
         Scale is free in the model, but gradients and damping are not blind to it.
@@ -78,12 +78,14 @@ class Point(SliceFit):
     def free_gradient(self) -> Array:
         return self.variable.slope(self.free) * self.mixing_gradient
 
-    def moved(self, free_step: Array | float, diagonals_step: Array | float) -> "Point":
+    def moved(self, free_step: Array | float, diagonals_step: Array | float) -> "Iterate":
         free, diagonals = self.free + free_step, self.diagonals + diagonals_step
-        return Point(self.slices, self.variable, free, diagonals)
+        return Iterate(self.slices, self.variable, free, diagonals)
 
 
-def plane_search(point: Point, free_direction: Array, diagonals_direction: Array) -> Point | None:
+def plane_search(
+    point: Iterate, free_direction: Array, diagonals_direction: Array
+) -> Iterate | None:
     """The best point with a step size for each direction; None if none is lower."""
     free_direction = _resized(free_direction, np.abs(free_direction).max())
     diagonals_direction = _resized(diagonals_direction, np.abs(diagonals_direction).max())
@@ -96,7 +98,9 @@ def plane_search(point: Point, free_direction: Array, diagonals_direction: Array
     return next((trial for trial in trials if trial.cost < point.cost), None)
 
 
-def line_search(point: Point, free_direction: Array, diagonals_direction: Array) -> Point | None:
+def line_search(
+    point: Iterate, free_direction: Array, diagonals_direction: Array
+) -> Iterate | None:
     """The best point with one step size for both directions; None if none is lower."""
     size = max(np.abs(free_direction).max(), np.abs(diagonals_direction).max())
     free_direction = _resized(free_direction, size)

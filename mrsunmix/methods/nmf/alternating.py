@@ -18,7 +18,7 @@ from mrsunmix.methods.base import (
 )
 from mrsunmix.methods.nmf.factors import (
     NEGATIVE_INPUT,
-    Factors,
+    NonnegativeFactors,
     Steps,
     factorise,
     first_factors,
@@ -47,7 +47,7 @@ def multiplicative_update(factor: Array, gram: Array, cross: Array, monitor: Mon
     return np.maximum(factor * cross / (factor @ gram), _SMALLEST_SHARE * factor.max())
 
 
-def alternate(problem: Problem, update: Update, start: Factors) -> Steps:
+def alternate(problem: Problem, update: Update, start: NonnegativeFactors) -> Steps:
     """Reads the data once an iteration: each block of A is used as soon as it is updated."""
     concentrations, spectra = start
     while True:
@@ -59,7 +59,7 @@ def alternate(problem: Problem, update: Update, start: Factors) -> Steps:
             cross += concentrations[rows].T @ block
         gram = concentrations.T @ concentrations
         cost = misfit(problem.subspace.energy, gram, cross, spectra)
-        yield Factors(concentrations, spectra), cost
+        yield NonnegativeFactors(concentrations, spectra), cost
         spectra = update(spectra.T, gram, cross.T, problem.monitor).T
 
 

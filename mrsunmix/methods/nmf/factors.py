@@ -26,12 +26,12 @@ _NEGATIVE_SHARE = 0.01
 _OFF_ZERO = 1e-4
 
 
-class Factors(NamedTuple):
+class NonnegativeFactors(NamedTuple):
     concentrations: Array  # (I, P)
     spectra: Array  # (P, N)
 
 
-Steps = Iterator[tuple[Factors, float]]
+Steps = Iterator[tuple[NonnegativeFactors, float]]
 
 
 def factorise(
@@ -45,7 +45,7 @@ def factorise(
     """Run `begin(start, rng)` from each start, and keep the lowest cost."""
     cautions = _check_signs(problem)
 
-    def run(start: int, rng: np.random.Generator, monitor: Monitor) -> Trace[Factors]:
+    def run(start: int, rng: np.random.Generator, monitor: Monitor) -> Trace[NonnegativeFactors]:
         steps = begin(start, rng)
         return iterate(steps, monitor, max_iter=max_iter, tol=tol, floor=_EXACT_FIT, patience=3)
 
@@ -61,7 +61,7 @@ def factorise(
     )
 
 
-def first_factors(problem: Problem, start: int, rng: np.random.Generator) -> Factors:
+def first_factors(problem: Problem, start: int, rng: np.random.Generator) -> NonnegativeFactors:
     """Strictly positive factors on the data's scale: from the given spectra or the SVD first,
     then at random."""
     if start == 0 and problem.init is not None:
@@ -70,12 +70,12 @@ def first_factors(problem: Problem, start: int, rng: np.random.Generator) -> Fac
         return _split_singular_vectors(problem.subspace.leading(problem.rank))
     count, points = problem.mixtures.shape
     level = 2 * (problem.subspace.energy / (count * points)) ** 0.25 / np.sqrt(problem.rank)
-    return Factors(
+    return NonnegativeFactors(
         level * rng.random((count, problem.rank)), level * rng.random((problem.rank, points))
     )
 
 
-def given_factors(problem: Problem, init: Array) -> Factors:
+def given_factors(problem: Problem, init: Array) -> NonnegativeFactors:
     """The user's spectra and the concentrations that suit them, with zeros raised a little."""
     spectra = unit_rows(np.maximum(init, 0))
     if not spectra.any(axis=1).all():
@@ -84,7 +84,7 @@ def given_factors(problem: Problem, init: Array) -> Factors:
         )
     concentrations = fit_concentrations(problem.mixtures, spectra, problem.monitor)
     least = _OFF_ZERO * np.sqrt(problem.subspace.energy / len(concentrations))
-    return Factors(
+    return NonnegativeFactors(
         np.maximum(concentrations, least), np.maximum(spectra, _OFF_ZERO * spectra.mean())
     )
 
@@ -94,7 +94,7 @@ def misfit(energy: float, gram: Array, cross: Array, spectra: Array) -> float:
     return max(1 + float(np.vdot(gram @ spectra - 2 * cross, spectra)) / energy, 0.0)
 
 
-def _split_singular_vectors(subspace: Subspace) -> Factors:
+def _split_singular_vectors(subspace: Subspace) -> NonnegativeFactors:
     """NNDSVD (Boutsidis and Gallopoulos 2008), with its zeros raised so that they can move."""
     left, right = subspace.left, subspace.right.T
 
@@ -105,7 +105,7 @@ def _split_singular_vectors(subspace: Subspace) -> Factors:
     scale = np.where(weight(1) >= weight(-1), 1, -1) * np.sqrt(subspace.values)
     parts = [np.maximum(side * scale, 0) for side in (left, right)]
     concentrations, spectra = (np.maximum(part, 0.1 * part.mean()) for part in parts)
-    return Factors(concentrations, spectra.T)
+    return NonnegativeFactors(concentrations, spectra.T)
 
 
 def _check_signs(problem: Problem) -> tuple[Caution, ...]:

@@ -29,7 +29,7 @@ from mrsunmix.methods.base import (
 )
 from mrsunmix.methods.nmf.factors import (
     NEGATIVE_INPUT,
-    Factors,
+    NonnegativeFactors,
     Steps,
     factorise,
     given_factors,
@@ -129,7 +129,7 @@ def _steps(
             mixing, redraws = data.weights * _spread_points(data.problem, rng), redraws - 1
             continue
         gram += max(penalty, 1e-13 * strongest) * np.eye(len(gram))
-        yield Factors(mixing, spectra), misfit(data.energy, gram, cross.T, mixing.T)
+        yield NonnegativeFactors(mixing, spectra), misfit(data.energy, gram, cross.T, mixing.T)
         blocks = spans(len(cross), gram.size, data.problem.monitor)
         parts = [barrier_solve(gram, cross[rows]) for rows in blocks]
         mixing, penalty = np.vstack(parts), max(_EASING * penalty, last_penalty)
