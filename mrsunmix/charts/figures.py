@@ -12,7 +12,7 @@ from mrsunmix.charts.mixtures import mixtures_chart
 from mrsunmix.charts.new_mixtures import residual_check_chart
 from mrsunmix.charts.parameters import parameters_chart
 from mrsunmix.charts.peak_areas import measurable_peaks
-from mrsunmix.charts.rank import rank_chart
+from mrsunmix.charts.rank import evolving_chart, is_series, rank_chart
 from mrsunmix.model.project import Anatomy, Run
 from mrsunmix.spatial.maps import MapView
 
@@ -30,7 +30,10 @@ def report_charts(run: Run, anatomy: Anatomy | None = None) -> list[Chart]:
         if result.data.grid is None:
             general.append(parameters_chart(result))
     general.append(mixture_fit_chart(run, _worst(run)))
-    general += [rank_chart(result.rank_evidence, result.rank)] if rank_matters(result) else []
+    if rank_matters(result):
+        general.append(rank_chart(result.rank_evidence, result.rank))
+        if is_series(result.data):
+            general.append(evolving_chart(result.data, result.rank_evidence))
     general += [mixtures_chart(result.data)] if several else []
     names = {chart.name for chart in own}
     return [*own, *(chart for chart in general if chart.panels and chart.name not in names)]

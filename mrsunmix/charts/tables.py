@@ -8,6 +8,7 @@ import numpy as np
 
 from mrsunmix.charts.evidence import is_applied
 from mrsunmix.charts.fitted import model_tables
+from mrsunmix.charts.run_areas import run_areas_table
 from mrsunmix.charts.words import MISSING, capitalised, number, with_units
 from mrsunmix.model.dataset import Dataset, Grid
 from mrsunmix.model.fitted import Parameter
@@ -19,8 +20,9 @@ _DIGITS = 4
 
 
 def result_tables(run: Run) -> list[Table]:
-    """The model's own tables, the most telling first, and then its parameters."""
-    return _filled([*model_tables(run.result.model, run), *_parameter_tables(run.result)])
+    """The model's own tables, the most telling first, then areas by run and parameters."""
+    own = model_tables(run.result.model, run)
+    return _joined(own, run_areas_table(run), *_parameter_tables(run.result))
 
 
 def single_parameters(result: Result) -> dict[str, Parameter]:
@@ -95,15 +97,19 @@ def shown_tables(run: Run) -> list[Table]:
     result, own = run.result, model_tables(run.result.model, run)
     listed = {cell for table in own[:1] for cell in table.columns[0][1].tolist()}
     rest = {name: each for name, each in result.parameters.items() if name not in listed}
-    amounts = [amounts_table(run)] if is_applied(result) else []
-    return _filled([*own, *amounts, *_parameter_tables(replace(result, parameters=rest))])
+    amounts = amounts_table(run) if is_applied(result) else None
+    parameters = _parameter_tables(replace(result, parameters=rest))
+    return _joined(own, amounts, run_areas_table(run), *parameters)
 
 
-def _parameter_tables(result: Result) -> list[Table]:
-    return list(filter(None, (parameters_table(result), mixture_parameters_table(result))))
+def _parameter_tables(result: Result) -> tuple[Table | None, ...]:
+    return parameters_table(result), mixture_parameters_table(result)
 
 
-def _filled(tables: list[Table]) -> list[Table]:
+def _joined(own: list[Table], *general: Table | None) -> list[Table]:
+    """A model's own table takes the place of the general one of the same title."""
+    titles = {table.title for table in own}
+    tables = [*own, *(table for table in general if table and table.title not in titles)]
     return [table for table in tables if table.columns and table.length]
 
 
