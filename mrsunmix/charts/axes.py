@@ -33,6 +33,13 @@ def drawn(values: Array, axis: Axis) -> Array:
     return np.where(np.isfinite(values), values, np.nan)
 
 
+def placed(mark: Mark, across: Axis) -> Mark:
+    """The mark with its `x` in drawn units."""
+    if not across.log or isinstance(mark, Picture):
+        return mark
+    return replace(mark, x=drawn(mark.x, across))
+
+
 def _remembered(find: Callable[[Panel], Limits]) -> Callable[[Panel], Limits]:
     """A range takes a pass over every mark, and is asked for at each repaint and mouse move."""
     found: WeakKeyDictionary[Panel, Limits] = WeakKeyDictionary()
@@ -62,8 +69,9 @@ def y_range(panel: Panel) -> Limits:
     """Fitted to what lies within the x range, so that zooming in magnifies small peaks."""
     if panel.y.limits is not None:
         return panel.y.limits
-    loose = [mark for mark in panel.marks if getattr(mark, "may_overflow", False)]
-    held = [mark for mark in panel.marks if mark not in loose]
+    marks = [placed(mark, panel.x) for mark in panel.marks]
+    loose = [mark for mark in marks if getattr(mark, "may_overflow", False)]
+    held = [mark for mark in marks if mark not in loose]
     low, high = _fitted(_heights(held, panel.x.limits), panel.y, _MARGIN)
     if not loose:
         return low, high

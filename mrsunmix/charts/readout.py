@@ -22,7 +22,7 @@ def readout(panel: Panel, x: float, y: float) -> str:
             continue
         if isinstance(mark, Curve) and not mark.label:
             continue
-        across = np.nan_to_num(np.abs(mark.x - x) / (right - left), nan=np.inf)
+        across = np.nan_to_num(np.abs(drawn(mark.x, panel.x) - x) / (right - left), nan=np.inf)
         rows = np.arange(len(mark.x)) if isinstance(mark, Points) else np.array([across.argmin()])
         distances = np.hypot(across[rows], (drawn(mark.y[rows], panel.y) - y) / (top - bottom))
         distances = np.nan_to_num(distances, nan=1e9) - _POINT_PULL * isinstance(mark, Points)

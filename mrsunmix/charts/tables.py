@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mrsunmix.charts.evidence import is_applied
+from mrsunmix.charts.evidence import MOST_TERMS, is_applied
 from mrsunmix.charts.fitted import model_tables
 from mrsunmix.charts.run_areas import run_areas_table
 from mrsunmix.charts.words import MISSING, capitalised, number, with_units
@@ -97,7 +97,11 @@ def shown_tables(run: Run) -> list[Table]:
     result, own = run.result, model_tables(run.result.model, run)
     listed = {cell for table in own[:1] for cell in table.columns[0][1].tolist()}
     rest = {name: each for name, each in result.parameters.items() if name not in listed}
-    amounts = amounts_table(run) if is_applied(result) else None
+    amounts = (
+        amounts_table(run)
+        if is_applied(result) and (not own or result.rank <= MOST_TERMS)
+        else None
+    )
     parameters = _parameter_tables(replace(result, parameters=rest))
     return _joined(own, amounts, run_areas_table(run), *parameters)
 

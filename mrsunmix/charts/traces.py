@@ -9,6 +9,7 @@ from mrsunmix.model.arrays import Array
 
 _GAP = 1.9  # a step this many times its neighbours has lost at least one point
 _MOST_GAPS = 20
+_LEAST_SIDE = 64
 _PICTURE_VALUES = 2**21  # in all the pictures of one chart
 
 
@@ -104,4 +105,7 @@ def image_panel(
     """`values` may be thinned; positions stay those of the whole image, of `shape`."""
     x, y = (-0.5, shape[1] - 0.5), (-0.5, shape[0] - 0.5)
     across, down = Axis(limits=x), Axis(limits=y, reverse=True)
-    return Panel((Picture(values, x, y, scale),), across, down, title, detail, aspect=1.0)
+    # A narrow strip is a matrix, such as of excitation and emission, and has no shape to keep.
+    is_strip = min(shape) < _LEAST_SIDE and max(shape) > 3 * min(shape)
+    aspect = shape[1] / shape[0] if is_strip else 1.0
+    return Panel((Picture(values, x, y, scale),), across, down, title, detail, aspect=aspect)

@@ -53,7 +53,7 @@ def _show_table(table: Table, most_rows: int) -> None:
     say(f"\n{table.title}")
     say_table(rows)
     if shown < table.length or is_wide:
-        say(f"  The file has all {table.length:,} rows and {len(table.columns)} columns.")
+        say(f"  The file has the whole table ({table.length:,} x {len(table.columns)}).")
 
 
 def list_written(run: Run, written: Sequence[Path], also: Collection[str]) -> None:

@@ -17,7 +17,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D
 
-from mrsunmix.charts.axes import drawn, x_range, y_range
+from mrsunmix.charts.axes import drawn, placed, x_range, y_range
 from mrsunmix.charts.chart import (
     INK,
     MUTED,
@@ -191,7 +191,7 @@ class _Page:
     def panel(self, panel: Panel, place: Place) -> None:
         plot, axes = place.plot, self._axes(place.plot)
         for order, mark in enumerate(panel.marks):
-            _draw_mark(axes, mark, panel, 1 + order / len(panel.marks))
+            _draw_mark(axes, placed(mark, panel.x), panel, 1 + order / len(panel.marks))
         if panel.aspect is None:
             for axis, marks in zip(
                 (axes.xaxis, axes.yaxis), plot_ticks(panel, plot, _EM), strict=True

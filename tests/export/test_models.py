@@ -67,10 +67,11 @@ def test_tables_and_figures_get_files_that_a_later_run_recognises(tmp_path):
     run = modelled(variables={"pH": np.arange(5.0)}, runs="aabbb")
     for each in own_formats(run):
         each.write(PROJECT, run, tmp_path / each.filename)
-    names = ["table-totals-a-b.csv", "table-parameters.csv", "table-parameters-by-mixture.csv"]
+    titles = ["totals-a-b", "areas-by-run", "parameters", "parameters-by-mixture"]
+    names = [f"table-{title}.csv" for title in titles]
     assert [each.filename for each in own_formats(run)] == [*names, "figure-own.png"]
-    assert len(earlier_exports(tmp_path, [])) == 4
-    totals, single, each = (rows_of(tmp_path / name) for name in names)
+    assert len(earlier_exports(tmp_path, [])) == 5
+    totals, _, single, each = (rows_of(tmp_path / name) for name in names)
     assert [row["amount"] for row in totals] == ["1.5", ""]
     assert list(single[0].values()) == ["k1", "0.25", "inf", "1/s", "Rate"]
     assert list(each[2]) == ["mixture", "run", "pH", "shift (Hz)", "shift error (Hz)"]

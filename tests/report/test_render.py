@@ -9,9 +9,11 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from mrsunmix.charts.chart import Axis, Chart, Panel, Points
 from mrsunmix.charts.components import components_chart
 from mrsunmix.charts.figures import report_charts
 from mrsunmix.charts.maps import MapOptions, maps_chart
+from mrsunmix.charts.readout import readout
 from mrsunmix.errors import Cancelled, UnmixError
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.project import PALETTE
@@ -111,3 +113,13 @@ def test_matplotlib_loads_only_to_draw_and_brings_no_window_system():
         "assert not {'matplotlib.pyplot', 'PySide6'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_marks_are_drawn_and_read_out_on_a_logarithmic_x_axis():
+    x, y = np.array([1e-6, 1e-4, 1e-2]), np.array([1.0, 2.0, 3.0])
+    panel = Panel((Points(x, y, "#ff0000", "Guest"),), Axis("Total (M)", log=True))
+    with Image.open(io.BytesIO(chart_bytes(Chart("a", "A", (panel,)), "png", dpi=50))) as image:
+        red = (np.array(image.convert("RGB")) == (255, 0, 0)).all(axis=2).any(axis=0)
+    starts = np.flatnonzero(np.diff(red.astype(int)) == 1)
+    assert len(starts) == 3 and abs(np.diff(starts, 2)[0]) <= 2
+    assert readout(panel, -4.1, 2) == "Guest: 2.000 at 0.0001 M"
