@@ -10,6 +10,7 @@ from PIL import Image
 from mrsunmix.io.describe import describe
 from mrsunmix.io.loading import file_filters, load
 from tests.io.made_up import notes, question, refusal
+from tests.io.makers import write_bruker
 
 equal = np.testing.assert_array_equal
 
@@ -76,15 +77,6 @@ def test_jcamp_agrees_with_other_libraries(public_data):
     equal(load(folder / "BRUKDIF.DX").mixtures[0], nmrglue.jcampdx.read(folder / "BRUKDIF.DX")[1])
     theirs = jcamp.readfile(str(folder / "PE1800.DX"))
     np.testing.assert_allclose(load(folder / "PE1800.DX").mixtures[0], theirs["y"])
-
-
-def write_bruker(folder, spectrum, exponent, order):
-    home = folder / "pdata" / "1"
-    home.mkdir(parents=True)
-    procs = {"SI": len(spectrum), "SF": 400, "OFFSET": 10, "SW_p": 4096, "NC_proc": exponent}
-    procs |= {"BYTORDP": int(order == ">"), "AXNUC": "<1H>", "TI": "<Jane Doe"}
-    (home / "procs").write_text("".join(f"##${key}= {value}\n" for key, value in procs.items()))
-    (spectrum / 2.0**exponent).astype(f"{order}i4").tofile(home / "1r")
 
 
 def test_bruker_spectra_are_scaled_and_placed(tmp_path):

@@ -45,9 +45,12 @@ def _listed(header: Header, form: str, body: str, declared: int) -> tuple[Array,
     """(XY..XY), or with a width or a multiplicity after each pair."""
     if "." not in body and re.search(r"\d,\d+(?:, |[ \t]|; ?)[-+]?\d+,\d", body):
         # "41,200 43,999" is two peaks, but "400,00, 0,05" is one point.
-        count = len(PLAIN_NUMBER.findall(with_points := _DECIMAL_COMMA.sub(".", body)))
-        is_one_point = abs(count / 2 - declared) <= 1 if declared else ", " in body
-        body = with_points if is_one_point or "," in header.get("FIRSTX", "") else body
+        with_points = _DECIMAL_COMMA.sub(".", body)
+        off = [abs(len(PLAIN_NUMBER.findall(text)) - 2 * declared) for text in (with_points, body)]
+        is_one_point = (
+            off[0] < off[1] if declared else ", " in body or "," in header.get("FIRSTX", "")
+        )
+        body = with_points if is_one_point else body
     numbers = [token.replace("?", "nan") for token in PLAIN_NUMBER.findall(body)]
     axis, values = np.array(numbers, float).reshape(-1, 3 if "W" in form.upper() else 2).T[:2]
     scaled, last = axis * stated(header, "XFACTOR", 1.0), stated(header, "LASTX", np.nan)
@@ -77,16 +80,19 @@ def _on_steps(header: Header, body: str, declared: int, monitor: Monitor) -> tup
             axes.append(first + (last - first) / (declared - 1) * np.arange(count))
         if np.isnan(even).any() and len(marks) > 1 and is_monotonic(marks):
             axes = [np.polyval(np.polyfit(found.line_starts, marks, 1), np.arange(count))]
-        axis = min(axes, key=lambda axis: _steps_off(axis, marks, found))
-        if _steps_off(axis, marks, found) < 1.5 and (count == declared or len(marks) > 2):
+        axis = min(axes, key=lambda axis: np.abs(_steps_off(axis, marks, found)).max())
+        off = _steps_off(axis, marks, found)
+        # A lost line shows as a jump in how far the lines lie from their places.
+        is_borne_out = abs(count - declared) <= 1 or (len(marks) > 2 and np.ptp(off) < 0.6)
+        if np.abs(off).max() < 1.5 and is_borne_out:
             return axis, values
         if count == declared and np.isfinite(even).all():
             return _uneven(marks, found, even), values
     raise ValueError("not as many points as declared")
 
 
-def _steps_off(axis: Array, marks: Array, found: Ordinates) -> float:
-    return float(np.abs(axis[found.line_starts] - marks).max() / abs(axis[1] - axis[0]))
+def _steps_off(axis: Array, marks: Array, found: Ordinates) -> Array:
+    return np.asarray((axis[found.line_starts] - marks) / (axis[1] - axis[0]))
 
 
 def _uneven(marks: Array, found: Ordinates, even: Array) -> Array:

@@ -93,3 +93,17 @@ def test_a_finer_mask_that_runs_the_other_way_marks_the_right_voxels(tmp_path):
     nibabel.save(nibabel.Nifti1Image(np.ones((2, 2, 2)), np.eye(4)), mask)
     with pytest.raises(UnmixError, match="No voxel"):
         load(path, mask=mask)
+
+
+def test_a_mask_is_placed_through_the_space_that_both_files_have(tmp_path):
+    path = write_nifti(tmp_path / "a.nii", scaled(np.ones((4, 1, 3))), FLIPPED)
+    image = nibabel.load(path, mmap=False)
+    image.set_sform(FLIPPED, "scanner")
+    nibabel.save(image, path)
+    mask = nibabel.Nifti1Image(np.eye(12, dtype="u1")[5].reshape(4, 1, 3), np.eye(4))
+    mask.set_sform(np.diag([-1, 1, 1, 1]), "mni")
+    mask.set_qform(FLIPPED, "scanner")
+    nibabel.save(mask, tmp_path / "mask.nii")
+    data = load(path, mask=tmp_path / "mask.nii")
+    assert np.flatnonzero(data.variables["mask"]).tolist() == [5]
+    assert (data.grid.placement.shape, data.grid.placement.sform_code) == ((4, 1, 3), 1)
