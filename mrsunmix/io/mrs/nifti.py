@@ -43,6 +43,7 @@ def _read(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
     dimensions = dimensions_of(shape, fields)
     decays = decays.transpose(*range(len(shape) - 1, 3, -1), 0, 1, 2, 3)
     decays = decays.reshape(*(found.length for found in dimensions), *shape[:4])
+    is_edited = any(found.tag == EDIT for found in dimensions)
     decays, dimensions, chosen = choose_condition(decays, dimensions, name, reading)
     notes += chosen
     if is_map := shape[:3] != (1, 1, 1):
@@ -62,6 +63,8 @@ def _read(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
         notes += (f"Each mixture has {coils} coils, which the step Combine coils joins.",)
     rows_each = coils * int(np.prod(shape[:3]))
     variables = {key: values.repeat(rows_each) for key, values in series_variables(series).items()}
+    if is_edited and str(reading["condition"]).lower() == "difference":
+        variables["edit difference"] = np.ones(len(data.mixtures))
     return replace(data, labels=_labels(shape[:3], series, coils), notes=notes, variables=variables)
 
 

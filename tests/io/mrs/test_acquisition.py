@@ -50,7 +50,9 @@ def test_jmrui_keeps_a_named_nucleus(tmp_path, stated, nucleus):
 def test_the_difference_is_on_minus_off_whatever_the_stored_sign(tmp_path, names, sign):
     header = {"dim_5": "DIM_DYN", "dim_6": "DIM_EDIT", "dim_6_header": {"EditCondition": names}}
     path = write_nifti(tmp_path / "a.nii", scaled([[[[[3, sign], [6, 2 * sign]]]]]), **header)
-    assert np.allclose(sizes(load(path, condition="difference")), [2, 4])
+    difference = load(path, condition="difference")
+    assert np.allclose(sizes(difference), [2, 4])
+    assert difference.variables["edit difference"].all()
     variables = {key: list(v) for key, v in load(path, condition="all").variables.items()}
     assert variables == {"edit": [1, 1, 2, 2], "edit on": [1, 1, 0, 0], "repeat": [1, 2, 1, 2]}
 

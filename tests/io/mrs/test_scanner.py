@@ -43,6 +43,7 @@ def write_philips(path, decays, **extra):
     fields |= {"samples": decays.shape[1], "rows": len(decays), "sample_frequency": 1 / DWELL}
     fields |= {"synthesizer_frequency": MHZ * 1e6, "repetition_time": 2000, "offset_frequency": 0}
     fields |= {"spectrum_inversion_time": 0, "volume_selection_enable": '"no"'} | extra
+    fields |= {"patient_position": "head_first", "patient_orientation": "supine"}
     path.with_suffix(".SPAR").write_text("".join(f"{k} : {v}\n" for k, v in fields.items()))
     # A VAX float is four times an IEEE one, with its halves the other way round.
     halves = (4 * decays).astype("<c8").view("<u2").reshape(-1, 2)
