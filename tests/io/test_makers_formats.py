@@ -120,8 +120,10 @@ def test_andi_chromatograms_and_other_netcdf(tmp_path):
         ("a.jws", b"\xd0\xcf\x11\xe0", "JASCO"),
         ("a.spc", b"\xd0\xcf\x11\xe0", "Shimadzu"),
         ("a.raw", b"\x01\xa1F\0i\0n\0n\0", "Xcalibur"),
+        ("a.sif", b"Andor Technology Multi-Channel File\n" + b"1 2\n" * 2000, "Andor"),
         ("a.ProcSpec", b"PK\3\4", "Ocean"),
     ],
+    ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_other_makers_are_refused_by_name(tmp_path, name, start, maker):
     (tmp_path / name).write_bytes(start + bytes(range(256)))

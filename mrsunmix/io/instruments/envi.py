@@ -10,7 +10,8 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.io.access.source import Source
 from mrsunmix.io.arrays.cube import spectra_along
 from mrsunmix.io.inference.axes import NO_AXIS, put_in_order
-from mrsunmix.io.inference.vocabulary import axis_named, spectral_unit, tidy_unit
+from mrsunmix.io.inference.vocabulary import spectral_unit
+from mrsunmix.io.instruments.measured import named_by
 from mrsunmix.io.reader import Reader, Reading
 from mrsunmix.limits import check_size
 from mrsunmix.model.arrays import Array
@@ -154,9 +155,8 @@ def _on_wavelengths(data: Dataset, header: dict[str, str]) -> Dataset:
         mixtures, axis = mixtures[:, is_good], axis[is_good]
         notes.append(f"Left out the {(~is_good).sum()} bands that the header marks as bad.")
     mixtures, axis, sorting = put_in_order(mixtures, axis)
-    data = replace(
-        data, mixtures=mixtures, axis=axis, axis_units=tidy_unit(units), axis_name=axis_named(units)
-    )
+    name, units = named_by(units)
+    data = replace(data, mixtures=mixtures, axis=axis, axis_units=units, axis_name=name)
     return data.with_notes(*notes, *sorting, *([] if has_axis else [NO_AXIS]))
 
 

@@ -12,7 +12,7 @@ from mrsunmix.io.collection.combine import combine
 from mrsunmix.io.inference.channels import choose_spectra
 from mrsunmix.io.inference.quantities import signal_named
 from mrsunmix.io.inference.roles import Roles
-from mrsunmix.io.inference.vocabulary import axis_named, names_time, tidy_unit, time_unit
+from mrsunmix.io.inference.vocabulary import names_time, tidy_unit, time_unit
 from mrsunmix.io.instruments import measured, sticks
 from mrsunmix.io.instruments.jcamp_points import Header, points, stated
 from mrsunmix.io.instruments.jcamp_syntax import records
@@ -150,10 +150,9 @@ def _spectrum(header: Header, table: str, monitor: Monitor) -> Dataset:
         if "PEAK" in header["FORM"] or not is_profile:
             heights, axis = sticks.on_shared_positions([(values[None], axis)])
             return measured.on_axis(heights, axis, measured.MASS, sticks.STICKS, notes)
-    along = (axis_named(header.get("XLABEL", "")) or axis_named(units), tidy_unit(units))
-    if along[1] == "cm-1":
-        is_raman = "RAMAN" in kind or along == measured.RAMAN_SHIFT
-        along = measured.RAMAN_SHIFT if is_raman else measured.WAVENUMBER
+    along = measured.named_by(units)
+    if along == measured.WAVENUMBER and "RAMAN" in f"{kind} {units} {header.get('XLABEL')}".upper():
+        along = measured.RAMAN_SHIFT
     named = (signal_named(header.get(label, "")) for label in ("YUNITS", "YLABEL"))
     data = measured.on_axis(values[None], axis, along, next(filter(None, named), ""), notes)
     mhz = stated(header, ".OBSERVEFREQUENCY", 0.0)

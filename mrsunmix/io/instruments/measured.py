@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from mrsunmix.io.inference.axes import put_in_order
+from mrsunmix.io.inference.vocabulary import axis_named, tidy_unit
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 
@@ -11,6 +12,13 @@ WAVENUMBER, RAMAN_SHIFT = ("Wavenumber", "cm-1"), ("Raman shift", "cm-1")
 NANOMETRES, MICROMETRES = ("Wavelength", "nm"), ("Wavelength", "µm")
 MASS = ("Mass-to-charge ratio", "m/z")
 UNNAMED = ("", "")
+
+
+def named_by(units: str) -> tuple[str, str]:
+    """The axis of an optical spectrum in these units."""
+    units = tidy_unit(units)
+    known = (axis for axis in (WAVENUMBER, NANOMETRES, MICROMETRES, MASS) if axis[1] == units)
+    return next(known, (axis_named(units), units))
 
 
 def on_axis(

@@ -11,12 +11,12 @@ _ANDI = "as ANDI (AIA) netCDF"
 _FORMATS: tuple[tuple[str, str, str, tuple[bytes, ...]], ...] = (
     ("a PerkinElmer Spectrum file", _JCAMP, ".sp .fsm .lsc .imp", (b"PEPE",)),
     ("an OMNIC series", "as an SPG group", ".srs .srsx", (b"Spectral Exte File",)),
-    ("an OMNIC map", "as ENVI, or split it into SPA files", ".map .mapx", ()),
+    ("an OMNIC map", "as ENVI, or split it into SPA files", ".map .mapx", (b"Spectral Exte File",)),
     ("a JASCO Spectra Manager file", _JCAMP, ".jws .jwb .jwa", (b"L~S ",)),
     ("a Shimadzu LabSolutions file", _TEXT, ".ispd .smf .vspd .lcd .gcd .qgd .fs2f", ()),
     ("an Agilent Cary file", "as CSV", ".dsw .bsw .dkn .bkn .fbsw .fdsw .bsk", (b"\x11Varian",)),
     ("an Agilent UV-Visible ChemStation file", "as CSV", ".sd .kd", ()),
-    ("an Agilent FTIR file", "as SPC, ENVI or CSV", ".a2r .bsp .dmt .dms .dmd .seq", ()),
+    ("an Agilent FTIR file", "as SPC, ENVI or CSV", ".a2r .bsp .dmt .dms .dmd .drd .seq", ()),
     ("an Agilent single-channel chromatogram", _ANDI, ".ch", ()),
     ("an Agilent mass spectrometry run", _ANDI, ".ms", (b"\x012\0\0",)),
     ("an Agilent OpenLab run", f"{_ANDI}, or unzip its .uv file", ".dx .sirslt", ()),
@@ -41,6 +41,7 @@ _FORMATS: tuple[tuple[str, str, str, tuple[bytes, ...]], ...] = (
     ("a Gatan DigitalMicrograph file", "as EMSA, or as HDF5 with HyperSpy", ".dm3 .dm4", ()),
     ("a Bruker Esprit file", "as EMSA, or as HDF5 with HyperSpy", ".bcf", ()),
     ("a microscope's own file", "as TIFF", ".czi .lif .nd2 .oib .oir", (b"ZISRAWFILE",)),
+    ("a Gwyddion field", "as text or TIFF", ".gsf .gwy", (b"Gwyddion", b"GWYP")),
     ("an Origin project", "as CSV", ".opj .opju .ogw", (b"CPYA ", b"CPYUA ")),
     ("an Igor Pro file", "as text or HDF5", ".ibw .pxp", ()),
     ("an Unscrambler file", "as CSV or MATLAB", ".unsb .00d", ()),
@@ -60,12 +61,16 @@ def _format(source: Source) -> tuple[str, str] | None:
     """Text under one of these extensions is left to the table reader."""
     if source.head_text.lstrip().startswith("<"):
         return next(((w, how) for w, how, ends in _MARKUP if source.suffix in ends.split()), None)
-    if source.head_text or not source.head:
-        return None
-    signed = (entry for entry in _FORMATS if source.head.startswith(entry[3]))
-    named = (entry for entry in _FORMATS if source.suffix in entry[2].split())
-    found = next(signed, None) or next(named, None)
-    return found[:2] if found else None
+    # A header of text may come before the binary numbers.
+    can_be_signed, is_binary = b"\0" in source.head, bool(source.head) and not source.head_text
+    fits = [
+        (
+            can_be_signed and source.head.startswith(starts),
+            is_binary and source.suffix in ends.split(),
+        )
+        for _, _, ends, starts in _FORMATS
+    ]
+    return _FORMATS[fits.index(max(fits))][:2] if any(max(fits)) else None
 
 
 def _refuse(source: Source, reading: Reading, monitor: Monitor) -> Dataset:

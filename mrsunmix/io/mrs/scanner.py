@@ -24,7 +24,7 @@ from mrsunmix.model.progress import Monitor
 
 _PROGRAM = "from spec2nii.spec2nii import main; main()"
 _STEM = "scan"
-_WATER = re.compile(r"ref|ecc|quant|water|rf_off|vapor_ovs")
+_WATER = re.compile(r"ref|ecc|quant|water|rf_off|ovs")
 _POLL_S = 0.1
 
 

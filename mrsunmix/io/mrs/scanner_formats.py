@@ -37,7 +37,7 @@ def conversion_of(source: Source) -> Conversion | None:
         return Conversion("a Siemens RDA file", ("rda", path)) if is_siemens else None
     if re.fullmatch(r"P\d{5}\.7(\.\w+)?", source.name) or (is_binary and source.suffix == ".7"):
         return Conversion("a GE P-file", ("ge", path))
-    if is_binary and source.suffix == ".dat" and _is_twix(source):
+    if source.suffix == ".dat" and _is_twix(source):
         # Measurement 0 is the last one; those before it are the scanner's adjustments.
         return Conversion("a Siemens Twix file", ("twix", "-q", "-e", "image", "-m", "0", path))
     if head and source.suffix in (".sdat", ".spar"):
@@ -101,6 +101,6 @@ def _dicom(path: Path, first: Source) -> Conversion:
 
 
 def _is_twix(source: Source) -> bool:
-    first, second = struct.unpack_from("<II", source.head)
-    has_directory = first == 0 and 0 < second <= 64
-    return has_directory or b"Config\0" in source.head or source.name.lower().startswith("meas")
+    """A directory of measurements, or else the first header, which is long enough to seem text."""
+    first, second = struct.unpack_from("<II", source.head.ljust(8, b"\1"))
+    return (first == 0 and 0 < second <= 64) or source.head.startswith(b"Config\0", 8)
