@@ -17,7 +17,7 @@ _MOST_TRIALS = 150  # each way
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class ComparedBand:
     """`band` marks the points to compare, `width` is a line's and `reach` the largest shift.
 
     Only the band and a margin are kept, as short decays in single precision.

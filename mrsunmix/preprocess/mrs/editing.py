@@ -9,7 +9,7 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
 from mrsunmix.preprocess.general.selection import within
-from mrsunmix.preprocess.mrs.comparison import Comparison
+from mrsunmix.preprocess.mrs.comparison import ComparedBand
 from mrsunmix.preprocess.mrs.decays import TimeDomain
 from mrsunmix.preprocess.mrs.peaks import line_width, signal_band
 from mrsunmix.preprocess.mrs.series import DIFFERENCE, EDIT, EDIT_ON, groups_along, merged
@@ -30,7 +30,7 @@ def aligned_conditions(data: Dataset) -> Dataset:
     band = signal_band(data, [_UNEDITED_PPM] if is_proton(data) else ())
     band = band if band.sum() >= 8 else signal_band(data, ())
     width, inverted = line_width(data, band), False
-    comparison = Comparison(domain, band, width, _REACH_IN_WIDTHS * width)
+    comparison = ComparedBand(domain, band, width, _REACH_IN_WIDTHS * width)
     for first, *others in groups_along(data, EDIT):
         for row in others:
             shift, phase = _onto(comparison, *comparison.decays(spectra[[first, row]]))
@@ -40,7 +40,7 @@ def aligned_conditions(data: Dataset) -> Dataset:
     return replace(data, mixtures=spectra).with_notes(*[note] * inverted)
 
 
-def _onto(comparison: Comparison, target: Array, decay: Array) -> tuple[float, float]:
+def _onto(comparison: ComparedBand, target: Array, decay: Array) -> tuple[float, float]:
     """Least absolute differences, since least squares would hide part of the edited peak."""
     wanted, short = comparison.values(target[None]), comparison.short
     (shift,), (phase,), _ = comparison.best_fit(decay[None], wanted)

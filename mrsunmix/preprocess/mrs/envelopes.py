@@ -11,12 +11,12 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 from mrsunmix.preprocess.mrs.registration_steps import as_complex, as_real, tracked_subspace
 
-LIKELY = np.array([0.3, 0.3, 0.2, 0.1])  # sizes of a, b, p and f
-
+_LIKELY = np.array([0.3, 0.3, 0.2, 0.1])  # sizes of a, b, p and f
 _EXPONENTS = (-12.0, 3.0)
 _HIGHEST_RANK = 4
-_PASSES_A_RANK = 5
+_PASSES_A_RANK = 4
 _ABOVE_NOISE = 1.3
+_NOISE_SCATTER = 1.5  # the most that noise alone gives, over its expected variance
 
 
 def envelopes(terms: Array, age: Array) -> Array:
@@ -27,22 +27,42 @@ def envelopes(terms: Array, age: Array) -> Array:
     return sizes * np.cos(angles) + 1j * (sizes * np.sin(angles))
 
 
-def learn_shapes(decays: Array, age: Array, monitor: Monitor) -> Array:
-    """s (K, M), with the typical envelope. Each rank settles before the next is allowed."""
+def learn_shapes(decays: Array, age: Array, monitor: Monitor) -> tuple[Array, Array]:
+    """s (K, M) with the typical envelope, and the covariance (4, 4) of the terms between mixtures.
+
+    Each rank settles before the next is allowed.
+    """
+    spread = np.diag(_LIKELY**2)
     terms, shapes = np.zeros((len(decays), 4)), np.empty((0, len(age)), np.complex64)
     left = tracked_subspace(as_real(decays), 5)
     for _ in range(min(_HIGHEST_RANK, max(1, len(decays) // 4))):
         shapes = np.vstack([shapes, as_complex(left.right[:1]).astype(np.complex64)])
         for _ in range(_PASSES_A_RANK):
             monitor.check()
-            weights, terms = fit_envelopes(decays, shapes, age, terms, 1)
+            weights, terms, errors = fit_envelopes(decays, shapes, age, spread, terms, 1)
             terms -= np.median(terms, axis=0)
             shapes = shapes_given(decays, weights, envelopes(terms, age))
         model = envelopes(terms, age) * (weights @ shapes)
         left = tracked_subspace(as_real(decays - model), 5)
         if left.values[0] <= _ABOVE_NOISE * left.values[-1]:
             break
-    return shapes
+    for _ in range(_PASSES_A_RANK):  # the guessed prior would bias the spread that replaces it
+        weights, terms, errors = fit_envelopes(decays, shapes, age, 16 * spread, terms, 1)
+        terms -= np.median(terms, axis=0)
+        shapes = shapes_given(decays, weights, envelopes(terms, age))
+    return shapes, _true_spread(terms, errors)
+
+
+def _true_spread(terms: Array, errors: Array) -> Array:
+    """Their covariance less that of their `errors`, so that what only noise varies is held still."""
+    sizes = np.einsum("ikk,k->i", errors, _LIKELY**-2.0)
+    trust = 1 / np.maximum(sizes, np.quantile(sizes, 0.2)) ** 2
+    trust /= trust.sum()
+    root = np.linalg.cholesky(np.tensordot(trust, errors, 1))
+    whitened = np.linalg.solve(root, terms.T)
+    ratios, directions = np.linalg.eigh(whitened * trust @ whitened.T)
+    directions = root @ directions
+    return directions * np.maximum(ratios - _NOISE_SCATTER, 0.05) @ directions.T
 
 
 def shapes_given(decays: Array, weights: Array, factors: Array) -> Array:
@@ -55,10 +75,10 @@ def shapes_given(decays: Array, weights: Array, factors: Array) -> Array:
 
 
 def fit_envelopes(
-    decays: Array, shapes: Array, age: Array, terms: Array, steps: int
-) -> tuple[Array, Array]:
-    """Weights (I, K) and terms (I, 4), from these `terms`."""
-    rank, count = len(shapes), len(decays)
+    decays: Array, shapes: Array, age: Array, spread: Array, terms: Array, steps: int
+) -> tuple[Array, Array, Array]:
+    """Weights (I, K), terms (I, 4) and their covariances (I, 4, 4), with `spread` as a prior."""
+    rank, count, prior = len(shapes), len(decays), np.linalg.inv(spread)
     moves = np.array([-age, -(age**2), 1j * np.ones(len(age)), 1j * age], np.complex64)
     pairs = (shapes[:, None] * shapes.conj()).real.reshape(rank * rank, -1).T
     crossed = (moves[:, None] * moves.conj()).real.reshape(16, -1).T
@@ -76,9 +96,10 @@ def fit_envelopes(
         coupling = (as_real(power * model) @ mixed).reshape(count, rank, 4)
         curvature = ((power * np.abs(model) ** 2) @ crossed).reshape(count, 4, 4)
         slope = (((turned - power * model) * model.conj()) @ moves.conj().T).real
-        noise = np.mean(np.abs(decays - factors * model) ** 2, axis=1, dtype=float)
-        prior = (noise + 1e-6 * curvature[:, 3, 3] + 1e-30)[:, None] / LIKELY**2
-        system = curvature - coupling.mT @ inverse @ coupling + prior[:, :, None] * np.eye(4)
-        change = np.linalg.solve(system, (slope - prior * terms)[:, :, None])[:, :, 0]
-        terms = terms + change / np.abs(change / LIKELY).max(axis=1, keepdims=True).clip(1)
-    return weights, terms
+        telling = power * np.abs(model) ** 2 * age + 1e-30  # the noise varies with time
+        noise = np.average(np.abs(decays - factors * model) ** 2, axis=1, weights=telling) / 2
+        noise = (noise + 1e-8 * curvature[:, 3, 3].astype(float) + 1e-30)[:, None, None]
+        errors = np.linalg.inv((curvature - coupling.mT @ inverse @ coupling) / noise + prior)
+        change = (errors @ (slope[:, :, None] / noise - prior @ terms[:, :, None]))[:, :, 0]
+        terms = terms + change / np.abs(change / _LIKELY).max(axis=1, keepdims=True).clip(1)
+    return weights, terms, errors

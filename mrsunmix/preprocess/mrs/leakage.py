@@ -14,12 +14,12 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, Grid
 from mrsunmix.model.progress import Monitor
 from mrsunmix.numerics.polynomials import polynomials
-from mrsunmix.preprocess.edits import blocks, build_rows
+from mrsunmix.preprocess.edits import blocks, build_rows, take_mixtures
 from mrsunmix.preprocess.general.selection import within
 from mrsunmix.preprocess.mrs.alignment import templates_of
 from mrsunmix.preprocess.mrs.decays import TimeDomain
 from mrsunmix.preprocess.mrs.patterns import band_patterns, noise_edge, typical_noise
-from mrsunmix.preprocess.mrs.registration import corrector
+from mrsunmix.preprocess.mrs.registration import corrector, spread_rows
 from mrsunmix.preprocess.mrs.registration_steps import as_complex, as_real, tracked_subspace
 from mrsunmix.spatial.neighbours import smoothed
 
@@ -29,7 +29,9 @@ _READ_PPM, _MODELLED_PPM = (0.0, 1.8), (-0.3, 4.0)
 _TAIL_DEGREE = 2
 _MOST_SHAPES = 16
 _LARGEST_LEAK = 0.5  # of a scalp voxel, in its neighbour
+_STRONG_SHAPES, _LEEWAY = 3, 2.0
 _PASSES = 2
+_SAMPLE = 160  # voxels to learn the alignment from, which need only be rough
 _MOST_TISSUES = 5
 _STANDS_OUT = 3.0
 
@@ -71,7 +73,8 @@ class _Frame:
     def __init__(self, cleaned: Dataset, monitor: Monitor) -> None:
         spectra, self._monitor = cleaned.mixtures, monitor
         self._domain = TimeDomain.of(spectra, cleaned.axis)
-        corrections = corrector(self._domain, templates_of(cleaned, monitor))
+        sample = take_mixtures(cleaned, spread_rows(len(spectra), _SAMPLE))
+        corrections = corrector(self._domain, templates_of(sample, monitor, highest_rank=3))
         found = [corrections(spectra[rows]) for rows in blocks(spectra, monitor)]
         self._shifts, self._phases = np.hstack(found)
         self.points = within(cleaned.axis, [_MODELLED_PPM])
@@ -99,8 +102,10 @@ def find_leak(brain: Dataset, grid: Grid, shapes: Array, depth: Array, monitor: 
     """`depth` (I,) is each voxel's distance from the scalp. The first pass takes M as zero."""
     spectra, axis, quiet = brain.mixtures, brain.axis, monitor.quiet()
     reader = np.zeros(shapes.shape[::-1], shapes.dtype)
-    reader[within(axis, [_READ_PPM])] = np.linalg.pinv(_lipid_peaks(shapes, axis))
+    peaks = _lipid_peaks(shapes, axis)
+    reader[within(axis, [_READ_PPM])] = np.linalg.pinv(peaks)
     noise, whole = typical_noise(spectra) / np.sqrt(2), spectra @ reader
+    errors = np.sqrt(2) * noise / np.linalg.norm(peaks, axis=1)
     leak = Leak(whole, shapes, np.zeros(len(spectra), dtype=bool), False)
     for number in range(_PASSES):
         monitor.fraction(number / _PASSES)
@@ -117,7 +122,17 @@ def find_leak(brain: Dataset, grid: Grid, shapes: Array, depth: Array, monitor: 
             tissues, _ = _regressed(smooth, smoothed(grid, weights), depth, lesion > 0)
         amounts = whole - frame.read(weights, as_complex(tissues), reader)
         leak = Leak(amounts, shapes, leak.lesion | (lesion > 0), doubtful)
-    return leak
+    return replace(leak, amounts=_above_noise(leak.amounts, errors))
+
+
+def _above_noise(amounts: Array, errors: Array) -> Array:
+    """Wiener's gains. A voxel takes a like share of every shape, so the strong ones tell its leak.
+
+    Noise read as a weak shape would otherwise be spread over the whole spectrum.
+    """
+    trust = np.minimum(errors[:_STRONG_SHAPES].max() / errors, 1) ** 2
+    share = _LEEWAY * (np.abs(amounts) ** 2 @ trust / trust.sum())[:, None]
+    return amounts * (share / np.maximum(share + errors**2, 1e-300)).astype(amounts.real.dtype)
 
 
 def _tissue_weights(aligned: Array, noise: float) -> Array:

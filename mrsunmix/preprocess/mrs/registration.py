@@ -15,7 +15,7 @@ import numpy as np
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 from mrsunmix.numerics.subspace import Subspace
-from mrsunmix.preprocess.mrs.comparison import Comparison
+from mrsunmix.preprocess.mrs.comparison import ComparedBand
 from mrsunmix.preprocess.mrs.decays import TimeDomain
 from mrsunmix.preprocess.mrs.patterns import noise_levels
 from mrsunmix.preprocess.mrs.registration_steps import (
@@ -44,7 +44,7 @@ _WELL_EXPLAINED = 0.8
 class _Sample:
     """Some of the decays, with their corrections so far."""
 
-    comparison: Comparison
+    comparison: ComparedBand
     decays: Array
     shifts: Array
     phases: Array
@@ -86,7 +86,7 @@ def learn_templates(
     `band` marks the points to compare and `width` is a line's width. The typical mixture is not
     shifted, and the phase common to all is left arbitrary.
     """
-    comparison = Comparison(TimeDomain.of(spectra, axis), band, width, reach)
+    comparison = ComparedBand(TimeDomain.of(spectra, axis), band, width, reach)
     state = _begin(spectra[spread_rows(len(spectra), _SAMPLE)], comparison)
     for number in range(_TEMPLATE_PASSES):
         monitor.check()
@@ -109,7 +109,7 @@ def learn_templates(
 def corrector(domain: TimeDomain, learned: Learned) -> Callable[[Array], tuple[Array, Array]]:
     """From some rows to the shifts and phases for `domain.shifted`; real rows keep their phase."""
     width, reach = learned["width and reach"]
-    comparison = Comparison(domain, learned["band"].astype(bool), width, reach)
+    comparison = ComparedBand(domain, learned["band"].astype(bool), width, reach)
     templates = as_complex(learned["templates"])
 
     def corrections(spectra: Array) -> tuple[Array, Array]:
@@ -127,7 +127,7 @@ def spread_rows(count: int, most: int) -> Array:
     return np.sort(np.random.default_rng(0).choice(count, most, replace=False))
 
 
-def _begin(spectra: Array, comparison: Comparison) -> _Sample:
+def _begin(spectra: Array, comparison: ComparedBand) -> _Sample:
     """Huge mixtures, such as voxels on the scalp, must not decide for the rest.
 
     Nor may empty ones be raised to the size of the rest, even where they are the majority.

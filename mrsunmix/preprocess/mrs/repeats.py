@@ -7,7 +7,7 @@ from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Option
 from mrsunmix.model.progress import Monitor
 from mrsunmix.preprocess.mrs.alignment import aligned_rows, templates_of
-from mrsunmix.preprocess.mrs.comparison import Comparison
+from mrsunmix.preprocess.mrs.comparison import ComparedBand
 from mrsunmix.preprocess.mrs.decays import TimeDomain
 from mrsunmix.preprocess.mrs.editing import aligned_conditions
 from mrsunmix.preprocess.mrs.patterns import typical_noise
@@ -41,7 +41,7 @@ def _registered(group: Dataset, beyond: float, monitor: Monitor) -> tuple[Array,
     learned = templates_of(group, monitor, highest_rank=1)
     spectra, shifts = aligned_rows(group, learned, monitor)
     domain, width = TimeDomain.of(spectra, group.axis), learned["width and reach"][0]
-    comparison = Comparison(domain, learned["band"], width, 0.0)
+    comparison = ComparedBand(domain, learned["band"], width, 0.0)
     values = comparison.values(comparison.decays(spectra))
     noise = typical_noise(spectra) / (float(np.abs(spectra).max()) or 1.0)
     noise *= np.sqrt(np.mean(comparison.window**2))

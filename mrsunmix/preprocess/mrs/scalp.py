@@ -43,9 +43,11 @@ def remove_lipid(data: Dataset, monitor: Monitor) -> Dataset:
         notes.append(f"Kept lipid or lactate that does not come from the scalp, at {where}.")
     if leak.doubtful:
         notes.append(
-            "Here the scalp's leak cannot be told from a lesion's lipid in deep voxels either, and "
-            "both were removed. Compare with Remove scalp lipid switched off."
+            "The leak is too uneven to be told surely from a lesion's lipid, even in deep voxels. "
+            "Compare with Remove scalp lipid switched off."
         )
+    elif leak.lesion.any() and depth[leak.lesion].min() < DEEP + 0.75:
+        notes.append("That lesion comes close to the scalp, so its outer part may have lost lipid.")
     return replace(data, mixtures=spectra).with_notes(*notes)
 
 

@@ -8,7 +8,7 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
 from mrsunmix.preprocess.edits import map_rows
-from mrsunmix.preprocess.mrs.comparison import Comparison
+from mrsunmix.preprocess.mrs.comparison import ComparedBand
 from mrsunmix.preprocess.mrs.decays import TimeDomain
 from mrsunmix.preprocess.mrs.envelopes import envelopes, fit_envelopes, learn_shapes, shapes_given
 from mrsunmix.preprocess.mrs.levelling import FEWEST_MIXTURES
@@ -17,7 +17,7 @@ from mrsunmix.preprocess.mrs.registration import spread_rows
 from mrsunmix.preprocess.step_type import Learned, StepType, is_spectra
 
 _SAMPLE = 768
-_OLDEST = 10.0  # decay constants of a typical line; nothing is left after that
+_OLDEST = 5.0  # decay constants of a typical line; later, the shapes would fit noise and stall
 _BASELINE_POINTS = 5  # the first of a decay, which hold the tails of water
 _STEPS = 6
 
@@ -25,7 +25,7 @@ _STEPS = 6
 class _Fitter:
     def __init__(self, data: Dataset, band: Array, width: float) -> None:
         self.domain = TimeDomain.of(data.mixtures, data.axis)
-        self._comparison = Comparison(self.domain, band, width, 0.0)
+        self._comparison = ComparedBand(self.domain, band, width, 0.0)
         self.whole_age = np.pi * width * np.abs(self.domain.time)
         age = np.pi * width * np.abs(self._comparison.short.time)
         self._times = slice(
@@ -36,10 +36,10 @@ class _Fitter:
     def short(self, spectra: Array) -> Array:
         return np.ascontiguousarray(self._comparison.decays(spectra)[:, self._times])
 
-    def fit(self, spectra: Array, shapes: Array) -> tuple[Array, Array]:
+    def fit(self, spectra: Array, shapes: Array, spread: Array) -> tuple[Array, Array]:
         start = np.zeros((len(spectra), 4))
         decays = self.short(spectra)
-        weights, terms = fit_envelopes(decays, shapes, self.age, start, _STEPS)
+        weights, terms, _ = fit_envelopes(decays, shapes, self.age, spread, start, _STEPS)
         return weights * np.abs(spectra).max(), terms
 
 
@@ -55,10 +55,16 @@ def match_widths(data: Dataset, monitor: Monitor) -> tuple[Dataset, Learned]:
     band = signal_band(data, ())
     width, sample = line_width(data, band), data.mixtures[spread_rows(len(data.mixtures), _SAMPLE)]
     fitter = _Fitter(data, band, width)
-    shapes = learn_shapes(fitter.short(sample), fitter.age, monitor)
-    weights, terms = fitter.fit(sample, shapes)
+    shapes, spread = learn_shapes(fitter.short(sample), fitter.age, monitor)
+    weights, terms = fitter.fit(sample, shapes, spread)
     whole = shapes_given(fitter.domain.decays(sample), weights, envelopes(terms, fitter.whole_age))
-    learned = {"band": band, "width": np.array([width]), "short": shapes, "whole": whole}
+    learned = {
+        "band": band,
+        "width": np.array([width]),
+        "short": shapes,
+        "whole": whole,
+        "spread": spread,
+    }
     matched = match_alike(data, monitor, learned)
     return matched.with_notes("Gave every mixture the typical line width."), learned
 
@@ -70,7 +76,7 @@ def match_alike(data: Dataset, monitor: Monitor, learned: Learned) -> Dataset:
     domain, age = fitter.domain, fitter.whole_age
 
     def match(rows: Array) -> Array:
-        weights, terms = fitter.fit(rows, learned["short"])
+        weights, terms = fitter.fit(rows, learned["short"], learned["spread"])
         decays = domain.decays(rows) * envelopes(terms * [0, 0, -1, -1], age)
         model = weights @ learned["whole"]
         return domain.spectra(decays + model * (1 - envelopes(terms * [1, 1, 0, 0], age)))
