@@ -27,6 +27,7 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.project import Run
 from mrsunmix.pipeline.scaling import REFERENCE_UNITS, RELATIVE
+from mrsunmix.preprocess.mrs.quality import SNR, WIDTH
 
 _MOST_POINTS = 40  # beyond this, mixtures in order read better as a line
 _MOST_SCATTERED = 1000
@@ -59,7 +60,8 @@ def series_of(data: Dataset) -> tuple[str, Array] | None:
     """What was varied from mixture to mixture: time, or else the variable with most levels."""
     if data.times is not None:
         return with_units("Time", data.time_units), data.times
-    known = {name: values for name, values in data.variables.items() if np.isfinite(values).all()}
+    varied = {name: values for name, values in data.variables.items() if name not in (SNR, WIDTH)}
+    known = {name: values for name, values in varied.items() if np.isfinite(values).all()}
     # A titration dilutes the host a little as the guest rises from nothing.
     spans = {
         name: (len(np.unique(v)), np.ptp(v) / (np.abs(v).max() or 1)) for name, v in known.items()

@@ -1,18 +1,21 @@
 """The figures that describe one run."""
 
+import numpy as np
+
 from mrsunmix.charts.alternatives import alternatives_chart
 from mrsunmix.charts.chart import Chart
 from mrsunmix.charts.components import components_chart
-from mrsunmix.charts.concentrations import against_reference_chart, concentrations_chart
+from mrsunmix.charts.concentrations import against_reference_chart, concentrations_chart, series_of
 from mrsunmix.charts.evidence import MOST_TERMS, rank_matters
 from mrsunmix.charts.fit import mixture_fit_chart
-from mrsunmix.charts.fitted import model_charts
-from mrsunmix.charts.maps import MapOptions, maps_chart, peak_ratio_chart
+from mrsunmix.charts.fitted import model_charts, model_maps
+from mrsunmix.charts.maps import MapOptions, maps_chart, peak_ratio_chart, values_chart
 from mrsunmix.charts.mixtures import mixtures_chart
 from mrsunmix.charts.new_mixtures import residual_check_chart
 from mrsunmix.charts.parameters import parameters_chart
 from mrsunmix.charts.peak_areas import measurable_peaks
 from mrsunmix.charts.rank import evolving_chart, is_series, rank_chart
+from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.project import Anatomy, Run
 from mrsunmix.spatial.maps import MapView
 
@@ -22,26 +25,41 @@ def report_charts(run: Run, anatomy: Anatomy | None = None) -> list[Chart]:
 
     A model's own figure takes the place of the general one of the same name.
     """
-    result, own = run.result, own_charts(run)
+    result, own = run.result, own_charts(run, anatomy)
     general = [residual_check_chart(result), components_chart(run), alternatives_chart(run)]
     if several := len(result.concentrations) > 1 or not own:
         if not own or result.rank <= MOST_TERMS:
             general += [*_amounts(run, anatomy), against_reference_chart(run)]
         if result.data.grid is None:
             general.append(parameters_chart(result))
+    general += _variable_maps(result.data, anatomy)
     general.append(mixture_fit_chart(run, _worst(run)))
     if rank_matters(result):
         general.append(rank_chart(result.rank_evidence, result.rank))
-        if is_series(result.data):
+        if is_series(result.data) and (result.data.runs or series_of(result.data)):
             general.append(evolving_chart(result.data, result.rank_evidence))
     general += [mixtures_chart(result.data)] if several else []
     names = {chart.name for chart in own}
     return [*own, *(chart for chart in general if chart.panels and chart.name not in names)]
 
 
-def own_charts(run: Run) -> list[Chart]:
+def own_charts(run: Run, anatomy: Anatomy | None = None) -> list[Chart]:
     """The model's own figures, of the mixture that fits worst where they show only one."""
-    return [chart for chart in model_charts(run.result.model, run, _worst(run)) if chart.panels]
+    model, grid = run.result.model, run.result.data.grid
+    charts = model_charts(model, run, _worst(run))
+    if anatomy is not None and grid is not None:
+        maps = model_maps(model, run, MapView.of(grid), MapOptions(anatomy=anatomy))
+        charts = [next((m for m in maps if m.name == chart.name), chart) for chart in charts]
+    return [chart for chart in charts if chart.panels]
+
+
+def _variable_maps(data: Dataset, anatomy: Anatomy | None) -> list[Chart]:
+    """Such as the SNR and line width of each voxel."""
+    maps = [(name, "", values) for name, values in data.variables.items() if np.ptp(values) != 0]
+    if data.grid is None or not maps:
+        return []
+    view, options = MapView.of(data.grid), MapOptions(anatomy=anatomy)
+    return [values_chart(data, view, options, "variables", "Maps of the variables", maps)]
 
 
 def _worst(run: Run) -> int:

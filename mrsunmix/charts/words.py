@@ -62,7 +62,7 @@ def with_units(name: str, units: str) -> str:
 def capitalised(text: str) -> str:
     """A first word that is plain lower case gets a capital; pH, m/z and k1 stay as they are."""
     first = text.split(" ")[0]
-    return text[0].upper() + text[1:] if re.fullmatch("[a-z]{3,}", first) else text
+    return text[0].upper() + text[1:] if re.fullmatch("(?=.*[aeiouy])[a-z]{3,}", first) else text
 
 
 def signal_axis(data: Dataset) -> Axis:

@@ -11,6 +11,7 @@ from mrsunmix.batch.findings import Findings
 from mrsunmix.charts.alternatives import alternatives_chart
 from mrsunmix.charts.chart import Chart, Curve, Panel
 from mrsunmix.charts.concentrations import concentrations_chart
+from mrsunmix.charts.figures import report_charts
 from mrsunmix.charts.fit import left_over, mixture_fit_chart
 from mrsunmix.charts.fitted import model_charts, model_tables
 from mrsunmix.charts.parameters import parameters_chart
@@ -139,3 +140,10 @@ def test_the_parameters_of_each_mixture_are_charted_and_mapped(export):
     image = nibabel.load(export("parameters-nifti", modelled(grid=DATA.grid)))
     np.testing.assert_array_equal(image.get_fdata()[..., 0, 0], DATA.grid.to_map(np.arange(5)))
     assert b'"parameters": ["shift"]' in image.header.extensions[0].content
+
+
+def test_the_quality_of_spectra_is_mapped_but_is_no_series():
+    variables = {"SNR": np.arange(5.0), "mask": np.ones(5)}
+    assert concentrations_chart(modelled(variables=variables)).panels[0].x.label == "Mixture"
+    charts = {c.name: c for c in report_charts(modelled(variables=variables, grid=DATA.grid))}
+    assert [panel.title for panel in charts["variables"].panels] == ["SNR"]
