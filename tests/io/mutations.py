@@ -22,6 +22,7 @@ from scipy.io import savemat
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.describe import describe
 from mrsunmix.io.loading import load
+from mrsunmix.io.table.text import TEXT_TABLE
 from tests.io import makers
 from tests.io.made_up import MIXTURES
 from tests.io.mrs import writers
@@ -90,7 +91,10 @@ def fault_of(path):
         data = load(path)
         describe(data)
     except UnmixError as refusal:
-        return "a refusal of several lines" if "\n" in str(refusal) else None
+        if "\n" in str(refusal):
+            return "a refusal of several lines"
+        has_crashed = f"as {TEXT_TABLE.label}: " in str(refusal)  # a table is never beyond words
+        return f"the table parser raised {refusal.__context__!r}" if has_crashed else None
     except Exception as problem:
         return repr(problem)
     return None if np.isfinite(data.axis).all() else "an axis that is not finite"

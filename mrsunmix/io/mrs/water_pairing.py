@@ -1,5 +1,6 @@
 """Bringing a water reference on to the rows and the axis of the data."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -48,30 +49,56 @@ def _refuse_unlike(water: Dataset, data: Dataset) -> None:
     )
 
 
+def joined_water(parts: Sequence[Dataset], data: Dataset) -> Dataset:
+    """The parts, combined as `data`, with each one's own water reference on its rows."""
+    blocks = [
+        np.tile(part.water, (len(part.mixtures) // len(part.water), 1))
+        for part in parts
+        if part.water is not None and len(part.axis) == len(data.axis)
+    ]
+    if len(blocks) == len(parts):
+        return replace(data, water=np.vstack(blocks))
+    if all(part.water is None for part in parts):
+        return data
+    return data.with_notes("Left out the water references: not every file has one on this axis.")
+
+
 def _paired(water: Dataset, data: Dataset, coils: int) -> tuple[Array, list[str]]:
-    """One measurement for all mixtures, or one for each."""
-    count = len(water.mixtures) // coils
-    scans = water.mixtures.reshape(count, -1)
-    are_repeats = bool(water.variables) and set(water.variables) <= _SAME_MEASUREMENT
-    if count == 1 or (len(water.mixtures) == len(data.mixtures) and not are_repeats):
-        return water.mixtures, []
-    if "set" in water.variables and "set" in data.variables:
-        own, wanted = water.variables["set"][::coils], data.variables["set"][::coils]
-        if set(own) == set(wanted):
-            means = {key: _coherent_mean(scans[own == key]) for key in set(own)}
-            rows = np.array([means[key] for key in wanted])
-            return rows.reshape(len(data.mixtures), -1), []
-    if not are_repeats and (water.variables or len(data.mixtures) > coils):
+    """One measurement for all mixtures, or one for each, in order."""
+    scans = water.mixtures.reshape(len(water.mixtures) // coils, -1)
+    own, wanted = _measurements(water, coils), _measurements(data, coils)
+    if not wanted.any() and not water.variables and len(own) != len(wanted):
+        own = np.zeros_like(own)  # text formats do not say that their signals are repeats
+    if own.any() and own.max() != wanted.max():
+        if len(own) == len(wanted):
+            return water.mixtures, []
         raise UnmixError(
-            f"The water reference {water.name} holds {count} spectra, for "
-            f"{len(data.mixtures) // coils} in the data. Give one for all, or one for each."
+            f"The water reference {water.name} holds {own.max() + 1} measurements, for "
+            f"{wanted.max() + 1} in the data. Give one for all, or one for each."
         )
-    note = f"Averaged the {count} scans of the water reference."
-    return _coherent_mean(scans).reshape(coils, -1), [note]
+    means = np.array([_coherent_mean(scans[own == at]) for at in range(own.max() + 1)])
+    notes = ["Averaged the repeats of the water reference."] * (len(means) < len(scans))
+    return (means[wanted] if own.any() else means).reshape(-1, len(water.axis)), notes
+
+
+def _measurements(data: Dataset, coils: int) -> Array:
+    """For each scan, a number from 0 that it shares only with its repeats and edit conditions."""
+    count = len(data.mixtures)
+    marks = [data.variables[name] for name in _SAME_MEASUREMENT & set(data.variables)]
+    is_marked = np.isfinite(marks).any(axis=0) if marks else np.zeros(count, bool)
+    sets = np.nan_to_num(data.variables.get("set", np.zeros(count)))
+    numbers: dict[object, int] = {}
+    keys = (
+        (data.runs[row] if data.runs else "", sets[row]) if is_marked[row] else row
+        for row in range(0, count, coils)
+    )
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys])
 
 
 def _coherent_mean(scans: Array) -> Array:
     """Scans that differ in phase would partly cancel, and raise every concentration."""
+    if len(scans) == 1 or not scans.any():
+        return np.asarray(scans[0])
     scans = scans[scans.any(axis=1)]  # some scanners pad the reference with empty scans
     turns = np.exp(-1j * np.angle(scans @ scans[0].conj()))
     return np.asarray(turns @ scans / len(scans), scans.dtype)

@@ -77,6 +77,14 @@ def test_water_is_averaged_in_phase_and_keeps_its_coils(tmp_path):
         load(path, water=path)
 
 
+def test_each_subject_keeps_its_own_water(tmp_path):
+    for name, size in (("a", 10), ("b", 30)):
+        write_nifti(tmp_path / f"{name}.nii", scaled([[[[1, 1, 1]]]]), dim_5="DIM_DYN")
+        write_nifti(tmp_path / f"w{name}.nii", scaled([[[[size, size]]]]), dim_5="DIM_DYN")
+    data = load(tmp_path.glob("?.nii"), water=list(tmp_path.glob("w?.nii")))
+    assert np.allclose(data.water[:, 9] / data.mixtures[:, 9], [10] * 3 + [30] * 3)
+
+
 def test_water_of_another_length_comes_on_to_the_axis_of_the_data(tmp_path):
     path = write_nifti(tmp_path / "a.nii", DECAY[:128])
     data = load(path, water=write_raw(tmp_path / "a.h2o", 9 * DECAY, extra=""))
