@@ -12,6 +12,7 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, References
 from mrsunmix.simulate.brain import brain_mrsi, metabolite_mixtures
 from mrsunmix.simulate.pictures import overlaid_pictures
+from mrsunmix.simulate.reaction import reaction
 from mrsunmix.simulate.syrup import syrup_sample, syrups
 from mrsunmix.simulate.tablet import raman_map
 
@@ -20,6 +21,7 @@ _BUILDERS = {
     "brain-mrsi": brain_mrsi,
     "raman": raman_map,
     "syrups": syrup_sample,
+    "reaction": reaction,
     "images": overlaid_pictures,
 }
 
@@ -46,6 +48,8 @@ def _write_hdf5(path: Path, data: Dataset, mixtures: Array, known: References) -
         file.create_dataset("mixtures", data=mixtures, **packed)
         if known.spectra is not None:
             file.create_dataset("references/spectra", data=known.spectra, **packed)
+        if data.times is not None:
+            file.create_dataset("times", data=data.times).attrs["units"] = data.time_units
         if known.units:
             file["references/units"] = list(known.units)
         file["references/concentrations"] = known.concentrations

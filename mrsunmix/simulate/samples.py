@@ -37,6 +37,11 @@ SAMPLES = {
             "Sugars in syrups",
             "40 simulated infrared spectra, of which 12 were analysed. Calibrate for the rest.",
         ),
+        (
+            "reaction",
+            "A reaction in a cuvette",
+            "61 simulated UV-Vis spectra of A + B -> C; C -> D, from 1 mM of A and 1.5 mM of B.",
+        ),
         ("images", "Overlaid pictures", "Five different overlays of a boat, a cat and a bicycle."),
     )
 }

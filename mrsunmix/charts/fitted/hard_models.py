@@ -10,7 +10,7 @@ from mrsunmix.charts.concentrations import mixture_axis
 from mrsunmix.charts.fitted.dispatch import model_charts, model_tables
 from mrsunmix.charts.traces import sample
 from mrsunmix.charts.words import mixture_name
-from mrsunmix.methods.hard_models.models import FittedLaw, Profiles, Trilinear
+from mrsunmix.methods.hard_models.models import AlongAxis, FittedLaw, Trilinear
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.fitted import Parameter
 from mrsunmix.model.project import Run
@@ -27,10 +27,10 @@ def _law_charts(model: FittedLaw, run: Run, mixture: int) -> list[Chart]:
         return []
     free, smooth, result = model.model_free, model.smooth, run.result
     groups, axis = _alike_in_size(run), _position_axis(model.axis_label, free.position)
-    departure = Profiles(free.position, free.run, free.amounts - result.concentrations)
+    departure = AlongAxis(free.position, free.run, free.amounts - result.concentrations)
     runs = list(enumerate(result.data.run_rows))[:_MOST_RUNS]
 
-    def panels(points: Profiles, lines: Profiles | None, label: str) -> Iterator[Panel]:
+    def panels(points: AlongAxis, lines: AlongAxis | None, label: str) -> Iterator[Panel]:
         for number, name in runs:
             for rows in groups:
                 marks = tuple(_marks(run, points, lines, number, rows, axis.log))
@@ -86,9 +86,9 @@ def _position_axis(label: str, position: Array) -> Axis:
 
 
 def _marks(
-    run: Run, points: Profiles, lines: Profiles | None, number: int, rows: list[int], log: bool
+    run: Run, points: AlongAxis, lines: AlongAxis | None, number: int, rows: list[int], log: bool
 ) -> Iterator[Mark]:
-    def shown(profiles: Profiles) -> Array:
+    def shown(profiles: AlongAxis) -> Array:
         return np.flatnonzero((profiles.run == number) & ((profiles.position > 0) | (not log)))
 
     at = shown(points)
@@ -116,8 +116,8 @@ def _law_tables(model: FittedLaw, run: Run) -> list[Table]:
     tables = [_constants(result.parameters)]
     if model.species is None or model.model_free is None:
         return tables
-    columns: list[Column] = [("Mixture", _texts(result.data.labels))]
-    columns += [("Run", _texts(result.data.runs))] * bool(result.data.runs)
+    columns: list[Column] = [("mixture", _texts(result.data.labels))]
+    columns += [("run", _texts(result.data.runs))] * bool(result.data.runs)
     columns.append((model.axis_label, model.species.position))
     for name, amounts in zip(model.species_names, model.species.amounts.T, strict=True):
         columns.append((f"{name}, model ({model.units})", amounts))
@@ -131,28 +131,28 @@ def _constants(parameters: Mapping[str, Parameter]) -> Table:
     constants = parameters.values()
     values, errors = np.array([[each.value, each.error] for each in constants], dtype=float).T
     # A pKa or a time is symmetric in its error; rates and binding constants in their logarithm.
-    plain = np.array([name.startswith(("pKa", "time_zero", "delay")) for name in parameters])
+    plain = np.array([name.startswith(("pKa", "time_zero")) for name in parameters])
     reach = np.where(np.isfinite(errors), 1.96 * errors, np.nan)
     factor = np.exp(np.divide(reach, values, out=np.zeros(len(values)), where=~plain))
     columns: list[Column] = [
-        ("Constant", _texts(tuple(parameters))),
+        ("parameter", _texts(tuple(parameters))),
         (
-            "Meaning",
+            "meaning",
             _texts(tuple(c.label + " (not determined)" * (c.error == np.inf) for c in constants)),
         ),
-        ("Value", values),
-        ("Standard error", np.where(np.isfinite(errors), errors, np.nan)),
+        ("value", values),
+        ("standard error", errors),
         ("95% from", np.where(plain, values - reach, values / factor)),
         ("95% to", np.where(plain, values + reach, values * factor)),
-        ("Units", _texts(tuple(each.units for each in constants))),
+        ("units", _texts(tuple(each.units for each in constants))),
     ]
     first_order = [
         name.startswith(("k", "rate")) and "·" not in c.units for name, c in parameters.items()
     ]
     if any(first_order):
         lifetimes = np.divide(1, values, out=np.full(len(values), np.nan), where=first_order)
-        columns.append(("Lifetime (1 / value)", lifetimes))
-    return Table("Constants", columns)
+        columns.append(("lifetime (1 / value)", lifetimes))
+    return Table("Parameters", columns)
 
 
 def _texts(texts: tuple[str, ...]) -> Array:

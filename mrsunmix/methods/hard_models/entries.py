@@ -99,7 +99,7 @@ HARD_MODEL_METHODS: tuple[Method, ...] = (
         summary="For DOSY, relaxation or lifetimes: fits a rate and a spectrum for each decay.",
         options=told.DECAYS,
         needs="the time or b value of each mixture",
-        **_counted(decay_law, lambda options: int(options["background"])),
+        **_counted(decay_law, lambda options: options["background"] + options["artefact"]),
     ),
     Method(
         name="trilinear",

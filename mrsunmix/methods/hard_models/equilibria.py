@@ -15,7 +15,6 @@ from mrsunmix.methods.hard_models.law import (
     run_numbers,
     spread,
     variable,
-    with_units,
 )
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
@@ -92,7 +91,7 @@ def binding_law(data: Dataset, options: Mapping[str, Any]) -> Law:
         constants,
         curves,
         np.column_stack([added, host, guest, run_numbers(data)]),
-        with_units(f"Total {'guest' if adds_guest else 'host'}", units),
+        f"Total {'guest' if adds_guest else 'host'} ({units or GIVEN_UNITS})",
         remedy="Titrate at concentrations near 1/K, say if the guest gives no signal, or fit "
         "fewer complexes.",
         rethink="Try another ratio of host to guest, and check the total concentrations.",

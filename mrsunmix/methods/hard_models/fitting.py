@@ -8,10 +8,11 @@ import numpy as np
 
 from mrsunmix.errors import UnmixError
 from mrsunmix.methods.base import Problem, Solution
+from mrsunmix.methods.hard_models.chirp import without_chirp
 from mrsunmix.methods.hard_models.judgement import SLIGHT_TREND, concluded, findings_on
-from mrsunmix.methods.hard_models.law import BACKGROUND, Law, names_among
+from mrsunmix.methods.hard_models.law import ARTEFACT, BACKGROUND, Law, names_among
 from mrsunmix.methods.hard_models.misfit import change_in, misfit_of
-from mrsunmix.methods.hard_models.models import FittedLaw, Profiles
+from mrsunmix.methods.hard_models.models import AlongAxis, FittedLaw
 from mrsunmix.methods.hard_models.projection import RESOLUTION, Projection, Trial, span
 from mrsunmix.methods.hard_models.spectra import candidates, spectra_for, stray_amounts
 from mrsunmix.methods.hard_models.standard_errors import Precision, precision_of
@@ -24,6 +25,7 @@ from mrsunmix.numerics.nnls import fit_concentrations
 from mrsunmix.numerics.subspace import Subspace, row_blocks, signal_subspace
 
 _DIRECTIONS, _SPARE_DIRECTIONS, _MOST_COUNTED = 20, 8, 6
+_SKETCH_POINTS = 300
 _ALL_WELL = (
     "The model's curves leave little but noise, and every constant is determined. A fit cannot "
     "prove a mechanism: another may give the same curves."
@@ -36,7 +38,7 @@ def fit_law(problem: Problem, law: Law, options: Mapping[str, Any]) -> Solution:
     data, monitor, extra = problem.data, problem.monitor, problem.rank - len(law.names)
     law = replace(law, fixed=law.checked_values(options["fixed"] or {}, "constants to hold"))
     guess = law.checked_values(options["guess"] or {}, "rough constants")
-    law, rows = _where_known(law)
+    whole, (law, rows) = law, _where_known(law)
     if len(rows) < (needed := _fewest_mixtures(law, extra, len(data.axis))):
         raise UnmixError(
             f"{len(rows)} mixtures are too few for {problem.rank} spectra and {len(law.free)} "
@@ -44,8 +46,13 @@ def fit_law(problem: Problem, law: Law, options: Mapping[str, Any]) -> Solution:
         )
     if extra >= len(data.axis):
         raise UnmixError("Unmodelled components need more points in each mixture. Allow fewer.")
+    explanation = f"Fitted {law.description}."
+    if options.get("chirp"):
+        data, delays = without_chirp(data, whole, monitor, problem.seed)
+        chirp = f"{np.ptp(delays):.3g} {data.time_units or 'time units'}"
+        explanation += f" A chirp of {chirp} along the axis was removed first."
     mixtures = data.mixtures if len(rows) == len(data.mixtures) else data.mixtures[rows]
-    subspace = _subspace(mixtures, problem.rank, problem.subspace)
+    subspace = _subspace(mixtures, problem.rank, problem.subspace if data is problem.data else None)
     projection = Projection(law, subspace, extra, _held_spectra(data, law, options["known"]))
 
     traces = projection.search(monitor, problem.seed, options["starts"], guess)
@@ -62,7 +69,7 @@ def fit_law(problem: Problem, law: Law, options: Mapping[str, Any]) -> Solution:
     spectra = spectra_for(
         projection, np.hstack([trial.amounts, amounts[:, len(law.names) :]]), mixtures
     )
-    concentrations, explanation = amounts, f"Fitted {law.description}."
+    concentrations = amounts
     if left_out := len(data.mixtures) - len(rows):
         concentrations = fit_concentrations(data.mixtures, spectra, monitor)
         concentrations[rows] = amounts
@@ -70,12 +77,15 @@ def fit_law(problem: Problem, law: Law, options: Mapping[str, Any]) -> Solution:
     strays = [f"Unmodelled {number}" for number in range(1, extra + 1)]
     names = (*law.names, *(["Unmodelled"] if extra == 1 else strays))
     others = []
+    sketch = (
+        np.linspace(0, len(data.axis) - 1, min(len(data.axis), _SKETCH_POINTS)).round().astype(int)
+    )
     for rival in ranked[1:4]:
         values = {
             c.name: c.value(at) for c, at in zip(law.free, rival.trace.state.point, strict=True)
         }
         label = ", ".join(f"{name} = {value:.3g}" for name, value in values.items())
-        others.append(Alternative(label, {**options, "guess": values}))
+        others.append(Alternative(label, {**options, "guess": values}, rival.spectra[:, sketch]))
     return Solution(
         concentrations,
         spectra,
@@ -88,9 +98,11 @@ def fit_law(problem: Problem, law: Law, options: Mapping[str, Any]) -> Solution:
         parameters=_parameters(law, trial, precision),
         names=names,
         units=tuple(
-            law.units if name in law.names and name != BACKGROUND else "relative" for name in names
+            law.units if name in law.names and name not in (BACKGROUND, ARTEFACT) else "relative"
+            for name in names
         ),
         verdict=verdict,
+        data=None if data is problem.data else data,
     )
 
 
@@ -190,10 +202,10 @@ def _model(
     reading = np.linalg.pinv(ways @ spectra, rcond=1e-6) @ ways
     moves = [(block - amounts[part] @ spectra) @ reading for part, block in row_blocks(mixtures)]
 
-    def profiles(found: Array) -> Profiles:
+    def profiles(found: Array) -> AlongAxis:
         columns = np.full((count, 2 + found.shape[1]), np.nan)
         columns[rows] = np.column_stack([law.conditions[:, [0, -1]], found])
-        return Profiles(columns[:, 0].copy(), columns[:, 1].copy(), columns[:, 2:].copy())
+        return AlongAxis(columns[:, 0].copy(), columns[:, 1].copy(), columns[:, 2:].copy())
 
     between, model_free = law.conditions_between(), amounts + np.vstack(moves)
     distinct = trial.basis.shape[1] == np.sum(~projection.known)
@@ -205,7 +217,7 @@ def _model(
         distinct=bool(distinct and len(spectra) <= spectra.shape[1]),
         species=profiles(law.curves(values, law.conditions)),
         model_free=profiles(model_free),
-        smooth=Profiles(
+        smooth=AlongAxis(
             between[:, 0].copy(), between[:, -1].copy(), law.curves(values, between) @ law.carriers
         ),
     )

@@ -10,7 +10,8 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 
-GIVEN_UNITS, BACKGROUND = "units given", "Background"
+GIVEN_UNITS = "units given"
+BACKGROUND, ARTEFACT = "Background", "Pulse artefact"
 _DRAWN_POINTS = 300
 
 
@@ -126,13 +127,13 @@ class Law:
         names = tuple(" + ".join(group) for group in groups.values())
         return replace(self, names=names, carriers=np.array(carriers, dtype=float))
 
-    def with_background(self) -> "Law":
-        """With one more species, which never changes."""
+    def with_signal(self, name: str, shape: Callable[[Array, Array], Array]) -> "Law":
+        """With one more curve, `shape(values, conditions)`, that is not a concentration."""
 
         def curves(values: Array, conditions: Array) -> Array:
-            return np.column_stack([self.curves(values, conditions), np.ones(len(conditions))])
+            return np.column_stack([self.curves(values, conditions), shape(values, conditions)])
 
-        return replace(self, species=(*self.species, BACKGROUND), curves=curves, names=())
+        return replace(self, species=(*self.species, name), curves=curves, names=())
 
     def checked_values(self, given: Mapping[str, float], what: str) -> dict[str, float]:
         constants = {each.name: each for each in self.constants}
@@ -194,7 +195,3 @@ def spread(values: Array, what: str) -> Array:
             "Check the values, or measure more."
         )
     return distinct
-
-
-def with_units(label: str, units: str) -> str:
-    return f"{label} ({units})" if units else label

@@ -15,7 +15,7 @@ from mrsunmix.numerics.nnls import fit_concentrations
 
 
 @dataclass(frozen=True, eq=False)
-class Profiles:
+class AlongAxis:
     """Concentrations (M, columns) at each `position` along a law's axis, in the `run` numbered."""
 
     position: Array
@@ -39,9 +39,9 @@ class FittedLaw(FittedModel):
     species_names: tuple[str, ...]
     units: str
     distinct: bool
-    species: Profiles | None = None
-    model_free: Profiles | None = None
-    smooth: Profiles | None = None
+    species: AlongAxis | None = None
+    model_free: AlongAxis | None = None
+    smooth: AlongAxis | None = None
 
     def estimate(self, data: Dataset, spectra: Array, monitor: Monitor) -> Estimate:
         amounts = fit_concentrations(data.mixtures, spectra, monitor)

@@ -31,6 +31,22 @@ _TIMING = (
         False,
     ),
     Option(
+        "chirp",
+        "Time zero varies with wavelength",
+        "With a pulse: find the chirp of a white-light probe, and remove it.",
+        "bool",
+        False,
+        advanced=True,
+    ),
+    Option(
+        "artefact",
+        "The pulse itself shows",
+        "With a pulse: add a component of its shape, for scatter or a coherent artefact.",
+        "bool",
+        False,
+        advanced=True,
+    ),
+    Option(
         "start",
         "Time of the start",
         "When the process began. It is 0 unless the times look like a clock's.",

@@ -1,12 +1,15 @@
 """The laws of a series in time: a reaction scheme, and independent decays."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from mrsunmix.errors import UnmixError
 from mrsunmix.methods.hard_models.law import (
+    ARTEFACT,
+    BACKGROUND,
     GIVEN_UNITS,
     Constant,
     Law,
@@ -14,7 +17,6 @@ from mrsunmix.methods.hard_models.law import (
     run_numbers,
     spread,
     variable,
-    with_units,
 )
 from mrsunmix.methods.hard_models.rate_laws import any_order, exponentials, first_order
 from mrsunmix.methods.hard_models.scheme import Scheme, parse_scheme
@@ -74,8 +76,7 @@ def kinetic_law(data: Dataset, options: Mapping[str, Any]) -> Law:
         "simplify the scheme.",
         rethink="Try another scheme, check the starting amounts, or allow an unmodelled component.",
     )
-    law = law.with_background() if options["background"] else law
-    return law.seen_as(options["silent"], options["alike"])
+    return _with_signals(law, options).seen_as(options["silent"], options["alike"])
 
 
 def decay_law(data: Dataset, options: Mapping[str, Any], count: int) -> Law:
@@ -95,11 +96,25 @@ def decay_law(data: Dataset, options: Mapping[str, Any], count: int) -> Law:
         conditions,
         label,
         remedy="Fit fewer decays, or measure over a wider range.",
-        rethink="Try another number of decays, a constant background or an instrument response.",
+        rethink="Try another number of decays, or a constant background.",
         rising=count,
         signed=True,
     )
-    return law.with_background() if options["background"] else law
+    return _with_signals(law, options)
+
+
+def _with_signals(law: Law, options: Mapping[str, Any]) -> Law:
+    if (options["artefact"] or options["chirp"]) and not options["response"]:
+        raise UnmixError(
+            "The pulse's artefact and chirp belong to an instrument response. Switch that on too."
+        )
+    if options["response"]:
+        law = replace(law, rethink=f"{law.rethink} With a white-light probe, correct the chirp.")
+    if options["artefact"]:
+        law = law.with_signal(ARTEFACT, lambda v, at: 0.5 ** (2 * (at[:, 1] - v[-2]) / v[-1]) ** 2)
+    if options["background"]:
+        law = law.with_signal(BACKGROUND, lambda _, at: np.ones(len(at)))
+    return law
 
 
 def _clock(
@@ -134,7 +149,7 @@ def _clock(
             f"{np.nanmax(times):g}. Give an earlier start."
         )
     conditions = np.column_stack([times, elapsed, run_numbers(data)])
-    return conditions, with_units(name, units), units, note
+    return conditions, f"{name} ({units})" if units else name, units, note
 
 
 def _visible_rates(conditions: Array) -> tuple[float, float]:
