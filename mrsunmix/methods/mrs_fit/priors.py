@@ -32,6 +32,10 @@ _WEAK = {
     "Tau": (0.05, 0.05),
 }
 _PARTS = {"NAAG": ("tNAA", 0.12, 0.1), "PCr": ("tCr", 0.5, 0.2), "PCho": ("tCho", 0.35, 0.25)}
+# The Lorentzian part of a line in tissue. It sets the tails, which a baseline could also explain.
+_LORENTZ_HZ, _LORENTZ_PPM = 2.5, 0.018
+# Real and imaginary. A spread of fields cannot change a decay's size early on, but can its phase.
+_STEP_SPREADS = (0.005, 0.015, 0.03, 0.06, 0.1, 0.12), (0.02, 0.05, 0.08, 0.1, 0.12, 0.12)
 _TAIL_FREEDOM = 3  # of Student's t, so that an amount that is plainly unusual breaks free
 
 
@@ -50,17 +54,11 @@ def shape_prior(basis: Basis, sampling: Sampling) -> ShapePrior:
     count, unit, hertz = len(basis.names), sampling.unit, 1 / sampling.mhz
     size = at.COMMON + 2 * count
     mean, spread, group = np.zeros(size), np.empty(size), np.full(size, FIXED)
-    spread[: at.SHAPE.start] = (
-        0.05 * unit,
-        1,
-        0.2 / unit,
-        0.05 * unit,
-        0.02 * unit**2,
-        0.03,
-        0.04,
-        0.5,
-    )
-    spread[at.SHAPE], group[at.SHAPE] = 0.08, SHAPES
+    spread[[at.SHIFT, at.PHASE, at.SLOPE]] = 0.05 * unit, 1, 0.2 / unit
+    spread[[at.LIPID_SHIFT, at.LIPID_WIDTH, at.LIPID_PHASE]] = 0.03, 0.04, 0.5
+    mean[at.LORENTZ] = max(_LORENTZ_HZ * hertz, _LORENTZ_PPM * unit) - basis.width
+    spread[[at.LORENTZ, at.GAUSS]] = 0.4 * (mean[at.LORENTZ] + basis.width), 0.02 * unit**2
+    spread[at.SHAPE], group[at.SHAPE] = np.ravel(_STEP_SPREADS, "F"), SHAPES
     broad = np.array([is_lipid(name) or is_macromolecule(name) for name in basis.names])
     shifts, widths = at.own_shifts(count), at.own_widths(count)
     spread[shifts] = np.where(broad, 0.012, 0.003) * unit
@@ -109,7 +107,7 @@ def ties_of(basis: Basis, metabolites: bool) -> Ties:
     for name, amount in usual.items():
         share = amount / sum(usual.values())
         tie(name, total(*usual), share, 0.3 * share + 0.01, False)
-    tie(CREATINE_CORRECTION, total(*TOTALS["tCr"]), 0.0, 0.15, False)
+    tie(CREATINE_CORRECTION, total(*TOTALS["tCr"]), 0.0, 0.08, False)
     if metabolites:
         strong = total(*TOTALS["tNAA"], *TOTALS["tCr"]) + 3 * total(*TOTALS["tCho"])
         for name, (ratio, spread) in _WEAK.items():

@@ -162,6 +162,9 @@ class VoxelFitter:
         factors = np.r_[factors, 1.0][groups]
         spread = prior.spread * factors[: len(prior.group)]
         spread[at.SLOPE] = np.hypot(self._prior.spread[at.SLOPE], point.theta[at.SLOPE])
+        spread[at.LORENTZ] = np.hypot(
+            self._prior.spread[at.LORENTZ], (point.theta - prior.mean)[at.LORENTZ] / 2
+        )
         left = objective.noise * np.sqrt(linear.misfit / max(2 * len(point.residual) - used, 1))
         objective = replace(
             objective,

@@ -28,9 +28,9 @@ def residual_water(decay: Array, sampling: Sampling) -> tuple[Array, float]:
     ppm, size = sampling.centre + sampling.offsets(), np.abs(fft.fft(decay))
     near = (ppm > _STRAY_FROM_PPM) & (ppm < _WATER_PPM[1])
     below = (ppm > max(sampling.low, 1.8)) & (ppm < 3.4)
-    if not below.any() or size[near].max(initial=0) <= 2 * size[below].max():
+    if not below.any() or size[near].max(initial=0) <= 15 * size[below].max():
         return np.zeros_like(decay), float("nan")
-    rates, amplitudes = hsvd(decay[1 : 1 + _MODELLED_POINTS], _LINES)
+    rates, amplitudes = hsvd(decay[1 : min(_MODELLED_POINTS, len(decay) * 3 // 4)], _LINES)
     lines = amplitudes[:, None] * np.c_[np.exp(-rates) / 2, powers(rates, len(decay) - 1)]
     centres = sampling.centre + rates.imag / (2 * np.pi) * sampling.bandwidth
     widths = -rates.real / np.pi * sampling.bandwidth
