@@ -1,55 +1,66 @@
 """Figures and tables of a fit of metabolites."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 import numpy as np
 
 from mrsunmix.charts.chart import INK, MUTED, Axis, Chart, Curve, Key, Panel
 from mrsunmix.charts.colours import ACCENT, FITTED
 from mrsunmix.charts.fitted.dispatch import model_charts, model_tables
+from mrsunmix.charts.maps import MapOptions, values_chart
 from mrsunmix.charts.words import SIGNAL, mixture_name, number, spectral_axis, with_units
+from mrsunmix.errors import UnmixError
 from mrsunmix.methods.mrs_fit.model import MILLIMOLAR, MetaboliteFit
-from mrsunmix.methods.mrs_fit.names import TOTALS, is_metabolite, rows_of
+from mrsunmix.methods.mrs_fit.names import TOTALS, is_lipid, is_metabolite, rows_of, usual_name
 from mrsunmix.methods.mrs_fit.quantities import Quantities
+from mrsunmix.methods.mrs_fit.tissue import describe_components
+from mrsunmix.model.arrays import Array
+from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.project import Run
 from mrsunmix.model.table import Column, Table
+from mrsunmix.spatial.maps import MapView
 
 _BROAD = "#22a3a0"
-_MOST_PARTS = 12
+_MOST_PARTS = 9
+_RATIOS = (("tCho", "tNAA"), ("tNAA", "tCr"), ("tCho", "tCr"), ("Ins", "tCr"), ("Glx", "tCr"))
 
 
 @model_tables.register
 def _tables(model: MetaboliteFit, run: Run) -> list[Table]:
     found, labels = model.quantities, run.result.data.labels
     if len(labels) == 1:
-        return [metabolite_table(found, 0, model.units)]
+        columns = [
+            ("metabolite", np.array(found.names, object)),
+            (with_units("amount", model.units), found.amounts[0]),
+            ("CRLB (%)", found.crlb_percent[0]),
+            ("ratio to tCr", found.ratios[0]),
+            ("ratio error", found.ratio_errors[0]),
+            ("note", np.where(found.detected[0], "", "not detected").astype(object)),
+        ]
+        return [Table("Metabolites", columns)]
     first: Column = "mixture", np.array(labels, object)
-    totals = found.totals or list(range(len(found.names)))
-    rest = [column for column in range(len(found.names)) if column not in totals]
+    main = _main_columns(found)
+    rest = [column for column in range(len(found.names)) if column not in main]
     faults: Column = "faults", np.array(model.faults, object)
-    tables = [Table("Metabolites", [first, *_columns(found, totals, model.units), faults])]
-    if rest:
-        tables.append(Table("Other metabolites", [first, *_columns(found, rest, model.units)]))
-    return tables
+    tables = [Table("Metabolites", [first, *_columns(model, main), faults])]
+    return tables + [Table("Other metabolites", [first, *_columns(model, rest)])] * bool(rest)
 
 
-def metabolite_table(found: Quantities, row: int, units: str) -> Table:
-    """One spectrum's totals and terms, a row each."""
-    columns = [
-        ("metabolite", np.array(found.names, object)),
-        (with_units("amount", units), found.amounts[row]),
-        ("CRLB (%)", np.round(found.crlb_percent[row], 1)),
-        ("ratio to tCr", found.ratios[row]),
-        ("ratio error", found.ratio_errors[row]),
-        ("note", np.where(found.detected[row], "", "not detected").astype(object)),
-    ]
-    return Table("Metabolites", columns)
+def _main_columns(found: Quantities) -> list[int]:
+    """The totals and lactate, or the first few of a basis that is not of brain."""
+    if not found.totals:
+        return list(range(min(len(found.names), _MOST_PARTS)))
+    return found.totals + rows_of(found.names, ["Lac"])
 
 
-def _columns(found: Quantities, wanted: list[int], units: str) -> list[Column]:
-    columns: list[Column] = []
+def _columns(model: MetaboliteFit, wanted: list[int]) -> list[Column]:
+    found, units, columns = model.quantities, model.units * (model.units == MILLIMOLAR), []
     for column in wanted:
         name = found.names[column]
-        columns.append((with_units(name, units * (units == MILLIMOLAR)), found.amounts[:, column]))
-        columns.append((f"{name} CRLB (%)", np.round(found.crlb_percent[:, column], 1)))
+        columns.append((with_units(name, units), found.amounts[:, column]))
+        columns.append((f"{name} CRLB (%)", found.crlb_percent[:, column]))
         if name != "tCr" and "tCr" in found.names:
             columns.append((f"{name}/tCr", found.ratios[:, column]))
     return columns
@@ -57,58 +68,56 @@ def _columns(found: Quantities, wanted: list[int], units: str) -> list[Column]:
 
 @model_charts.register
 def _charts(model: MetaboliteFit, run: Run, mixture: int) -> list[Chart]:
-    return [fit_plot(model, run, mixture), parts_chart(model, run, mixture)]
+    charts = [_fit_plot(model, run, mixture), _parts_chart(model, run, mixture)]
+    if (grid := run.result.data.grid) is None or len(model.fits) == 1:
+        return charts
+    view, options = MapView.of(grid), MapOptions()
+    return [metabolite_maps(run, view, options), ratio_maps(run, view, options), *charts]
 
 
-def fit_plot(model: MetaboliteFit, run: Run, mixture: int) -> Chart:
+def _curves(model: MetaboliteFit, data: Dataset, amounts: Array, row: int) -> tuple[Curve, ...]:
+    added = [not is_metabolite(name) for name in model.plan.basis.names]
+    broad, baseline = (amounts[row] * added) @ model.shapes(row), model.baselines[row]
+    curves = (
+        Curve(data.axis, data.mixtures[row], INK, "Measured", width=0.9),
+        Curve(data.axis, model.fits[row], FITTED, "Fit", width=1.4),
+        Curve(data.axis, baseline, ACCENT, "Baseline", width=1.2),
+    )
+    label = "Baseline, lipids and macromolecules"
+    return curves + (Curve(data.axis, baseline + broad, _BROAD, label, width=1.2),) * any(added)
+
+
+def _fit_plot(model: MetaboliteFit, run: Run, mixture: int) -> Chart:
     """The phased spectrum with its fit and baseline, and the residual below."""
     result, data = run.result, run.result.data
-    ppm, x, baseline = data.axis, spectral_axis(data), model.baselines[mixture]
-    parts = model.contributions(result.concentrations, result.spectra, mixture)
-    broad = parts[[not is_metabolite(name) for name in model.plan.basis.names]].sum(axis=0)
-    curves = [
-        Curve(ppm, data.mixtures[mixture], INK, "Measured", width=0.9),
-        Curve(ppm, model.fits[mixture], FITTED, "Fit", width=1.4),
-        Curve(ppm, baseline, ACCENT, "Baseline", width=1.2),
-    ]
-    if broad.any():
-        label = "Baseline, lipids and macromolecules"
-        curves.append(Curve(ppm, baseline + broad, _BROAD, label, width=1.2))
+    x, curves = spectral_axis(data), _curves(model, data, result.concentrations, mixture)
     snr, width, misfit = (
         float(np.ravel(result.parameters[name].value)[mixture])
         for name in ("snr", "width", "misfit")
     )
-    detail = ", ".join(
-        filter(None, [f"SNR {snr:.0f}, line width {width:.1f} Hz", model.faults[mixture]])
-    )
-    name = mixture_name(data, mixture) if len(data.labels) > 1 else "Spectrum"
-    zero = Curve(ppm[[0, -1]], np.zeros(2), MUTED, width=1.0, opacity=0.5)
-    residual = Curve(ppm, result.residual(mixture), MUTED, "Residual", width=0.9)
+    detail = f"SNR {snr:.0f}, line width {width:.1f} Hz, {model.faults[mixture]}".rstrip(", ")
+    name = mixture_name(data, mixture) if len(data.labels) > 1 else "the spectrum"
+    zero = Curve(data.axis[[0, -1]], np.zeros(2), MUTED, width=1.0, opacity=0.5)
+    residual = Curve(data.axis, result.residual(mixture), MUTED, "Residual", width=0.9)
     panels = (
-        Panel(tuple(curves), x, SIGNAL, name, detail, weight=3.5),
+        Panel(curves, x, SIGNAL, name if len(data.labels) > 1 else "Spectrum", detail, weight=3.5),
         Panel((zero, residual), x, SIGNAL, "Residual", f"{number(misfit, 2)} × the noise"),
     )
     key = tuple(Key(curve.label, curve.colour) for curve in curves)
-    caption = "The real part, after the fitted shift and phases and without strong residual water."
-    return Chart(
-        "fit", f"Fit to {name}" if len(data.labels) > 1 else "Fit", panels, key, caption, 1
-    )
+    caption = "The real part, after the fitted shift and phases."
+    return Chart("fit", f"Fit to {name}", panels, key, caption, columns=1)
 
 
-def parts_chart(model: MetaboliteFit, run: Run, mixture: int) -> Chart:
+def _parts_chart(model: MetaboliteFit, run: Run, mixture: int) -> Chart:
     """What the totals and the other detected metabolites add to one spectrum, on one scale."""
     result, found, names = run.result, model.quantities, model.plan.basis.names
     parts = model.contributions(result.concentrations, result.spectra, mixture)
     members = {total: rows for total, own in TOTALS.items() if (rows := rows_of(names, own))}
     taken = {row for rows in members.values() for row in rows}
+    detected = dict(zip(found.names, found.detected[mixture], strict=True))
     for row in np.argsort(-np.abs(parts).max(axis=1)):
-        name = names[row]
-        if (
-            row not in taken
-            and is_metabolite(name)
-            and found.detected[mixture, found.names.index(name)]
-        ):
-            members[name] = [row]
+        if row not in taken and is_metabolite(names[row]) and detected.get(names[row]):
+            members[names[row]] = [row]
     shapes = {name: parts[rows].sum(axis=0) for name, rows in list(members.items())[:_MOST_PARTS]}
     drawn = np.array([np.zeros(parts.shape[1]), *shapes.values()])
     margin = 0.05 * np.ptp(drawn) or 1.0
@@ -120,10 +129,88 @@ def parts_chart(model: MetaboliteFit, run: Run, mixture: int) -> Chart:
         size = f"{number(found.ratios[mixture, column])} × tCr"
         if model.units == MILLIMOLAR or np.isnan(found.ratios[mixture, column]):
             size = f"{number(amount)} {model.units}"
-        detail = f"{size}, CRLB {bound:.0f}%" if found.detected[mixture, column] else "not detected"
+        detail = f"{size}, CRLB {bound:.0f}%" if detected[name] else "not detected"
         curve = Curve(result.data.axis, shape, colour, name, width=1.3)
         panels.append(Panel((curve,), spectral_axis(result.data), y, name, detail))
-    title = "Metabolites" + (
-        f" in {mixture_name(result.data, mixture)}" * (len(result.data.labels) > 1)
-    )
-    return Chart("components", title, tuple(panels), caption="All on the same scale.")
+    where = f" in {mixture_name(result.data, mixture)}" * (len(result.data.labels) > 1)
+    return Chart("components", f"Metabolites{where}", tuple(panels), caption="All on one scale.")
+
+
+def _fit_of(run: Run) -> MetaboliteFit:
+    if not isinstance(model := run.result.model, MetaboliteFit):
+        raise UnmixError("This result has no metabolites to map. Unmix with the method mrs-fit.")
+    return model
+
+
+def _blank_note(model: MetaboliteFit) -> str:
+    blank, count = np.count_nonzero(~model.usable), len(model.usable)
+    return f"{blank:,} of {count:,} voxels are blank, since their fit is poor." * bool(blank)
+
+
+def metabolite_maps(
+    run: Run, view: MapView, options: MapOptions, names: Sequence[str] | None = None
+) -> Chart:
+    """`names` are among the model's quantities; by default the totals, lactate and lipid."""
+    model = _fit_of(run)
+    found = model.quantities
+    if names is None:
+        shown = _main_columns(found) + rows_of(found.names, ["Lip13"])
+        names = [found.names[column] for column in shown]
+    amounts = np.where(model.usable[:, None], found.amounts, np.nan)
+    maps = [(name, model.units, amounts[:, found.names.index(name)]) for name in names]
+    data, note = run.result.data, _blank_note(model)
+    return values_chart(data, view, options, "maps", "Metabolite maps", maps, note)
+
+
+def ratio_maps(
+    run: Run, view: MapView, options: MapOptions, pairs: Sequence[tuple[str, str]] | None = None
+) -> Chart:
+    model = _fit_of(run)
+    found = model.quantities
+    pairs = pairs or [pair for pair in _RATIOS if set(pair) <= set(found.names)]
+    maps = [
+        (" / ".join(pair), "", np.where(model.usable, found.ratio_between(*pair), np.nan))
+        for pair in pairs
+    ]
+    note = f"{_blank_note(model)} A ratio is blank where its denominator is not detected."
+    return values_chart(run.result.data, view, options, "ratio", "Ratio maps", maps, note.strip())
+
+
+def tissue_description(
+    run: Run, options: Mapping[str, Any] | None = None, monitor: Monitor = UNWATCHED
+) -> tuple[Table, Chart]:
+    """The components of any other result of 1H spectra, in metabolites, and the fits to them."""
+    fit = describe_components(run.result, options, monitor)
+    model, data = fit.model, fit.data
+    assert isinstance(model, MetaboliteFit) and data is not None
+    found, names = model.quantities, [component.name for component in run.components]
+    columns: list[Column] = [("component", np.array(names, object))]
+    lactate = [(name, "tCr") for name in found.names if usual_name(name) == "Lac"]
+    for pair in (*_RATIOS, *lactate):
+        if set(pair) <= set(found.names):
+            columns.append(("/".join(pair), found.ratio_between(*pair)))
+    rows = range(len(names))
+    shares = [_signal_shares(model, fit.concentrations[row], row) for row in rows]
+    left = np.linalg.norm(data.mixtures - model.fits, axis=1)
+    columns.append(("largest signals", np.array(shares, object)))
+    columns.append(("lack of fit (%)", 100 * left / np.linalg.norm(data.mixtures, axis=1)))
+    x, curves = spectral_axis(data), [_curves(model, data, fit.concentrations, row) for row in rows]
+    panels = tuple(Panel(curves[row], x, SIGNAL, names[row], shares[row]) for row in rows)
+    key = tuple(Key(each.label.replace("Measured", "Component"), each.colour) for each in curves[0])
+    caption = "Shares are of the fitted area. A component that is a blend gives a blend's ratios."
+    caption += " PRESS was assumed." * model.plan.sequence_assumed
+    title = "Components in metabolites"
+    return Table(title, columns), Chart("tissues", title, panels, key, caption, columns=1)
+
+
+def _signal_shares(model: MetaboliteFit, amounts: Array, row: int) -> str:
+    """The four largest areas among the totals, other metabolites and lipid."""
+    totals = {part: total for total, parts in TOTALS.items() for part in parts}
+    areas: dict[str, float] = {}
+    sizes = amounts * np.abs(model.shapes(row)).sum(axis=1)
+    for name, size in zip(model.plan.basis.names, sizes, strict=True):
+        if is_lipid(name) or is_metabolite(name):
+            group = "lipid" if is_lipid(name) else totals.get(usual_name(name), name)
+            areas[group] = areas.get(group, 0.0) + size
+    whole, largest = sum(areas.values()), sorted(areas, key=lambda name: -areas[name])[:4]
+    return ", ".join(f"{name} {areas[name] / whole:.0%}" for name in largest if areas[name])

@@ -12,7 +12,8 @@ from mrsunmix.model.arrays import Array
 LEVEL, BROAD, NARROW, WATER, LIPID = GROUPS = range(5)
 WATER_PPM = 4.7
 
-_SPACINGS = {BROAD: 0.55, NARROW: 0.17}
+_SPACINGS = {BROAD: 0.7, NARROW: 0.17}
+_NEXT_TAIL = 0.2  # each power of 1 / distance over the last: about water's width over its distance
 _LIPID_PPM = np.r_[0.75:1.76:0.072, 1.95:2.4:0.072]
 
 
@@ -47,7 +48,7 @@ class Baseline:
         rows = [humps, np.ones(len(ppm))]
         if len(self._tails):
             nearness = (WATER_PPM - self._sampling.high) / (WATER_PPM - ppm)
-            rows.append((0.4 * nearness) ** self._tails[:, None] / 0.4)
+            rows.append(_NEXT_TAIL ** (self._tails[:, None] - 1) * nearness ** self._tails[:, None])
         return np.vstack(rows)
 
     def shares(self, lipid: Array) -> Array:

@@ -10,13 +10,12 @@ from mrsunmix.methods.base import Family, Method, Problem, Solution
 from mrsunmix.methods.mrs_fit.model import MILLIMOLAR, MetaboliteFit, measure, relaxation_used
 from mrsunmix.methods.mrs_fit.names import is_lipid, is_macromolecule
 from mrsunmix.methods.mrs_fit.plan import plan_for
-from mrsunmix.methods.mrs_fit.settings import OPTIONS, FitSettings
+from mrsunmix.methods.mrs_fit.settings import OPTIONS, FitSettings, holds_editing
 from mrsunmix.methods.mrs_fit.voxel import VoxelFit
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import StopReason
 from mrsunmix.preprocess.defaults import spectra_after_averaging, steps_before_fit
 from mrsunmix.preprocess.step_type import is_complex, is_proton
-from mrsunmix.spin.sequences import is_edited
 
 _A_FEW = 4
 _SECONDS_A_SPECTRUM = 0.08
@@ -82,6 +81,11 @@ def _explanation(model: MetaboliteFit, data: Dataset, fits: list[VoxelFit]) -> s
 
 
 def _term_count(data: Dataset, options: Mapping[str, Any], asked: int | None, _: int) -> int:
+    if not is_complex(data):
+        raise UnmixError(
+            "The method mrs-fit needs complex MR spectra. Open the scan itself (NIfTI-MRS, RAW or "
+            "jMRUI), and leave out any step that takes the real part."
+        )
     count = len(plan_for(data, FitSettings(**options)).basis.names)
     if asked not in (None, count):
         raise UnmixError(
@@ -96,8 +100,7 @@ def _claims(data: Dataset) -> bool:
     scan = data.acquisition
     if scan is None or scan.is_basis or not (is_proton(data) and is_complex(data)):
         return False
-    edited = is_edited(scan.sequence) or "edit" in data.variables
-    if edited and data.reference_spectra is None:
+    if holds_editing(data) and data.reference_spectra is None:
         return False
     return spectra_after_averaging(data) <= _A_FEW
 

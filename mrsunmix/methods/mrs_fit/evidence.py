@@ -13,6 +13,7 @@ from mrsunmix.methods.mrs_fit.varpro import Objective, Point, inverse_positive
 from mrsunmix.model.arrays import Array
 
 _UPDATES = 4
+_UNSEEN = 1e-3  # information, against the prior's, below which a parameter is not worth carrying
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +26,12 @@ class Linearised:
     information: Array
     values: Array
     terms: int
-    misfit: float  # sum of the squared residual over the noise variance
+    squares: float  # of the residual, in the data's units
+    values_fitted: int
+
+    def residual(self, parameters: float) -> float:
+        """Its standard deviation, allowing for this many fitted parameters."""
+        return float(np.sqrt(self.squares / max(self.values_fitted - parameters, 1)))
 
     def curvature(self, ties: Array, precision: Array | float = 1.0) -> Array:
         whole = self.information.copy()
@@ -47,10 +53,10 @@ def linearised(objective: Objective, point: Point) -> Linearised:
         [real.T, gram, none],
         [imaginary.T, none, gram],
     ])  # fmt: skip
-    misfit = np.sum(np.abs(point.residual - sizes @ baseline.curves) ** 2) / objective.noise**2
+    squares = float(np.sum(np.abs(point.residual - sizes @ baseline.curves) ** 2))
     sizes, theta = sizes / objective.freedom, (point.theta - prior.mean) / prior.spread
     values = np.r_[point.amounts, theta, sizes.real, sizes.imag]
-    return Linearised(information, values, len(point.amounts), float(misfit))
+    return Linearised(information, values, len(point.amounts), squares, 2 * len(point.residual))
 
 
 def best_spreads(
@@ -62,7 +68,7 @@ def best_spreads(
     the factor `usual`, as if by `trust` more parameters.
     """
     kept = np.flatnonzero(np.r_[linear.values[: linear.terms] > 0, np.ones(len(group), bool)])
-    kept = kept[linear.information.diagonal()[kept] > 0]
+    kept = kept[linear.information.diagonal()[kept] > _UNSEEN * (kept >= linear.terms)]
     rest = np.flatnonzero(kept >= linear.terms)
     member = group[kept[rest] - linear.terms] == np.arange(len(usual))[:, None]
     curvature = linear.curvature(ties)[np.ix_(kept, kept)]
@@ -78,10 +84,13 @@ def best_spreads(
     return np.sqrt(variance), float(determined.sum() + len(kept) - len(rest))
 
 
-def covariance_of(linear: Linearised, ties: Array, parameters: int) -> Array:
-    """Of the amounts and the first `parameters` of theta, with all the rest unknown too."""
-    size = linear.terms + parameters
-    return inverse_positive(linear.curvature(ties))[:size, :size]
+def covariance_of(linear: Linearised, ties: Array, parameters: int) -> tuple[Array, float]:
+    """Of the amounts and the first `parameters` of theta, with all the rest unknown too.
+
+    Also gives the number of parameters that the data determines.
+    """
+    size, whole = linear.terms + parameters, inverse_positive(linear.curvature(ties))
+    return whole[:size, :size], float(np.sum(whole * linear.information))
 
 
 def log_evidence(linear: Linearised, objective: Objective, point: Point) -> float:

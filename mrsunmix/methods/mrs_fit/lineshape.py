@@ -2,10 +2,10 @@
 
 Term k is the spectrum of
 
-    b_k(t) exp((2 pi i (shift + shift_k) - pi (lorentz + width_k)) t - gauss q(t)) (1 + c(t)),
+    b_k(t) exp((2 pi i (shift + shift_k) - pi (lorentz + width_k)) t) (exp(-gauss q(t)) + c(t)),
 
 turned by exp(i (phase + slope (ppm - middle))), with q from `gaussian_exponent`. The complex
-c(t) is a sum of smooth steps that start flat at zero, so it changes a line's shape and not its
+c(t) is a sum of fading steps that start flat at zero, so it changes a line's shape and not its
 area; its imaginary part makes the line asymmetric. Lipids share a further shift, width and
 phase, since they may come from outside the voxel.
 """
@@ -44,7 +44,7 @@ class Terms:
 
     spectra: Array
     decays: Array  # (P, points), before the common line shape
-    voigt: Array
+    gaussian: Array
     envelope: Array
     turn: Array
 
@@ -57,30 +57,29 @@ class LineModel:
         self.count, self._time = len(basis.names), sampling.time
         self._inside, ppm = sampling.window(fill)
         self._from_middle = ppm - sampling.middle
-        self._lipid = np.array([is_lipid(name) for name in basis.names])
+        self.lipid = np.array([is_lipid(name) for name in basis.names])
         rise = (self._time * width - _KNOTS[:-2, None]) / (_KNOTS[2:] - _KNOTS[:-2])[:, None]
-        self._steps = np.sin(np.pi / 2 * np.clip(rise, 0, 1)) ** 2
+        self._steps = np.sin(np.pi / 2 * np.clip(rise, 0, 1)) ** 2 * np.exp(-self._time * width)
 
     def terms(self, theta: Array) -> Terms:
-        shifts = theta[SHIFT] + theta[own_shifts(self.count)] + self._lipid * theta[LIPID_SHIFT]
-        widths = theta[LORENTZ] + theta[own_widths(self.count)] + self._lipid * theta[LIPID_WIDTH]
+        shifts = theta[SHIFT] + theta[own_shifts(self.count)] + self.lipid * theta[LIPID_SHIFT]
+        widths = theta[LORENTZ] + theta[own_widths(self.count)] + self.lipid * theta[LIPID_WIDTH]
         rates = (2j * np.pi * shifts - np.pi * widths) * self._time[1]
         coarse, fine = power_tables(rates, len(self._time))
-        coarse[self._lipid] *= np.exp(1j * theta[LIPID_PHASE])
+        coarse[self.lipid] *= np.exp(1j * theta[LIPID_PHASE])
         decays = (coarse[:, :, None] * fine[:, None]).reshape(self.count, -1)[:, : len(self._time)]
         decays *= self.basis.decays
-        voigt = np.exp(-theta[GAUSS] * gaussian_exponent(self._time))
-        envelope = voigt * (1 + theta[SHAPE].copy().view(complex) @ self._steps)
+        gaussian, envelope = self._envelope(theta)
         turn = np.exp(1j * (theta[PHASE] + theta[SLOPE] * self._from_middle))
-        return Terms(self._spectra(decays * envelope) * turn, decays, voigt, envelope, turn)
+        return Terms(self._spectra(decays * envelope) * turn, decays, gaussian, envelope, turn)
 
     def derivatives(self, terms: Terms, amounts: Array) -> Array:
         """(parameters, M): of `amounts @ terms.spectra`, by each entry of theta."""
         present, whole = np.flatnonzero(amounts), amounts @ terms.decays
         decays = np.vstack([
             terms.decays[present] * (self._time * terms.envelope),
-            self._steps * (whole * terms.voigt),
-            -gaussian_exponent(self._time) * whole * terms.envelope,
+            self._steps * whole,
+            -gaussian_exponent(self._time) * whole * terms.gaussian,
         ])  # fmt: skip
         spectra = self._spectra(decays) * terms.turn
         timed = np.zeros_like(terms.spectra)
@@ -89,14 +88,18 @@ class LineModel:
         rows = np.empty((COMMON + 2 * self.count, len(fit)), complex)
         for shift, width, moved in (
             (SHIFT, LORENTZ, timed.sum(axis=0)),
-            (LIPID_SHIFT, LIPID_WIDTH, timed[self._lipid].sum(axis=0)),
+            (LIPID_SHIFT, LIPID_WIDTH, timed[self.lipid].sum(axis=0)),
             (own_shifts(self.count), own_widths(self.count), timed),
         ):
             rows[shift], rows[width] = 2j * np.pi * moved, -np.pi * moved
         rows[PHASE], rows[SLOPE] = 1j * fit, 1j * fit * self._from_middle
-        rows[LIPID_PHASE] = 1j * (amounts * self._lipid) @ terms.spectra
+        rows[LIPID_PHASE] = 1j * (amounts * self.lipid) @ terms.spectra
         rows[GAUSS], rows[SHAPE][::2], rows[SHAPE][1::2] = spectra[-1], steps, 1j * steps
         return rows
+
+    def _envelope(self, theta: Array) -> tuple[Array, Array]:
+        gaussian = np.exp(-theta[GAUSS] * gaussian_exponent(self._time))
+        return gaussian, gaussian + theta[SHAPE].copy().view(complex) @ self._steps
 
     def _spectra(self, decays: Array) -> Array:
         whole = fft.fft(decays, self._fill * len(self._time), overwrite_x=True)
@@ -105,8 +108,7 @@ class LineModel:
     def singlet_width(self, theta: Array, own: float = 0.0) -> float:
         """Full width at half height, in ppm, of a singlet with `own` width beyond the common."""
         lorentz = theta[LORENTZ] + self.basis.width + own
-        decay = self.sampling.line(self.sampling.centre, np.sqrt(theta[GAUSS]), lorentz)
-        decay *= 1 + theta[SHAPE].copy().view(complex) @ self._steps
+        decay = self.sampling.line(self.sampling.centre, 0, lorentz) * self._envelope(theta)[1]
         line = fft.fftshift(fft.fft(decay, 8 * len(decay)).real)
         above = np.flatnonzero(line >= line.max() / 2)
         first, last = max(above[0], 1), min(above[-1], len(line) - 2)

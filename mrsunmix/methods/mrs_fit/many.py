@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from mrsunmix.methods.mrs_fit.plan import Plan
+from mrsunmix.methods.mrs_fit.plan import FitPlan
 from mrsunmix.methods.mrs_fit.voxel import VoxelFit, VoxelFitter
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import UNWATCHED, Monitor
@@ -18,7 +18,7 @@ _IDLE_S = 20
 
 
 def fit_all(
-    plan: Plan, decays: Array, water: Array | None, monitor: Monitor, workers: int | None = None
+    plan: FitPlan, decays: Array, water: Array | None, monitor: Monitor, workers: int | None = None
 ) -> list[VoxelFit]:
     """`water` is None, or a row for each decay. The fits do not depend on `workers`."""
     if workers is None:
@@ -54,7 +54,7 @@ def _threads() -> ThreadpoolController:
 
 
 def _fit_rows(
-    plan: Plan, decays: Array, water: Array | None, monitor: Monitor = UNWATCHED
+    plan: FitPlan, decays: Array, water: Array | None, monitor: Monitor = UNWATCHED
 ) -> list[VoxelFit]:
     fitter, fits = VoxelFitter(plan), []
     watched = monitor if len(decays) == 1 else monitor.quiet()

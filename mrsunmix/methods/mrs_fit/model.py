@@ -8,7 +8,7 @@ import numpy as np
 from mrsunmix.errors import UnmixError
 from mrsunmix.methods.mrs_fit.lineshape import LineModel
 from mrsunmix.methods.mrs_fit.many import fit_all
-from mrsunmix.methods.mrs_fit.plan import Plan, plan_for
+from mrsunmix.methods.mrs_fit.plan import FitPlan, plan_for
 from mrsunmix.methods.mrs_fit.quality import judged, parameters_of
 from mrsunmix.methods.mrs_fit.quantities import Quantities, quantities_of
 from mrsunmix.methods.mrs_fit.settings import FitSettings, echo_time_ms, open_questions
@@ -36,7 +36,7 @@ class MetaboliteFit(FittedModel):
 
     kind: ClassVar[str] = "metabolite-fit"
 
-    plan: Plan
+    plan: FitPlan
     units: str
     theta: Array
     time_scale: Array
@@ -76,7 +76,7 @@ class MetaboliteFit(FittedModel):
 
 
 def measure(
-    data: Dataset, plan: Plan, monitor: Monitor, in_millimolar: bool = True
+    data: Dataset, plan: FitPlan, monitor: Monitor, in_millimolar: bool = True
 ) -> tuple[Estimate, list[VoxelFit]]:
     """Fit each spectrum. Amounts are in mM if that is wanted and the water reference allows."""
     count, water = len(data.mixtures), _water_decays(data, plan)
@@ -136,7 +136,7 @@ def relaxation_used(scan: Acquisition, settings: FitSettings) -> float:
     )
 
 
-def _water_decays(data: Dataset, plan: Plan) -> Array | None:
+def _water_decays(data: Dataset, plan: FitPlan) -> Array | None:
     if data.water is None or not plan.protons:
         return None
     count, points = data.mixtures.shape
@@ -148,7 +148,9 @@ def _water_decays(data: Dataset, plan: Plan) -> Array | None:
     return np.broadcast_to(plan.decays(data.water, data.axis), (count, plan.sampling.points))
 
 
-def _water_scale(water: Array, plan: Plan, scan: Acquisition) -> tuple[Array | None, list[Caution]]:
+def _water_scale(
+    water: Array, plan: FitPlan, scan: Acquisition
+) -> tuple[Array | None, list[Caution]]:
     """mM for a unit amount of the basis, or why there are none; 0 for a voxel with no water."""
     sizes = np.array([water_amplitude(decay) for decay in water])
     if np.isnan(sizes).all() or np.isnan(plan.basis.proton):

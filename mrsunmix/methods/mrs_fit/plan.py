@@ -10,14 +10,13 @@ from mrsunmix.limits import MAX_RANK
 from mrsunmix.methods.mrs_fit.basis import Basis, given_basis, simulated_basis, with_broad_terms
 from mrsunmix.methods.mrs_fit.names import usual_name
 from mrsunmix.methods.mrs_fit.sampling import Sampling, decays_of
-from mrsunmix.methods.mrs_fit.settings import FitSettings, sequence_of
+from mrsunmix.methods.mrs_fit.settings import FitSettings, holds_editing, sequence_of
 from mrsunmix.model.acquisition import Acquisition
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.preprocess.sketches import sample_rows
 from mrsunmix.preprocess.step_type import coil_count, is_complex, is_in_ppm
 from mrsunmix.spin.basis import USUAL_METABOLITES
-from mrsunmix.spin.sequences import is_edited
 from mrsunmix.spin.systems import BASIS_SYSTEMS
 
 _PROTON_RANGE = 0.2, 4.2
@@ -26,7 +25,7 @@ _FEWEST_POINTS = 48
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class FitPlan:
     """`sequence` says what the basis was simulated for, and is empty if it was given."""
 
     sampling: Sampling
@@ -40,7 +39,7 @@ class Plan:
         return decays_of(spectra, axis)[:, : self.sampling.points]
 
 
-def plan_for(data: Dataset, settings: FitSettings) -> Plan:
+def plan_for(data: Dataset, settings: FitSettings) -> FitPlan:
     scan = _acquisition(data)
     protons, known = scan.nucleus == "1H", data.references
     sampling, words, assumed = _sampling(data, scan, settings), "", False
@@ -53,7 +52,7 @@ def plan_for(data: Dataset, settings: FitSettings) -> Plan:
             sampling = _around(decays, sampling, settings)
         basis = given_basis([known.names[row] for row in rows], decays, sampling)
     elif protons:
-        sequence, assumed = sequence_of(scan, settings)
+        sequence, assumed = sequence_of(scan, settings, holds_editing(data))
         basis = simulated_basis(_simulated_names(settings), sampling, sequence)
         words = f"{sequence} at {scan.spectrometer_mhz:.5g} MHz"
     else:
@@ -68,9 +67,9 @@ def plan_for(data: Dataset, settings: FitSettings) -> Plan:
             f"The fit would have {len(basis.names)} terms, above the limit of {MAX_RANK}. Leave "
             "some out with the option omit_metabolites."
         )
-    if is_edited(scan.sequence) or not protons:
+    if holds_editing(data) or not protons:
         settings = replace(settings, soft_ratios=False)
-    return Plan(sampling, basis, settings, protons, words, assumed)
+    return FitPlan(sampling, basis, settings, protons, words, assumed)
 
 
 def _acquisition(data: Dataset) -> Acquisition:

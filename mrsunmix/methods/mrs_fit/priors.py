@@ -25,9 +25,9 @@ _WEAK = {
     "Asp": (0.06, 0.05),
     "GABA": (0.04, 0.04),
     "Glc": (0.03, 0.03),
-    "Gly": (0.03, 0.04),
+    "Gly": (0.02, 0.02),
     "GSH": (0.05, 0.04),
-    "PE": (0.04, 0.04),
+    "PE": (0.04, 0.03),
     "sIns": (0.01, 0.02),
     "Tau": (0.05, 0.05),
 }
@@ -57,18 +57,18 @@ def shape_prior(basis: Basis, sampling: Sampling) -> ShapePrior:
     spread[[at.SHIFT, at.PHASE, at.SLOPE]] = 0.05 * unit, 1, 0.2 / unit
     spread[[at.LIPID_SHIFT, at.LIPID_WIDTH, at.LIPID_PHASE]] = 0.03, 0.04, 0.5
     mean[at.LORENTZ] = max(_LORENTZ_HZ * hertz, _LORENTZ_PPM * unit) - basis.width
-    spread[[at.LORENTZ, at.GAUSS]] = 0.4 * (mean[at.LORENTZ] + basis.width), 0.02 * unit**2
+    spread[[at.LORENTZ, at.GAUSS]] = 0.3 * (mean[at.LORENTZ] + basis.width), 0.02 * unit**2
     spread[at.SHAPE], group[at.SHAPE] = np.ravel(_STEP_SPREADS, "F"), SHAPES
     broad = np.array([is_lipid(name) or is_macromolecule(name) for name in basis.names])
     shifts, widths = at.own_shifts(count), at.own_widths(count)
-    spread[shifts] = np.where(broad, 0.012, 0.003) * unit
-    spread[widths] = np.where(broad, 0.02 * unit, np.hypot(0.6 * hertz, 0.002 * unit**2))
+    spread[shifts] = np.where(broad, 0.006, 0.002) * unit
+    spread[widths] = np.where(broad, 0.01 * unit, np.hypot(0.4 * hertz, 0.002 * unit**2))
     group[shifts], group[widths] = np.where(broad, FIXED, SHIFTS), np.where(broad, FIXED, WIDTHS)
     low, high = np.full(size, -np.inf), np.full(size, np.inf)
     low[at.LORENTZ], low[at.GAUSS], low[at.LIPID_WIDTH] = -basis.width, 0, -0.03
     high[at.LORENTZ], high[at.GAUSS] = 0.25 * unit, (0.3 * unit) ** 2
-    low[shifts], high[shifts] = -5 * spread[shifts], 5 * spread[shifts]
-    low[widths], high[widths] = -np.where(broad, 0.03, 4 * spread[widths]), 8 * spread[widths]
+    low[shifts], high[shifts] = -8 * spread[shifts], 8 * spread[shifts]
+    low[widths], high[widths] = -np.where(broad, 0.03, 4 * spread[widths]), 12 * spread[widths]
     return ShapePrior(mean, spread, low, high, group)
 
 
@@ -81,8 +81,12 @@ class Ties:
     spread: Array
     of_metabolites: Array
 
-    def precision(self, amounts: Array, floor: Array, metabolites: bool = True) -> Array:
-        """(P, P), about these amounts. `floor` (P,) is the least of each that could be seen."""
+    def precision(
+        self, amounts: Array, spectra: Array, noise: float, metabolites: bool = True
+    ) -> Array:
+        """(P, P), about these amounts of `spectra`. An anchor counts as no less than its noise."""
+        norms = np.linalg.norm(spectra, axis=1)
+        floor = noise / np.maximum(norms, 1e-3 * norms.max())
         expected = self.spread * (self.anchors @ np.maximum(amounts, floor))
         variance = _TAIL_FREEDOM * expected**2 + (self.rows @ amounts) ** 2
         weight = (_TAIL_FREEDOM + 1) / variance * (metabolites | ~self.of_metabolites)
@@ -106,7 +110,7 @@ def ties_of(basis: Basis, metabolites: bool) -> Ties:
     usual = {name: MACROMOLECULES[name][3] for name in added if name in MACROMOLECULES}
     for name, amount in usual.items():
         share = amount / sum(usual.values())
-        tie(name, total(*usual), share, 0.3 * share + 0.01, False)
+        tie(name, total(*usual), share, 0.3 * share + 0.005, False)
     tie(CREATINE_CORRECTION, total(*TOTALS["tCr"]), 0.0, 0.08, False)
     if metabolites:
         strong = total(*TOTALS["tNAA"], *TOTALS["tCr"]) + 3 * total(*TOTALS["tCho"])

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mrsunmix.methods.mrs_fit.names import TOTALS
-from mrsunmix.methods.mrs_fit.plan import Plan
+from mrsunmix.methods.mrs_fit.plan import FitPlan
 from mrsunmix.methods.mrs_fit.quantities import Quantities
 from mrsunmix.methods.mrs_fit.voxel import VoxelFit
 from mrsunmix.model.arrays import Array
@@ -42,7 +42,7 @@ class Judgement:
     verdict: Verdict
 
 
-def faults_of(fit: VoxelFit, plan: Plan) -> Iterator[Fault]:
+def faults_of(fit: VoxelFit, plan: FitPlan) -> Iterator[Fault]:
     """Sizes are against the highest point of the fitted metabolites."""
     if fit.snr < 8:
         text = f"The signal-to-noise ratio of the metabolites is only {fit.snr:.1f}."
@@ -80,7 +80,7 @@ def faults_of(fit: VoxelFit, plan: Plan) -> Iterator[Fault]:
 def judged(
     fits: Sequence[VoxelFit],
     quantities: Quantities,
-    plan: Plan,
+    plan: FitPlan,
     data: Dataset,
     general: Sequence[Caution],
 ) -> Judgement:
@@ -133,7 +133,7 @@ def _verdict(
 
 
 def parameters_of(
-    fits: Sequence[VoxelFit], quantities: Quantities, plan: Plan, units: str
+    fits: Sequence[VoxelFit], quantities: Quantities, plan: FitPlan, units: str
 ) -> dict[str, Parameter]:
     """Each has one value a spectrum."""
     found = np.array([(fit.found.shift, fit.found.phase, fit.found.slope) for fit in fits]).T

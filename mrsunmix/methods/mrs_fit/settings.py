@@ -87,11 +87,19 @@ def echo_time_ms(scan: Acquisition, settings: FitSettings) -> float | None:
     return settings.echo_time_ms or (1e3 * scan.echo_time_s if scan.echo_time_s else None)
 
 
-def sequence_of(scan: Acquisition, settings: FitSettings) -> tuple[PulseSequence, bool]:
+def holds_editing(data: Dataset) -> bool:
+    """Whether the spectra are the conditions of an edited scan, or their difference."""
+    named = data.acquisition is not None and is_edited(data.acquisition.sequence)
+    return named or any(name.startswith("edit") for name in data.variables)
+
+
+def sequence_of(
+    scan: Acquisition, settings: FitSettings, edited: bool
+) -> tuple[PulseSequence, bool]:
     """The sequence to simulate, and whether its kind had to be assumed."""
-    if is_edited(scan.sequence) and settings.sequence is None:
+    if edited and settings.sequence is None:
         raise UnmixError(
-            f"A basis cannot be simulated for the editing pulses of {scan.sequence}. Add one as "
+            "A basis cannot be simulated for the editing pulses of this scan. Add one as "
             "references, or for the OFF condition alone set the option sequence to press."
         )
     kind, echo, mixing = _stated(scan, settings)

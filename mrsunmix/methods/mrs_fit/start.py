@@ -44,7 +44,7 @@ class Start:
         return moved[inside] * np.exp(-1j * (self.phase + self.slope * (ppm - sampling.middle)))
 
 
-class Search:
+class StartSearch:
     """Matches the sharp features of the main metabolites, each at its own nonnegative size.
 
     Lipid can outweigh them and have a phase of its own, so the range above it is also tried alone.

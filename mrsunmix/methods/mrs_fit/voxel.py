@@ -6,13 +6,14 @@ import numpy as np
 
 from mrsunmix.methods.mrs_fit import baseline as curves
 from mrsunmix.methods.mrs_fit import lineshape as at
-from mrsunmix.methods.mrs_fit.evidence import best_spreads, covariance_of, linearised, log_evidence
-from mrsunmix.methods.mrs_fit.names import is_lipid, is_metabolite
-from mrsunmix.methods.mrs_fit.plan import Plan
-from mrsunmix.methods.mrs_fit.priors import FIXED, shape_prior, ties_of
+from mrsunmix.methods.mrs_fit.adaptation import adapted
+from mrsunmix.methods.mrs_fit.evidence import covariance_of, linearised, log_evidence
+from mrsunmix.methods.mrs_fit.names import is_metabolite
+from mrsunmix.methods.mrs_fit.plan import FitPlan
+from mrsunmix.methods.mrs_fit.priors import shape_prior, ties_of
 from mrsunmix.methods.mrs_fit.residuals import ripple_of, unexplained_peak
 from mrsunmix.methods.mrs_fit.sampling import noise_of
-from mrsunmix.methods.mrs_fit.start import Search, Start
+from mrsunmix.methods.mrs_fit.start import Start, StartSearch
 from mrsunmix.methods.mrs_fit.varpro import Objective, Point, descend
 from mrsunmix.methods.mrs_fit.water import eddy_corrected, residual_water
 from mrsunmix.model.arrays import Array
@@ -21,10 +22,10 @@ from mrsunmix.numerics.iteration import Trace, iterate
 
 FILL = 2  # spectra are shown zero-filled, which puts all of the data into the real part
 
-_ROUNDS = 3
+_ROUGH_STEPS = 7
+_STEPS_A_ROUND = 6, 6, 18
 _SLIGHT_EVIDENCE = 3.0
-_SHAPE_GROUPS = 3
-_LEAST_NOISE = 1e-4  # of the highest point, for data with no noise
+_LOOSE = np.array([1, 0.1, 0.003, 1, 0.002])  # each group of the baseline, of the highest point
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,15 +64,14 @@ class VoxelFit:
 class VoxelFitter:
     """Holds what the spectra of a data set share."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: FitPlan) -> None:
         basis, sampling = plan.basis, plan.sampling
         self.plan, self.basis, self.sampling = plan, basis, sampling
         self._signal = (-0.2, 5.8) if plan.protons else (sampling.low, sampling.high)
-        self._search = Search(basis, sampling, plan.protons)
+        self._search = StartSearch(basis, sampling, plan.protons)
         self._baseline = curves.Baseline(sampling, plan.protons)
         self._prior = shape_prior(basis, sampling)
         self._ties = ties_of(basis, plan.settings.soft_ratios)
-        self._lipid = np.array([is_lipid(name) for name in basis.names])
         self._metabolite = np.array([is_metabolite(name) for name in basis.names])
 
     def fit(
@@ -95,10 +95,11 @@ class VoxelFitter:
         start, objective, point = min(tried, key=lambda each: each[2].cost * each[1].noise ** 2)
         model = at.LineModel(self.basis, self.sampling, objective.model.singlet_width(point.theta))
         objective, costs = replace(objective, model=model), list[float]()
-        for turn in range(_ROUNDS):
-            objective = self._adapted(objective, point, noise, shapes=turn > 0)
+        for turn, most in enumerate(_STEPS_A_ROUND):
+            objective = adapted(objective, point, self._prior, noise, shapes=turn > 0)
+            objective = replace(objective, ties=self._tied(objective, point))
             point = objective.at(point.theta, point.terms)
-            trace = self._descend(objective, point, len(point.theta), monitor, 6 + 12 * (turn > 1))
+            trace = self._descend(objective, point, len(point.theta), monitor, most)
             point = trace.state
             for cost in trace.cost:
                 costs.append(cost)
@@ -122,7 +123,7 @@ class VoxelFitter:
         theta, count = self._prior.mean.copy(), len(self.basis.names)
         theta[at.SHIFT] = found.shift - start.shift
         theta[at.LORENTZ], theta[at.GAUSS] = 0.02 * unit - self.basis.width, (0.03 * unit) ** 2
-        freedom = height * np.array([1, 0.1, 0.01, 1, 0.002])[self._baseline.group]
+        freedom = height * _LOOSE[self._baseline.group]
         model = at.LineModel(self.basis, self.sampling, 0.05 * unit)
         noise = max(noise, 0.005 * height)
         objective = Objective(
@@ -131,55 +132,23 @@ class VoxelFitter:
         point = objective.at(theta)
         objective = replace(objective, ties=self._tied(objective, point))
         point = objective.at(theta, point.terms)
-        return start, objective, self._descend(objective, point, at.SHAPE.start, monitor, 7).state
+        return (
+            start,
+            objective,
+            self._descend(objective, point, at.SHAPE.start, monitor, _ROUGH_STEPS).state,
+        )
 
     def _tied(self, objective: Objective, point: Point, metabolites: bool = True) -> Array:
-        norms = np.linalg.norm(point.terms.spectra, axis=1)
-        floor = objective.noise / np.maximum(norms, 1e-3 * norms.max())
-        return self._ties.precision(point.amounts, floor, metabolites)
-
-    def _adapted(self, objective: Objective, point: Point, noise: float, shapes: bool) -> Objective:
-        """With the spreads, ties and noise that this fit suggests."""
-        prior, group = objective.prior, self._baseline.group
-        shares = self._baseline.shares((point.amounts * self._lipid) @ point.terms.spectra)
-        now = np.array(
-            [objective.freedom[group == each].max(initial=1e-300) for each in curves.GROUPS]
+        return self._ties.precision(
+            point.amounts, point.terms.spectra, objective.noise, metabolites
         )
-        objective = replace(objective, freedom=now[group] * shares)
-        linear = linearised(objective, point)
-        groups = np.r_[
-            prior.group if shapes else np.full(len(prior.group), FIXED),
-            np.tile(np.where(group == curves.LEVEL, FIXED, group + _SHAPE_GROUPS), 2),
-        ]
-        widened = prior.spread / self._prior.spread
-        usual = [
-            1 / widened[prior.group == each].max(initial=1e-9) for each in range(_SHAPE_GROUPS)
-        ]
-        least = np.minimum(0.1 * objective.noise / now, 1e3)
-        factors, used = best_spreads(
-            linear, objective.ties, groups, np.r_[usual, least], np.r_[1, 2, 2, [0.05] * 5]
-        )
-        factors = np.r_[factors, 1.0][groups]
-        spread = prior.spread * factors[: len(prior.group)]
-        spread[at.SLOPE] = np.hypot(self._prior.spread[at.SLOPE], point.theta[at.SLOPE])
-        spread[at.LORENTZ] = np.hypot(
-            self._prior.spread[at.LORENTZ], (point.theta - prior.mean)[at.LORENTZ] / 2
-        )
-        left = objective.noise * np.sqrt(linear.misfit / max(2 * len(point.residual) - used, 1))
-        objective = replace(
-            objective,
-            noise=max(noise, left, _LEAST_NOISE * np.abs(objective.spectrum).max(), 1e-100),
-            prior=replace(prior, spread=spread),
-            freedom=objective.freedom * factors[-len(group) :],
-        )
-        return replace(objective, ties=self._tied(objective, point))
 
     def _finished(
         self, start: Start, objective: Objective, trace: Trace[Point], noise: float
     ) -> VoxelFit:
         point, sampling, count = trace.state, self.sampling, len(self.basis.names)
         linear = linearised(objective, point)
-        covariance = covariance_of(linear, self._tied(objective, point, metabolites=False), 3)
+        covariance, used = covariance_of(linear, self._tied(objective, point, metabolites=False), 3)
         shift, phase, slope = point.theta[:3]
         found = Start(
             start.shift + shift,
@@ -214,13 +183,13 @@ class VoxelFitter:
             fit=fit,
             baseline=baseline,
             noise=noise,
-            misfit=objective.noise / noise,
+            misfit=linear.residual(used) / noise,
             snr=height / noise,
             width=width,
             cost=trace.cost,
             stop_reason=trace.stop_reason,
             evidence=log_evidence(linear, objective, point),
-            lipid=float(np.abs((point.amounts * self._lipid) @ spectra).max()) / least,
+            lipid=float(np.abs((point.amounts * shown.lipid) @ spectra).max()) / least,
             ripple=ripple_of(baseline, ppm, sampling.unit, self.plan.protons) / least,
             unexplained_ppm=unexplained_peak(spectrum - fit, ppm - shift, width, noise, height),
         )

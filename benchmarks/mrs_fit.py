@@ -1,0 +1,84 @@
+"""Accuracy, coverage of the bounds and speed of mrs-fit: `python -m benchmarks.mrs_fit`."""
+
+import argparse
+import time
+from dataclasses import replace
+
+import numpy as np
+
+import mrsunmix
+from mrsunmix.methods.mrs_fit.many import fit_all
+from mrsunmix.methods.mrs_fit.plan import plan_for
+from mrsunmix.methods.mrs_fit.settings import FitSettings
+from mrsunmix.model.progress import UNWATCHED
+from mrsunmix.preprocess.edits import take_mixtures
+from tests.methods.mrs_fit.voxels import SCAN, TOTALS, clinic, totals_of, with_basis
+
+
+def row(title: str, values: np.ndarray) -> None:
+    print(f"| {title} |", " | ".join("" if np.isnan(v) else f"{v:.1f}" for v in values), "|")
+
+
+def accuracy(count: int, seed: int) -> None:
+    """The peer is known-spectra, given the true basis; it alone gets a free scale factor."""
+    data, truth = clinic(count, seed)
+    began = time.process_time()
+    found = mrsunmix.unmix(data, method="mrs-fit", steps=[]).model.quantities
+    ours, began = time.process_time() - began, time.process_time()
+    peer = []
+    for each in range(count):
+        voxel = with_basis(take_mixtures(data, np.array([each])))
+        result = mrsunmix.unmix(voxel, method="known-spectra", bands=False)
+        peer.append(totals_of(dict(zip(result.names, result.concentrations[0], strict=True))))
+    theirs, peer_ratio = time.process_time() - began, np.array(peer) / truth
+    print("| Percent |", " | ".join(TOTALS), "|\n" + "| --- " * 6 + "|")
+    error = np.abs(found.amounts[:, :5] - truth)
+    row("Median error", 100 * np.median(error / truth, axis=0))
+    peer_error = np.abs(peer_ratio / np.median(peer_ratio[:, :2]) - 1)
+    row("Median error of `known-spectra`", 100 * np.median(peer_error, axis=0))
+    row("Median CRLB", np.nanmedian(found.crlb_percent[:, :5], axis=0))
+    ratio_error = np.abs(found.ratios[:, :5] - truth / truth[:, [1]])
+    for title, scores in (
+        ("Amounts", error / found.errors[:, :5]),
+        ("Ratios", ratio_error / found.ratio_errors[:, :5]),
+    ):
+        for bounds in (1, 2):
+            share = np.where(np.isnan(scores).all(axis=0), np.nan, np.mean(scores < bounds, axis=0))
+            row(f"{title} within {bounds} CRLB", 100 * share)
+    print(f"\nCPU a spectrum: {ours / count:.3f} s, {ours / theirs:.2f} times known-spectra's")
+
+
+def assumed_press(count: int, seed: int) -> None:
+    """What it costs to take another sequence for PRESS."""
+    print("| Change in the ratio to tCr, percent |", " | ".join(TOTALS), "|\n" + "| --- " * 6 + "|")
+    for name, mixing in (("STEAM", 0.01), ("semi-LASER", None)):
+        data = clinic(count, seed, replace(SCAN, sequence=name, mixing_time_s=mixing))[0]
+        right, wrong = (
+            mrsunmix.unmix(data, method="mrs-fit", steps=[], sequence=kind).model.quantities.ratios
+            for kind in (None, "press")
+        )
+        row(name, 100 * np.nanmedian(wrong[:, :5] / right[:, :5] - 1, axis=0))
+
+
+def cores(count: int, seed: int) -> None:
+    data = clinic(count, seed)[0]
+    plan, seconds = plan_for(data, FitSettings()), []
+    for workers in (1, None):
+        began = time.perf_counter()
+        fit_all(plan, plan.decays(data.mixtures, data.axis), None, UNWATCHED, workers)
+        seconds.append(time.perf_counter() - began)
+    print(f"{count} spectra: {seconds[0]:.1f} s on one core, {seconds[1]:.1f} s on all")
+
+
+def main() -> None:
+    tasks = {"accuracy": accuracy, "assumed-press": assumed_press, "cores": cores}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("task", nargs="?", choices=tasks, default="accuracy")
+    parser.add_argument("--count", type=int, default=100)
+    parser.add_argument("--seed", type=int, default=0)
+    options = parser.parse_args()
+    tasks[options.task](options.count, options.seed)
+
+
+if __name__ == "__main__":
+    main()
