@@ -32,13 +32,10 @@ def test_a_weakly_coupled_doublet_follows_the_cosine_of_j(kind, echo):
 
 
 def test_steam_follows_the_product_operators():
-    """Averaged over the zero-quantum beat, cos^2 - sin^2 / 2 of pi J TE / 2 is left."""
+    """The in-phase part leaves cos^2(pi J TE / 2); the rest beats at the shift difference."""
     echo, beat = 0.06, 1 / (3 * 20_000)
-    mean = np.mean(
-        [first_spin(PulseSequence("steam", echo, 0.01 + beat * n / 4)) for n in range(4)]
-    )
-    angle = np.pi * J * echo / 2
-    assert mean == pytest.approx(np.cos(angle) ** 2 - np.sin(angle) ** 2 / 2, abs=5e-3)
+    found = [first_spin(PulseSequence("steam", echo, 0.01 + beat * n / 4)) for n in range(4)]
+    assert np.mean(found) == pytest.approx(np.cos(np.pi * J * echo / 2) ** 2, abs=5e-3)
 
 
 def test_more_refocusing_pulses_keep_more_of_a_strongly_coupled_signal():

@@ -7,7 +7,7 @@ import numpy as np
 
 from mrsunmix.charts.chart import INK, MUTED, Axis, Chart, Curve, Key, Panel
 from mrsunmix.charts.colours import ACCENT, FITTED
-from mrsunmix.charts.fitted.dispatch import model_charts, model_tables
+from mrsunmix.charts.fitted.dispatch import model_charts, model_maps, model_tables
 from mrsunmix.charts.maps import MapOptions, values_chart
 from mrsunmix.charts.words import SIGNAL, mixture_name, number, spectral_axis, with_units
 from mrsunmix.errors import UnmixError
@@ -68,11 +68,16 @@ def _columns(model: MetaboliteFit, wanted: list[int]) -> list[Column]:
 
 @model_charts.register
 def _charts(model: MetaboliteFit, run: Run, mixture: int) -> list[Chart]:
-    charts = [_fit_plot(model, run, mixture), _parts_chart(model, run, mixture)]
-    if (grid := run.result.data.grid) is None or len(model.fits) == 1:
-        return charts
-    view, options = MapView.of(grid), MapOptions()
-    return [metabolite_maps(run, view, options), ratio_maps(run, view, options), *charts]
+    grid = run.result.data.grid
+    maps = [] if grid is None else _maps(model, run, MapView.of(grid), MapOptions())
+    return [*maps, _fit_plot(model, run, mixture), _parts_chart(model, run, mixture)]
+
+
+@model_maps.register
+def _maps(model: MetaboliteFit, run: Run, view: MapView, options: MapOptions) -> list[Chart]:
+    if len(model.fits) == 1:
+        return []
+    return [metabolite_maps(run, view, options), ratio_maps(run, view, options)]
 
 
 def _curves(model: MetaboliteFit, data: Dataset, amounts: Array, row: int) -> tuple[Curve, ...]:

@@ -116,7 +116,9 @@ def measure(
         shown = replace(shown, references=None)
     snr = stacked("snr") * judgement.usable
     typical = int(np.argsort(snr)[(count + np.count_nonzero(snr == 0) - 1) // 2])
-    parameters = parameters_of(fits, quantities, plan, units)
+    parameters = parameters_of(
+        fits, quantities, plan, units, judgement.usable | (count == 1) | (data.grid is None)
+    )
     estimate = Estimate(
         amounts,
         model,

@@ -31,6 +31,7 @@ _WEAK = {
     "sIns": (0.01, 0.02),
     "Tau": (0.05, 0.05),
 }
+_VARIABLE = ("MM37", "MM39", "MMbase")  # water suppression and the sequence change these most
 _PARTS = {"NAAG": ("tNAA", 0.12, 0.1), "PCr": ("tCr", 0.5, 0.2), "PCho": ("tCho", 0.35, 0.25)}
 # The Lorentzian part of a line in tissue. It sets the tails, which a baseline could also explain.
 _LORENTZ_HZ, _LORENTZ_PPM = 2.5, 0.018
@@ -61,7 +62,9 @@ def shape_prior(basis: Basis, sampling: Sampling) -> ShapePrior:
     spread[at.SHAPE], group[at.SHAPE] = np.ravel(_STEP_SPREADS, "F"), SHAPES
     broad = np.array([is_lipid(name) or is_macromolecule(name) for name in basis.names])
     shifts, widths = at.own_shifts(count), at.own_widths(count)
-    spread[shifts] = np.where(broad, 0.006, 0.002) * unit
+    spread[shifts] = (
+        np.where(broad, np.where(np.arange(count) < basis.given, 0.006, 0.012), 0.002) * unit
+    )
     spread[widths] = np.where(broad, 0.01 * unit, np.hypot(0.4 * hertz, 0.002 * unit**2))
     group[shifts], group[widths] = np.where(broad, FIXED, SHIFTS), np.where(broad, FIXED, WIDTHS)
     low, high = np.full(size, -np.inf), np.full(size, np.inf)
@@ -110,7 +113,7 @@ def ties_of(basis: Basis, metabolites: bool) -> Ties:
     usual = {name: MACROMOLECULES[name][3] for name in added if name in MACROMOLECULES}
     for name, amount in usual.items():
         share = amount / sum(usual.values())
-        tie(name, total(*usual), share, 0.3 * share + 0.005, False)
+        tie(name, total(*usual), share, (0.6 if name in _VARIABLE else 0.3) * share + 0.005, False)
     tie(CREATINE_CORRECTION, total(*TOTALS["tCr"]), 0.0, 0.08, False)
     if metabolites:
         strong = total(*TOTALS["tNAA"], *TOTALS["tCr"]) + 3 * total(*TOTALS["tCho"])

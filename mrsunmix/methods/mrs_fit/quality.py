@@ -21,6 +21,7 @@ _SEQUENCE_ASSUMED = Caution(
     "sequence: Ins and Glx depend on it.",
 )
 _SHARE_WORTH_SAYING = 0.1
+_TOO_MANY = 4  # lesser faults, which together are grave
 
 
 @dataclass(frozen=True)
@@ -59,14 +60,14 @@ def faults_of(fit: VoxelFit, plan: FitPlan) -> Iterator[Fault]:
         text = f"The residual is {fit.misfit:.1f} times the noise."
         remedy = "Look at it for artefacts, and check that the basis suits the sequence and TE."
         yield Fault("poor-fit", "poor fit", text, remedy, left > 0.04)
-    elif np.isfinite(fit.unexplained_ppm):
+    if np.isfinite(fit.unexplained_ppm) and left <= 0.04:
         text = f"A peak at {fit.unexplained_ppm:.2f} ppm is not explained by the basis."
         remedy = "Look at the residual: it may be another compound or an artefact."
         yield Fault("unexplained-peak", "unexplained peak", text, remedy, False)
-    if fit.lipid > 2 and fit.snr >= 4:
-        text = f"Lipid is {fit.lipid:.0f} times as high as the metabolites."
+    if fit.lipid > 3 and fit.snr >= 4:
+        text = f"Lipid is {fit.lipid:.0f} times as high as the metabolites clear of it."
         remedy = "Do not rely on Lac, Ala, NAA or Glx, which lie under it."
-        yield Fault("strong-lipid", "strong lipid", text, remedy, fit.lipid > 10)
+        yield Fault("strong-lipid", "strong lipid", text, remedy, fit.lipid > 15)
     if fit.ripple > 0.12 and fit.snr >= 4:
         text = "The baseline has structure that could be taken for metabolites, or hide them."
         remedy = "Look at the fit, and check that the basis suits the sequence and TE."
@@ -92,7 +93,7 @@ def judged(
             ~(quantities.crlb_percent[:, quantities.names.index("tCr")] < 25)
         ):
             found[row].append(Fault("weak-creatine", "weak creatine", text, remedy, False))
-    usable = np.array([not any(fault.grave for fault in faults) for faults in found])
+    usable = np.array([len(each) < _TOO_MANY and not any(f.grave for f in each) for each in found])
     general = [*general, *[_SEQUENCE_ASSUMED] * plan.sequence_assumed]
     everything = sorted((fault for faults in found for fault in faults), key=lambda f: not f.grave)
     cautions, leading = [], None
@@ -133,9 +134,9 @@ def _verdict(
 
 
 def parameters_of(
-    fits: Sequence[VoxelFit], quantities: Quantities, plan: FitPlan, units: str
+    fits: Sequence[VoxelFit], quantities: Quantities, plan: FitPlan, units: str, shown: Array
 ) -> dict[str, Parameter]:
-    """Each has one value a spectrum."""
+    """Each has one value a spectrum. Totals and ratios are NaN where not `shown`."""
     found = np.array([(fit.found.shift, fit.found.phase, fit.found.slope) for fit in fits]).T
     errors = np.array([fit.errors for fit in fits]).T
     snr, width, misfit = np.array([(fit.snr, fit.width, fit.misfit) for fit in fits]).T
@@ -155,8 +156,10 @@ def parameters_of(
         name = quantities.names[column]
         parts = " + ".join(TOTALS[name][:2])
         amount, error = quantities.amounts[:, column], quantities.errors[:, column]
-        parameters[name] = Parameter(amount, error, units, parts)
+        parameters[name] = Parameter(np.where(shown, amount, np.nan), error, units, parts)
         if name != "tCr" and "tCr" in quantities.names:
             ratio, error = quantities.ratios[:, column], quantities.ratio_errors[:, column]
-            parameters[f"{name}/tCr"] = Parameter(ratio, error, label="Ratio to total creatine")
+            parameters[f"{name}/tCr"] = Parameter(
+                np.where(shown, ratio, np.nan), error, label="Ratio to total creatine"
+            )
     return parameters

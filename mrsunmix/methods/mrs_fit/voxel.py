@@ -25,6 +25,7 @@ FILL = 2  # spectra are shown zero-filled, which puts all of the data into the r
 _ROUGH_STEPS = 7
 _STEPS_A_ROUND = 6, 6, 18
 _SLIGHT_EVIDENCE = 3.0
+_CLEAR_OF_LIPID = 2.9  # ppm
 _LOOSE = np.array([1, 0.1, 0.003, 1, 0.002])  # each group of the baseline, of the highest point
 
 
@@ -171,6 +172,7 @@ class VoxelFitter:
         fit = point.amounts @ spectra + baseline
         spectrum = fit + (residual * turn).real
         height = float(np.abs(metabolites @ spectra).max())
+        clear = float(np.abs(metabolites @ spectra)[ppm > _CLEAR_OF_LIPID].max(initial=0)) or height
         width, least = shown.singlet_width(theta, own), max(height, noise)
         return VoxelFit(
             amounts=point.amounts,
@@ -189,7 +191,7 @@ class VoxelFitter:
             cost=trace.cost,
             stop_reason=trace.stop_reason,
             evidence=log_evidence(linear, objective, point),
-            lipid=float(np.abs((point.amounts * shown.lipid) @ spectra).max()) / least,
+            lipid=float(np.abs((point.amounts * shown.lipid) @ spectra).max()) / max(clear, noise),
             ripple=ripple_of(baseline, ppm, sampling.unit, self.plan.protons) / least,
             unexplained_ppm=unexplained_peak(spectrum - fit, ppm - shift, width, noise, height),
         )

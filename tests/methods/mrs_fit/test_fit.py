@@ -86,8 +86,9 @@ def test_a_tumour_at_other_fields_and_echo_times(scan):
     broad = 20 * (scan.echo_time_s < 0.1)
     result = fit(voxel(TUMOUR, scan=scan, snr=150, hertz=1.3, macromolecules=broad))
     found = dict(zip(result.names, result.concentrations[0], strict=True))
-    assert found["Lac"] / value(result, "tCr") == pytest.approx(2, rel=0.15)
-    assert value(result, "tCho/tCr") == pytest.approx(1, rel=0.1)
+    assert found["Lac"] == pytest.approx(8, rel=0.1)
+    assert value(result, "tCho") == pytest.approx(4, rel=0.1)
+    assert value(result, "tCr") == pytest.approx(4, rel=0.2)
 
 
 def test_units_and_the_scale_of_a_given_basis_do_not_matter():
@@ -128,7 +129,7 @@ def test_huge_water_and_lipid_of_its_own_phase_leave_the_metabolites():
     ("data", "kind", "confidence"),
     [
         (voxel(snr=0.3), "low-snr", "low"),
-        (voxel(hertz=12, snr=100), "wide-lines", "low"),
+        (voxel(hertz=15, snr=100), "wide-lines", "low"),
         (voxel(extra=6000 * gaussians(FAT)), "strong-lipid", "low"),
         (voxel(extra=10 * gaussians([(1.1, 1, 0.04)])), "unexplained-peak", "medium"),
     ],

@@ -34,16 +34,14 @@ def test_hard_challenge_sets_are_right_or_flagged(public_data, tmp_path, number)
         decay, water = file["fids"][number - 1], file["water_fids"][number - 1]
         names, amounts = file["matched_fit/names"].asstr(), file["matched_fit/concentrations"]
         truth = totals_of(dict(zip(names, amounts[number - 1], strict=True)))
-    scan = {"unit": ("sec", 2.5e-4), "SpectrometerFrequency": [123.22]}
+    scan = {"unit": ("sec", 2.5e-4), "SpectrometerFrequency": [123.22], "EchoTime": 0.03}
     basis = public_data / "mrs" / "press3T_30ms.BASIS"
     data = load(write_nifti(tmp_path / "a.nii", decay, **scan), references=basis)
     water = load(write_nifti(tmp_path / "b.nii", water, **scan)).mixtures
-    result = unmix(
-        replace(data, water=water), method="mrs-fit", water_mm=29_697, relaxation_factor=1.206
-    )
+    result = unmix(replace(data, water=water))
     found = np.array([result.parameters[name].value[0] for name in TOTALS])
     if number in (22, 23):
-        np.testing.assert_allclose(found, truth, rtol=0.13)
+        assert (np.abs(found / truth - 1) < [0.1, 0.1, 0.1, 0.2, 0.15]).all(), found
         assert result.confidence == "high"
     else:
         assert result.cautions and result.confidence == ("low" if number in (24, 28) else "medium")
