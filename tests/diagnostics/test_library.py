@@ -68,7 +68,8 @@ def test_a_folder_names_the_components_and_is_not_fitted(attach, tmp_path):
 
 
 def test_files_that_do_not_belong_are_named(tmp_path):
-    for name, axis in (("far", np.linspace(3000, 4000, 50)), ("near", AXIS)):
+    (tmp_path / "solvents" / "polar").mkdir(parents=True)
+    for name, axis in (("far", np.linspace(3000, 4000, 50)), ("solvents/polar/near", AXIS)):
         table = np.column_stack([axis, np.cos(axis / 50)])
         np.savetxt(tmp_path / f"{name}.csv", table, delimiter=",", header="cm-1,A", comments="")
     (tmp_path / "broken.csv").write_text("nothing here")

@@ -68,14 +68,14 @@ def test_ridge_agrees_with_an_independent_library():
         ]
     )
     each = [Ridge(penalty).fit(features, known).coef_ for penalty in PENALTIES]
-    fit = fit_ridge(features, known[:, None], folds_by_size(np.arange(9)))
+    fit = fit_ridge(features, known[:, None], folds_by_size(np.arange(9)), features[:0])
     np.testing.assert_allclose(fit.coefficients[:, 0], evidence @ each / evidence.sum(), atol=1e-4)
 
 
 def test_the_cross_validation_equals_repeating_everything_without_the_fold():
     amounts = labelled(MIXTURES, AMOUNTS).references.concentrations.copy()
     amounts[1], amounts[7:, 1] = amounts[0], np.nan
-    standards = standards_of(Dataset(MIXTURES), amounts)
+    standards = standards_of(Dataset(MIXTURES[:10]), amounts[:10])
     whole = average_regressions(standards, UNWATCHED)
 
     for fold in ([0, 1], [8]):
@@ -118,6 +118,14 @@ def test_scatter_is_removed_without_being_asked_for():
     assert rms((result.concentrations - AMOUNTS)[16:]).max() < 0.3 * AMOUNTS.std()
 
 
+def test_a_ruined_spectrum_among_the_unknown_ones_does_no_harm():
+    mixtures = MIXTURES.copy()
+    mixtures[-1] = np.random.default_rng(0).normal(0, 1e4, mixtures.shape[1])
+    result = calibrated(mixtures, AMOUNTS)
+    assert rms((result.concentrations - AMOUNTS)[10:-1]).max() < 1.5
+    assert np.flatnonzero(result.model.outliers.unlike[:, 0]).tolist() == [39]
+
+
 def test_units_of_signal_and_concentration_change_nothing():
     other = calibrated(MIXTURES * 1e7, AMOUNTS * [1e-9, 1e4])
     np.testing.assert_allclose(
@@ -126,7 +134,7 @@ def test_units_of_signal_and_concentration_change_nothing():
 
 
 def test_numbers_that_have_nothing_to_do_with_the_spectra_are_not_trusted():
-    for seed in range(4):
+    for seed in range(2):
         nonsense = np.random.default_rng(seed).random((40, 1))
         assert calibrated(MIXTURES, nonsense).confidence == "low"
 

@@ -19,6 +19,7 @@ from mrsunmix.limits import check_size
 from mrsunmix.model.progress import Monitor
 
 _BYTES_A_CELL = 100
+_WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _COMMA_DECIMAL = re.compile(r"\s*(?:[-+<]?\d+(?:,\d+)?(?:[eE][-+]?\d+)?\s*%?|[^,\d]*)\s*")
 _WITH_SUFFIX = re.compile(r"([-+−]?[\d.,'’ ]*\d(?:[eE][-+]?\d+)?) ?([^\d\s.,:_-][^\d]{0,11})")
 
@@ -114,4 +115,4 @@ def _rectangle(name: str, rows: Sequence[Sequence[str]], word: str, decimal: str
 
 def _tidy(cell: str) -> str:
     cell = re.sub(r'^="(.*)"$|^\'', r"\1", re.sub("[\u200b\u200e\ufeff\0\x1a]", "", cell).strip())
-    return unicodedata.normalize("NFC", " ".join(cell.split()))
+    return unicodedata.normalize("NFC", " ".join(cell.translate(_WIDE_BRACKETS).split()))

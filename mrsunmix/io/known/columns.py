@@ -24,7 +24,7 @@ _UNITS = re.compile(
 )
 _PART_OF_NAME = re.compile(r"[IVX]+|[A-Z][a-z]?\d?[+-]|\d*[+-]?|[DLRS]|aq|OH")
 _VARIABLES = {
-    "pH": r"p[hd](?: value)?",
+    "pH": r"p ?[hd](?: value)?",
     "host": r"\[h\]\w{0,3}|\[?host\]?(?:[ _]?(?:0|t|tot|total|conc\.?|concentration))?",
     "guest": r"\[g\]\w{0,3}|\[?guest\]?(?:[ _]?(?:0|t|tot|total|conc\.?|concentration))?",
     "temperature": r"temp\.?|temperature",

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from mrsunmix.errors import Cancelled, UnmixError
+from mrsunmix.io.access.failures import plain_refusals
 from mrsunmix.io.collection.files import Paths, as_paths, list_files
 from mrsunmix.io.describe import listed
 from mrsunmix.io.inference.axes import has_own_axis, span
@@ -79,9 +80,21 @@ def with_library(data: Dataset, sources: Iterable[Dataset], name: str) -> Datase
 
 
 def _files_under(paths: Sequence[Path], monitor: Monitor) -> list[Path]:
-    """A library mixes formats, so a folder's less common files count as well."""
-    files, others = list_files(paths, monitor)
-    return list(dict.fromkeys([*files, *(path for path in others if path.is_file())]))
+    """A library mixes formats and is sorted into folders, so all of those count."""
+    found: list[Path] = []
+    for path in paths:
+        try:
+            files, others = list_files([path], monitor)
+        except Cancelled:
+            raise
+        except UnmixError:  # a folder of nothing but folders
+            files, others = [], []
+        found += [*files, *(other for other in others if other.is_file())]
+        if path.is_dir() and not any(file.is_dir() for file in files):
+            with plain_refusals(path.name, "a folder"):
+                inner = [each for each in sorted(path.glob("[!.]*")) if each.is_dir()]
+            found += _files_under([each for each in inner if not each.is_symlink()], monitor)
+    return list(dict.fromkeys(found))
 
 
 def _spectra_in(

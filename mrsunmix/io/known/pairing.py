@@ -37,6 +37,8 @@ def paired_table(cells: Cells, data: Dataset) -> PairedTable:
     named = {label_key(label) for label in data.labels if cells.number(label) is None}
     cells = _upright(cells, named)
     headings, body = _headings(cells, named)
+    if not any(any(cells.rows[row]) for row in body):
+        raise UnmixError(f"{cells.name} has headings and no values. Add a row for each sample.")
     everything = tuple(range(len(headings)))
     labelling = [column for column in everything if _labels_rows(cells, headings, body, column)]
     values = tuple(column for column in everything if column not in labelling)

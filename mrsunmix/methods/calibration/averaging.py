@@ -57,7 +57,7 @@ def average_regressions(standards: Standards, monitor: Monitor) -> Average:
     misses are those of the whole procedure. About 400 regressions, each O(n K^2), K <= 100.
     """
     forms, members = forms_for(len(standards.axis)), []
-    count, analytes = standards.amounts.shape
+    analytes = standards.amounts.shape[1]
     patterns = [
         (rows, columns, folds_by_size(standards.folds(rows)))
         for rows, columns in standards.patterns
@@ -67,7 +67,7 @@ def average_regressions(standards: Standards, monitor: Monitor) -> Average:
         spectra = in_form(form, standards.spectra, standards.axis)
         for region, weights in _views(spectra[standards.context], form):
             monitor.check()
-            points = spectra[:count, region]
+            points = spectra[:, region]
             for directions in _priors(spectra[standards.context, region], weights):
                 members.append(_member(number, region, points, directions, standards, patterns))
     share = _shares(np.array([member.evidence for member in members]))
@@ -156,7 +156,7 @@ def _member(
     fold_evidence, misses, variances = np.full((3, *amounts.shape), np.nan)
     for rows, columns, folds in patterns:
         cells = np.ix_(rows, columns)
-        fit = fit_ridge(features[rows], amounts[cells], folds)
+        fit = fit_ridge(features[rows], amounts[cells], folds, features[len(amounts) :])
         coefficients[:, columns] = fit.coefficients
         intercepts[columns] = (amounts[cells] - features[rows] @ fit.coefficients).mean(axis=0)
         evidence[columns] = fold_evidence[:, columns] = fit.evidence

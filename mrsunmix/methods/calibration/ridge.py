@@ -9,6 +9,8 @@ from mrsunmix.model.arrays import Array
 # Over the mean squared length of a sample's features.
 PENALTIES = 10.0 ** np.arange(-7, 2)
 _TINY = 1e-300
+_CAUTION = 3.0  # the power of the excess variance by which a prior is marked down
+_FARTHEST = 100.0  # no one mixture counts for more than this many times the usual variance
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +43,7 @@ def folds_by_size(groups: Array) -> list[Array]:
     return [np.array([rows for rows in members if len(rows) == size]) for size in sizes]
 
 
-def fit_ridge(features: Array, known: Array, folds: list[Array]) -> RidgeFit:
+def fit_ridge(features: Array, known: Array, folds: list[Array], unknown: Array) -> RidgeFit:
     """y = mean + Z b + e with b ~ N(0, v) and e ~ N(0, v penalty), for Z (n, K) and y (n, A).
 
     The mean and v are integrated out. With P the inverse of Z Z' + penalty on the contrasts, the
@@ -49,6 +51,9 @@ def fit_ridge(features: Array, known: Array, folds: list[Array]) -> RidgeFit:
     m = inv(P_GG) (Py)_G, y'Py falls by m'(Py)_G and det P is divided by det P_GG, so no fold is
     refitted (Rasmussen and Williams, Gaussian Processes for Machine Learning, 2006, section
     5.4.2, has the case of one sample). O(n K min(n, K)).
+
+    The known samples cannot show a fault that only other mixtures have. So a penalty starts out
+    less likely where it leaves the `unknown` mixtures' features (m, K) less certain than them.
     """
     count, penalty = len(known), PENALTIES[:, None, None]
     known = known - known.mean(axis=0)
@@ -58,6 +63,13 @@ def fit_ridge(features: Array, known: Array, folds: list[Array]) -> RidgeFit:
     pulls = (known - left @ (kept[:, :, None] * along)) / penalty
     energy = np.maximum((pulls * known).sum(axis=1), _TINY)
     log_det = -np.log1p(squares / PENALTIES[:, None]).sum(axis=1) - (count - 1) * np.log(PENALTIES)
+    if len(unknown):
+        unknown = unknown - features.mean(axis=0)
+        novelty = np.sum(unknown**2, axis=1) - kept @ (right @ unknown.T) ** 2
+        theirs = 1 + 1 / count + np.maximum(novelty, 0) / PENALTIES[:, None]
+        ours = np.mean(1 / (1 - 1 / count - kept @ left.T**2), axis=1, keepdims=True)
+        excess = np.minimum(theirs / ours, _FARTHEST).mean(axis=1)
+        log_det -= 2 * _CAUTION * np.log(np.maximum(excess, 1))
     share, evidence = shares((log_det[:, None] - (count - 1) * np.log(energy)) / 2)
     gains = (values / (squares + PENALTIES[:, None])).T @ share
     fold_evidence, misses, variances = np.empty((3, *known.shape))

@@ -14,6 +14,7 @@ from mrsunmix.preprocess.wording import counted
 FEWEST_KNOWN = 4
 _MOST_KNOWN, _MOST_CONTEXT = 1000, 150
 _LARGEST_FOLD = 32
+_RUINED = 10.0  # times as far from the known samples' mean as the farthest of them
 _REPEAT_DISTANCE = 0.5
 
 
@@ -111,6 +112,9 @@ def standards_of(data: Dataset, amounts: Array) -> Standards:
             "The known samples all have the same spectrum, so nothing can be learned from them. "
             "Check that the concentrations stand beside the right mixtures."
         )
+    # One ruined spectrum would pass for all the variation that there is.
+    distances = np.linalg.norm(spectra - spectra[: len(rows)].mean(axis=0), axis=1)
+    spectra = spectra[distances <= _RUINED * distances[: len(rows)].max()]
     context = np.concatenate([known, np.arange(len(rows), len(spectra))])
     groups = _repeats(spectra[: len(rows)], amounts[rows])
     return Standards(rows, amounts[rows], spectra, binned(data.axis), context, groups)
