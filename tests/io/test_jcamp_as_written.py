@@ -1,5 +1,7 @@
 """JCAMP-DX as makers write it, rather than as the standard does."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -43,8 +45,12 @@ def read(tmp_path, text, **reading):
         paired("\n".join(f"{x / 8}, {y}" for x, y in zip(X, Y, strict=True)), XFACTOR=8),
         paired("\n".join(f"{x:.0f},00, {y:.0f},0" for x, y in zip(X, Y, strict=True)), NPOINTS=20),
         paired(" ".join(f"{x:.0f},{y:.0f}" for x, y in zip(X, Y, strict=True)), NPOINTS=20),
+        paired("\n".join(f"{x:.0f},0,{y:.0f},0" for x, y in zip(X, Y, strict=True)), NPOINTS=20),
+        paired("\n".join(f"{x}, {y}" for x, y in zip(X, Y, strict=True))).replace(")\n", ") "),
+        re.sub(r"(?<=\d) (\d+)", r" \1,0", stepped()),
+        stepped(XFACTOR=0, YFACTOR=0),
     ],
-    ids=range(11),
+    ids=range(15),
 )
 def test_every_value_stays_at_its_place(tmp_path, text):
     data = read(tmp_path, text)
@@ -57,6 +63,11 @@ def test_a_lost_line_is_no_miscount(tmp_path, lost):
     del lines[5 + lost]
     (tmp_path / "a.jdx").write_text("\n".join(lines))
     assert "cut short" in refusal(tmp_path / "a.jdx")
+
+
+def test_a_word_for_no_number_is_a_gap(tmp_path):
+    data = read(tmp_path, paired("400,NaN\n401,0.2\n402,-Infinity\n403,1", NPOINTS=4))
+    np.testing.assert_array_equal(data.mixtures, [[np.nan, 0.2, np.nan, 1]])
 
 
 def test_differences_without_check_values(tmp_path):

@@ -11,7 +11,8 @@ from mrsunmix.io.access.source import Source
 from mrsunmix.io.arrays.hdf5_conventions import units_of, with_conventions
 from mrsunmix.io.arrays.hdf5_details import positive_attribute
 from mrsunmix.io.arrays.hdf5_layout import read_floats, read_layout
-from mrsunmix.io.arrays.variables import Variable, read_variables
+from mrsunmix.io.arrays.stored import Variable
+from mrsunmix.io.arrays.variables import read_variables
 from mrsunmix.io.reader import Reader, Reading
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor

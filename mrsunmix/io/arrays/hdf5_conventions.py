@@ -7,7 +7,7 @@ import h5py
 import numpy as np
 
 from mrsunmix.io.access.hdf5_safe import as_text, read_array
-from mrsunmix.io.arrays.variables import Scale, Variable
+from mrsunmix.io.arrays.stored import Scale, Variable
 from mrsunmix.limits import check_size
 
 

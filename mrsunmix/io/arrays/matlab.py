@@ -14,7 +14,8 @@ from mrsunmix.io.access.source import Source
 from mrsunmix.io.arrays.hdf5 import is_hdf5
 from mrsunmix.io.arrays.hdf5_layout import read_floats
 from mrsunmix.io.arrays.matlab_check import checked_variables, is_version_4, version_4_variables
-from mrsunmix.io.arrays.variables import Scale, Variable, read_variables
+from mrsunmix.io.arrays.stored import Scale, Variable
+from mrsunmix.io.arrays.variables import read_variables
 from mrsunmix.io.reader import Reader, Reading
 from mrsunmix.limits import check_size
 from mrsunmix.model.arrays import Array

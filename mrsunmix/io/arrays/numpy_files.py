@@ -11,7 +11,8 @@ from numpy.lib import format as npy
 
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.access.source import Source
-from mrsunmix.io.arrays.variables import Variable, read_variables
+from mrsunmix.io.arrays.stored import Variable
+from mrsunmix.io.arrays.variables import read_variables
 from mrsunmix.io.reader import Reader, Reading
 from mrsunmix.limits import check_size
 from mrsunmix.model.arrays import Array

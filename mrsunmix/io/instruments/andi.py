@@ -8,7 +8,8 @@ import numpy as np
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.access.hdf5_safe import as_text
 from mrsunmix.io.access.source import Source
-from mrsunmix.io.arrays.variables import Scale, Variable, read_variables
+from mrsunmix.io.arrays.stored import Scale, Variable
+from mrsunmix.io.arrays.variables import read_variables
 from mrsunmix.io.inference.quantities import signal_named
 from mrsunmix.io.inference.vocabulary import time_unit
 from mrsunmix.io.instruments import measured, sticks

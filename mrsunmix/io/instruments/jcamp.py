@@ -14,8 +14,9 @@ from mrsunmix.io.inference.quantities import signal_named
 from mrsunmix.io.inference.roles import Roles
 from mrsunmix.io.inference.vocabulary import names_time, tidy_unit, time_unit
 from mrsunmix.io.instruments import measured, sticks
-from mrsunmix.io.instruments.jcamp_points import Header, points, stated
+from mrsunmix.io.instruments.jcamp_points import Header, points, split_form, stated
 from mrsunmix.io.instruments.jcamp_syntax import records
+from mrsunmix.io.mrs.numbers import number
 from mrsunmix.io.mrs.spectra import nucleus_named
 from mrsunmix.io.reader import NotDataError, Reader, Reading, ambiguous
 from mrsunmix.model.acquisition import Acquisition
@@ -26,7 +27,7 @@ from mrsunmix.model.progress import Monitor
 _TABLES = ("XYDATA", "XYPOINTS", "DATATABLE", "PEAKTABLE")
 _INHERITED = ("XUNITS", "YUNITS")
 _SIGNATURE = re.compile(
-    r"^[ \t]*##[ \t]*(?:JCAMP.?DX[ \t]*=|(?:XY ?DATA|XY ?POINTS|PEAK ?TABLE|DATA ?TABLE) *= *\()",
+    r"^[ \t]*##[ \t]*(?:JCAMP.?DX[ \t]*=|(?:XY ?DATA|XY ?POINTS|PEAK ?TABLE|DATA ?TABLE) *=)",
     re.I | re.M,
 )
 _PROFILE_STEP = 0.2  # of mass: centroids mostly lie further apart
@@ -82,7 +83,7 @@ def _with_pages(data: Dataset, headers: list[Header]) -> Dataset:
     name, units = (_entry(headers[0], label, pages[0][0]) for label in ("VARNAME", "UNITS"))
     if not (time_unit(units) or names_time(name)):
         return data
-    times = np.array([stated({"": value.strip()}, "", np.nan) for _, _, value in pages])
+    times = np.array([number(value) for _, _, value in pages], float)
     return measured.timed(data, times, time_unit(units))
 
 
@@ -98,7 +99,7 @@ def _tables(text: str) -> Iterator[tuple[Header, str]]:
                 shared = {key: header[key] for key in _INHERITED if key in header}
             header = dict(shared)
         header[label] = value
-        form = value.partition("\n")[0].upper()
+        form = split_form(value)[0]
         if label in _TABLES and "(I..I)" not in form:
             own = _page_header(header, form) if label == "DATATABLE" else dict(header)
             own |= {"END": ""} if at < last_end else {}
@@ -165,11 +166,12 @@ def _as_nmr(data: Dataset, header: Header, mhz: float) -> Dataset:
     if data.axis_units != "Hz":
         return data
     ppm: Array = data.axis / stated(header, "$SF", mhz)
-    reference = header.get(".SHIFTREFERENCE", "").strip("()").split(",")
+    reference = ["", *header.get(".SHIFTREFERENCE", "").strip("()").split(",")]
+    point, shift = (number(field) for field in reference[-2:])
     if header.get("$OFFSET"):
         ppm += stated(header, "$OFFSET") - ppm.max()
-    elif len(reference) >= 4 and 1 <= float(reference[-2]) <= len(ppm):
-        ppm += float(reference[-1]) - ppm[int(float(reference[-2])) - 1]
+    elif point is not None and shift is not None and 1 <= point <= len(ppm):
+        ppm += shift - ppm[int(point) - 1]
     note = f"The axis was converted from Hz to ppm at {mhz:.6g} MHz."
     return replace(data, axis=ppm, axis_units="ppm").with_notes(note)
 

@@ -13,7 +13,8 @@ from mrsunmix.model.progress import Monitor
 Header = dict[str, str]
 
 _BYTES_WHILE_DECODING = 100
-_DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
+_DECIMAL_COMMA = re.compile(r"(\d),(\d+)")
+_NO_NUMBER = re.compile(r"(?<![^\s,;])[-+]?(?:nan|inf(?:inity)?)(?![^\s,;])", re.IGNORECASE)
 
 
 def stated(header: Header, label: str, default: float | None = None) -> float:
@@ -26,39 +27,58 @@ def stated(header: Header, label: str, default: float | None = None) -> float:
     return default
 
 
+def split_form(table: str) -> tuple[str, str]:
+    """The form, such as (XY..XY), in upper case, and the numbers."""
+    found = re.match(r"\(.*\)(?:[ ,]*[A-Za-z]+[ \t]*(?=\n))?|[(A-Za-z].*", table)
+    return (found[0].upper(), table[found.end() :]) if found else ("", table)
+
+
 def points(header: Header, table: str, monitor: Monitor) -> tuple[Array, Array, list[str]]:
     """Axis, values and notes. Raises ValueError where points may be missing or wrong."""
-    form, _, body = table.partition("\n")
     declared = int(stated(header, "NPOINTS", 0))
     check_size((declared,), "A spectrum", _BYTES_WHILE_DECODING)
-    if "++" in form:
-        if "." not in body and any("," in header.get(key, "") for key in ("FIRSTX", "DELTAX")):
-            body = body.replace(",", ".")
-        axis, values = _on_steps(header, body, declared, monitor)
-    else:
+    form, body = split_form(table)
+    body = _NO_NUMBER.sub("?", body)
+    if "++" not in form:
         axis, values = _listed(header, form, body, declared)
+    else:
+        try:
+            axis, values = _on_steps(header, _with_points(body, header, None), declared, monitor)
+        except ValueError:
+            if "." in body or "," not in body or re.search(r",\d+,", body):
+                raise
+            axis, values = _on_steps(header, body.replace(",", "."), declared, monitor)
     note = f"The header declares {declared} points, but the table, which is whole, has {len(axis)}."
-    return axis, values * stated(header, "YFACTOR", 1.0), [note] * (declared not in (0, len(axis)))
+    return axis, values * _factor(header, "Y"), [note] * (declared not in (0, len(axis)))
+
+
+def _factor(header: Header, of: str) -> float:
+    return stated(header, f"{of}FACTOR", 1.0) or 1.0
+
+
+def _with_points(body: str, header: Header, count: int | None) -> str:
+    """Decimal commas as points, if that gives nearer this many numbers or the header has them."""
+    if "." in body or "," not in body:
+        return body
+    changed = _DECIMAL_COMMA.sub(r"\1.\2", body)
+    if count:
+        off = [abs(len(PLAIN_NUMBER.findall(text)) - count) for text in (changed, body)]
+        return changed if off[0] < off[1] else body
+    has_commas = any("," in header.get(label, "") for label in ("FIRSTX", "DELTAX"))
+    return changed if has_commas or (count == 0 and re.search(r"\d,\d+, ", body)) else body
 
 
 def _listed(header: Header, form: str, body: str, declared: int) -> tuple[Array, Array]:
-    """(XY..XY), or with a width or a multiplicity after each pair."""
-    if "." not in body and re.search(r"\d,\d+(?:, |[ \t]|; ?)[-+]?\d+,\d", body):
-        # "41,200 43,999" is two peaks, but "400,00, 0,05" is one point.
-        with_points = _DECIMAL_COMMA.sub(".", body)
-        off = [abs(len(PLAIN_NUMBER.findall(text)) - 2 * declared) for text in (with_points, body)]
-        is_one_point = (
-            off[0] < off[1] if declared else ", " in body or "," in header.get("FIRSTX", "")
-        )
-        body = with_points if is_one_point else body
+    """(XY..XY), or with a width after each pair."""
+    columns = 3 if "XYW" in form else 2
+    body = _with_points(body, header, columns * declared)
     numbers = [token.replace("?", "nan") for token in PLAIN_NUMBER.findall(body)]
-    axis, values = np.array(numbers, float).reshape(-1, 3 if "W" in form.upper() else 2).T[:2]
-    scaled, last = axis * stated(header, "XFACTOR", 1.0), stated(header, "LASTX", np.nan)
+    axis, values = np.array(numbers, float).reshape(-1, columns).T[:2]
+    scaled, last = axis * _factor(header, "X"), stated(header, "LASTX", np.nan)
     # Some writers state a factor that they have already applied.
     if np.isclose(axis[-1], last, rtol=1e-4) and not np.isclose(scaled[-1], last, rtol=1e-4):
         scaled = axis
-    is_whole = "END" in header and (abs(len(axis) - declared) == 1 or not declared)
-    if len(axis) != declared and not is_whole:
+    if declared and abs(len(axis) - declared) > ("END" in header):
         raise ValueError("not as many points as declared")
     return scaled, values
 
@@ -71,7 +91,7 @@ def _on_steps(header: Header, body: str, declared: int, monitor: Monitor) -> tup
         count, values = len(found.values), np.array(found.values)
         if count < 2 or (count != declared and "END" not in header):
             continue
-        marks = np.array(found.line_x) * stated(header, "XFACTOR", 1.0)
+        marks = np.array(found.line_x) * _factor(header, "X")
         even = np.linspace(first, last, count)
         axes: list[Array] = [even]
         if count == declared:
