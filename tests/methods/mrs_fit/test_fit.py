@@ -102,9 +102,10 @@ def test_units_and_the_scale_of_a_given_basis_do_not_matter():
 def test_water_gives_millimolar_and_corrects_eddy_currents():
     eddy = np.exp(4j * np.exp(-voxels.seconds() / 0.015) * np.cos(voxels.seconds() / 0.004))
     seen = 39_600 * relaxation_factor(SCAN)
-    data = voxels.with_water(voxel(snr=100, factor=eddy), millimolar=seen, factor=eddy)
+    bent = voxel(snr=100, macromolecules=0, factor=eddy)
+    data = voxels.with_water(bent, millimolar=seen, factor=eddy)
     result = fit(data)
-    np.testing.assert_allclose(totals(result), voxels.totals_of(HEALTHY), rtol=0.15)
+    np.testing.assert_allclose(totals(result), voxels.totals_of(HEALTHY), rtol=0.1)
     assert set(result.units) == {"mM"} and result.confidence == "high"
     assert "were corrected" in result.explanation and "39,600 mM" in result.explanation
     assert fit(data, eddy_currents="never").confidence != "high"
