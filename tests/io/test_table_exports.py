@@ -129,6 +129,11 @@ FIVE_SPECTRA = {
         [2, 5, 60, 2, 4, 0, 0, 0, 1, 25], [1, 1], *in_rows(names=TIMES, corner="Time-WL"),
     ],
     "A400 (10mm)": [["Sample", *(f"A{x:g} (10mm)" for x in AXIS)], *in_rows()[1:]],
+    "time on its own line": [["Wavelength", *AXIS], ["Time"], *in_rows(names=TIMES)[1:]],
+    "time stamps": [
+        ["", "", *AXIS],
+        *([f"10:0{n}:00.5", 1700000000000 + 60000 * n, *row] for n, row in enumerate(MIXTURES)),
+    ],
     "hundredths": [
         ["Start Wavelength(nm)", 400], ["End Wavelength(nm)", 547.5], ["R.Time (min)"],
         *in_rows(100 * AXIS, names=TIMES, corner=""),
@@ -147,7 +152,7 @@ def test_five_spectra_on_their_axis(path, kind):
     data = load(write(path, FIVE_SPECTRA[kind]))
     equal(data.mixtures, MIXTURES)
     close(data.axis, AXIS)
-    if kind in ("parameters above", "hundredths"):
+    if kind in ("parameters above", "hundredths", "time on its own line"):
         equal(data.times, TIMES)
     if kind == "settings for each":
         assert (data.labels, data.axis_name) == (NAMES, "Wavelength")

@@ -57,6 +57,7 @@ def turned(rows):
         ({"CD [mdeg]": A - 0.3, "HT [V]": 900 - AXIS, "Absorbance": A}, A - 0.3, ""),
         ({"TimePerStep": 18 + ZERO, "Intensity": RAW, "ESD": RAW**0.5}, RAW, "intensity"),
         ({"i0": LAMP, "itrans": RAW, "irefer": RAW / 2, "mutrans": A}, A, "absorbance"),
+        ({"D": DARK, "R": LAMP, "S": RAW, "P": T}, T, ""),
         ({"Real": A, "Imag": np.gradient(A)}, A, ""),
         ({"Temperature(°C)": WARMTH, "B7": A}, A, ""),
     ],
@@ -103,7 +104,13 @@ def test_a_raman_export_gives_the_shift_and_ignores_its_empty_ratios(path):
 
 
 @pytest.mark.parametrize(
-    ("channels", "wanted"), [((T, A), A), ((RAW, RAW**0.5), RAW), ((LAMP, LAMP * T / 100, T), T)]
+    ("channels", "wanted"),
+    [
+        ((T, A), A),
+        ((DARK, LAMP, RAW, T), T),
+        ((RAW, RAW**0.5), RAW),
+        ((LAMP, LAMP * T / 100, T), T),
+    ],
 )
 def test_unnamed_channels_that_are_a_formula_of_the_others(path, channels, wanted):
     equal(load(write(path, np.column_stack([AXIS, *channels]).tolist())).mixtures, [wanted])
@@ -193,11 +200,29 @@ def test_a_variable_in_the_names(path, wording, name):
     equal(data.variables[name], values)
 
 
+@pytest.mark.parametrize("frames", [1, 3])
+def test_a_camera_lists_its_frames_and_pixels(path, frames):
+    rows = [["ROI", "Frame", "Row", "Column", "Wavelength", "Intensity"]]
+    for frame, spectrum in enumerate(MIXTURES[:frames], 1):
+        rows += [[1, frame, 0, *point] for point in zip(PIXEL, AXIS, spectrum, strict=True)]
+    data = load(write(path, rows))
+    equal(data.mixtures, MIXTURES[:frames])
+    equal(data.axis, AXIS)
+
+
 def test_a_point_can_be_given_another_role(path):
     rows = [[*row, extra] for row, extra in zip(in_rows(), [999, 1, 2, 3, 4, 5], strict=True)]
     data = load(write(path, rows), roles="999=concentration, rows 5-6=auxiliary")
     equal(data.mixtures, MIXTURES[:3])
     equal(data.references.concentrations.ravel(), [1, 2, 3])
+
+
+def test_a_column_under_no_axis_value_is_asked_about(path):
+    rows = [[*row, extra] for row, extra in zip(in_rows(), ["", 3, 1, 4, 1, 5], strict=True)]
+    answers = [answer for answer, _ in question(write(path, rows)).choices]
+    data = load(path, roles=next(answer for answer in answers if "variable" in answer))
+    equal(data.mixtures, MIXTURES)
+    equal(data.variables["column 62"], [3, 1, 4, 1, 5])
 
 
 def test_one_flag_serves_a_folder_whatever_the_order_of_its_columns(tmp_path, capsys):

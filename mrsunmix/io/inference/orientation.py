@@ -88,6 +88,8 @@ def guessed_note(orientation: str) -> str:
 
 def roughness(matrix: Array) -> float:
     """Of the rows: near 0 where neighbours are alike, near 1 for values in random order."""
+    if not matrix.size:
+        return 1.0
     start = max(0, (matrix.shape[1] - _STEPS_SAMPLED) // 2)
     sample = matrix[:: max(1, len(matrix) // _LINES_SAMPLED), start : start + _STEPS_SAMPLED]
     sample = np.abs(sample) if sample.dtype.kind == "c" else sample

@@ -37,7 +37,7 @@ _KINDS = {
     "dichroism": r"(?:cd|circular ?dichroism|ellipticity) ?[(\[].*|circular ?dichroism|ellipticity",
     "absorbance": r"(?:.*[ (\[-])?(?:abs\.?|absorban(?:ce|z)|absorption|extinktion|o\.?d\.?|"
     r"optical density|mau)[)\]]?(?: \S+)?|log ?\(?1/[rt]\)?|x?mu(?: ?(?:trans|fluor))?",
-    "transmittance": r".*(?:% ?tr?\b|\bt ?[(\[]?%|transmi(?:ttance|ssion|ttanz)).*|trans\.?",
+    "transmittance": r".*(?:% ?tr?\b|\bt ?[(\[]?%|transmi(?:ttance|ssion|ttanz)).*",
     "reflectance": r".*(?:% ?r\b|\br ?[(\[]?%|reflect(?:ance|ion|ivity|\.)).*|tgt\./ref\..*",
     "intensity": r"(?:.*[ (\[-])?(?:intensit\w+|counts?|cts|cps|rfu|(?:ir)?radiance)[)\]]?|int\.?",
 }

@@ -37,13 +37,14 @@ SECONDS = {
 }
 _WAVELENGTH = r"wave.?lengths?|wavel|wl|wvl|lambda|λ|wellenl(?:ä|ae)nge|longueur.d.onde"
 _AXIS = rf"axis|wave|{_WAVELENGTH}|wn|wellenzahl|δ|shift|freq(?:uency)?|energy|2.?theta|2θ"
+_AXIS += r"|[bk]\.e\."
 _AXIS_NAMES = (
     ("Raman shift", r"raman(?:.?shift)?|rel\.? ?(?:1/cm|cm|wavenumbers?)"),
     ("Chemical shift", r"chemical.?shift"),
     ("Wavenumber", r"wave.?numbers?|wn|wellenzahl"),
     ("Wavelength", _WAVELENGTH),
-    ("Binding energy", r"binding.?energy"),
-    ("Kinetic energy", r"kinetic.?energy"),
+    ("Binding energy", r"binding.?energy|b\.e\."),
+    ("Kinetic energy", r"kinetic.?energy|k\.e\."),
     ("Energy loss", r"energy.?loss"),
     ("Energy", r"energy"),
     ("Frequency", r"freq(?:uency)?"),

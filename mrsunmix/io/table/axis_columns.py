@@ -6,6 +6,7 @@ import numpy as np
 
 from mrsunmix.io.inference import vocabulary as words
 from mrsunmix.io.inference.axes import (
+    CONVINCING_LENGTH,
     is_counter,
     is_even,
     is_nearly_monotonic,
@@ -13,6 +14,7 @@ from mrsunmix.io.inference.axes import (
 )
 from mrsunmix.io.inference.quantities import kind_named
 from mrsunmix.io.table import evidence
+from mrsunmix.io.table.axis_rows import axis_row
 from mrsunmix.io.table.table import ParsedTable
 from mrsunmix.model.arrays import Array
 
@@ -25,7 +27,7 @@ def plain_axes(table: ParsedTable) -> dict[int, str]:
         others = [c for c in evidence.named_axis_columns(table) if c not in repeated]
         return dict.fromkeys(others, "other-axis") | dict.fromkeys(repeated, "axis")
     count, width = table.values.shape
-    if width > _NARROW or count <= width or evidence.axis_row(table):
+    if width > _NARROW or count <= width or axis_row(table):
         return {}
     first = _steady_columns(table)
     if 0 < first < width - 1 and stands_apart(table.values.T[first:]):
@@ -47,7 +49,10 @@ def axes_down(table: ParsedTable, has_axis: bool | None) -> dict[int, str]:
     for column in range(min(table.values.shape[1], _NARROW)):
         heading, line = table.heading(column), table.values[:, column]
         counts = words.names_pixel(heading) or words.names_identifier(heading)
-        if (counts and is_even(line)) or (words.names_time(heading) and is_nearly_monotonic(line)):
+        counts = is_counter(line) or (counts and is_even(line))
+        if (counts and len(line) >= CONVINCING_LENGTH) or (
+            words.names_time(heading) and is_nearly_monotonic(line)
+        ):
             roles.setdefault(column, "other-axis")
     steady = range(min(_steady_columns(table), named[0]))
     return dict.fromkeys(steady, "auxiliary") | roles

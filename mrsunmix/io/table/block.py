@@ -87,6 +87,11 @@ def _with_stated_headings(
     if len(stated.columns) == width:
         return (TableField("", stated.columns, blank, is_heading=True),)
     corners = [header.cells[0] for header in headers]
+    is_across = bool(corners) and names_axis(corners[-1]) and names_time(stated.corner)
+    if is_across and has_corner and np.isfinite(headers[-1].numbers[1:]).all():
+        # "Wavelength" heads its own row, and "Time", on the next line, the column below.
+        cells = (f"{stated.corner}\\{corners[-1]}", *headers[-1].cells[1:])
+        return (*headers[:-1], replace(headers[-1], cells=cells))
     is_headed = any(names_axis(cell) or names_time(cell) for cell in corners)
     if not stated.corner or not has_corner or is_headed or width < 2:
         return headers

@@ -9,8 +9,8 @@ import numpy as np
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.inference import vocabulary as words
 from mrsunmix.io.inference.axes import CONVINCING_LENGTH, is_counter, stands_apart
+from mrsunmix.io.table.axis_rows import axis_row
 from mrsunmix.io.table.evidence import (
-    axis_row,
     named_axis_columns,
     not_features,
 )

@@ -1,9 +1,5 @@
 """Signs of where a table keeps its axis, and so of which way its mixtures lie."""
 
-import re
-from collections.abc import Iterator
-from dataclasses import dataclass
-
 import numpy as np
 
 from mrsunmix.errors import Question
@@ -24,68 +20,20 @@ from mrsunmix.io.inference.orientation import (
 )
 from mrsunmix.io.inference.positions import look_like_positions
 from mrsunmix.io.reader import ambiguous
+from mrsunmix.io.table.axis_rows import USUAL_AXIS, AxisRow, axis_row, flagged_by_orange
 from mrsunmix.io.table.fields import describes_mixture
-from mrsunmix.io.table.headings import ORANGE_FLAGS
-from mrsunmix.io.table.table import ParsedTable, TableField
+from mrsunmix.io.table.table import ParsedTable
 from mrsunmix.model.arrays import Array
 
-_USUAL_AXIS, _LONG_AXIS = 50, 200
+_LONG_AXIS = 200
 _MOST_AXIS_COLUMNS = 2000
-_AT_A_POSITION = re.compile(r"a|abs(?:orbance)?|od|r|t|i|w|nm|x", re.IGNORECASE)
-
-
-@dataclass(frozen=True, eq=False)
-class AxisRow:
-    """A heading row that reads as an axis over some `columns`."""
-
-    columns: Array
-    numbers: Array
-    heading: str
-    line: int
-
-    @property
-    def axis(self) -> Array:
-        return self.numbers[self.columns]
-
-    @property
-    def unit(self) -> str:
-        return words.axis_unit(self.heading)
-
-
-def axis_row(table: ParsedTable) -> AxisRow | None:
-    return next(_axis_rows(table), None)
-
-
-def axis_rows(table: ParsedTable) -> list[AxisRow]:
-    """The rows that could be the axis, the best first."""
-    rows = list(_axis_rows(table))
-    return sorted(rows, key=lambda row: (is_counter(row.axis), words.axis_preference(row.heading)))
-
-
-def _axis_rows(table: ParsedTable) -> Iterator[AxisRow]:
-    flagged = _flagged_by_orange(table)
-    is_headed = any(words.names_axis(header.cells[0]) for header in table.headers)
-    for header in table.headers:
-        corner = header.cells[0]
-        if is_headed and describes_mixture(corner) and not words.names_axis(corner):
-            continue  # "pH" or "Index", above or below the heading of an axis column
-        numbers, unit = _numbers_of(header)
-        columns = np.flatnonzero(np.isfinite(numbers) & ~flagged)
-        axis = numbers[columns]
-        is_shuffled = len(np.unique(axis)) == len(axis) >= CONVINCING_LENGTH and bool(table.labels)
-        is_most = 2 * len(axis) >= (~flagged).sum() or len(axis) >= CONVINCING_LENGTH
-        if is_most and (is_nearly_monotonic(axis) or is_shuffled):
-            cells = [header.name, *header.cells[: columns[0]]]
-            cells = [words.sides_of_corner(cell)[1] or cell for cell in cells]
-            named = (c for c in cells if words.names_axis(c) and not words.names_concentration(c))
-            yield AxisRow(columns, numbers, unit or next(named, ""), header.place)
 
 
 def not_features(table: ParsedTable) -> Array:
     """Columns that describe each row rather than hold its spectrum, going by their headings."""
     width = table.values.shape[1]
     edges = range(width) if width < 100 else [*range(50), *range(width - 50, width)]
-    found = _flagged_by_orange(table)
+    found = flagged_by_orange(table)
     found[[column for column in edges if describes_mixture(table.heading(column))]] = True
     return found
 
@@ -95,7 +43,7 @@ def named_axis_columns(table: ParsedTable) -> list[int]:
     positions, width = position_columns(table).values(), table.values.shape[1]
     named = [
         column
-        for column in range(width if width <= _MOST_AXIS_COLUMNS else _USUAL_AXIS)
+        for column in range(width if width <= _MOST_AXIS_COLUMNS else USUAL_AXIS)
         if any(map(words.names_axis, table.headings(column)))
         and column not in positions
         and (column == 0 or _runs_one_way(table.values[:, column]))
@@ -154,7 +102,7 @@ def weigh_orientation(table: ParsedTable) -> tuple[Guess, bool]:
     has_labels = any(label.distinct > 1 or len(values) == 1 for label in table.labels)
     if has_labels and _may_name_points(table, across):
         return Guess("columns", False), False
-    if has_labels or position_columns(table) or _flagged_by_orange(table).any():
+    if has_labels or position_columns(table) or flagged_by_orange(table).any():
         return Guess("rows", True), True
     if way := _by_wording(table):
         return Guess(way, True), True
@@ -165,7 +113,7 @@ def weigh_orientation(table: ParsedTable) -> tuple[Guess, bool]:
         if is_wide:
             return Guess("rows", True), True
         guess, _ = _by_shape(table, values)
-        if len(across.axis) >= _USUAL_AXIS:
+        if len(across.axis) >= USUAL_AXIS:
             return Guess("rows", guess != Guess("columns", True)), False
         return guess, False
     if (runs_down and not describes_mixture(heading)) or words.position_named(heading):
@@ -205,8 +153,8 @@ def _between_two_axes(table: ParsedTable, across: AxisRow) -> tuple[Guess, bool]
     if is_counter(down) != is_counter(top):
         counter, other = (down, top) if is_counter(down) else (top, down)
         could_be_times = other[0] == 0 and len(other) < 4 * len(counter)
-        is_long = len(other) >= max(CONVINCING_LENGTH, min(_USUAL_AXIS, len(counter)))
-        if not is_long and len(counter) >= _USUAL_AXIS:
+        is_long = len(other) >= max(CONVINCING_LENGTH, min(USUAL_AXIS, len(counter)))
+        if not is_long and len(counter) >= USUAL_AXIS:
             counted = "columns" if is_counter(down) else "rows"
             guess = guess_orientation(table.values[:, 1:])
             return Guess(counted, len(other) < 16) if guess.orientation == counted else guess, False
@@ -233,7 +181,7 @@ def _beside_a_running_column(table: ParsedTable) -> tuple[Guess, bool]:
     first, is_apart = table.values[:, 0], stands_apart(table.values.T)
     could_be_times = first[0] == 0 or is_counter(first)
     guess, _ = _by_shape(table, table.values[:, 1:])
-    may_lie_in_rows = width > _USUAL_AXIS or is_smooth_only_across(table.values[:, 1:])
+    may_lie_in_rows = width > USUAL_AXIS or is_smooth_only_across(table.values[:, 1:])
     is_like_the_rest = not (is_apart or table.headers) and count >= CONVINCING_LENGTH
     if count >= width and not ((could_be_times or is_like_the_rest) and may_lie_in_rows):
         return Guess("columns", True), is_apart or bool(table.headers)
@@ -268,28 +216,4 @@ def _under_a_named_corner(first: Array, across: AxisRow | None, corner: str) -> 
     could_be_times = first[0] == 0 != across.axis[0] and len(across.axis) >= CONVINCING_LENGTH
     if could_be_times and (is_wide or words.names_time(corner)):
         return Guess("rows", False)
-    return Guess("columns", not is_wide or len(first) >= _USUAL_AXIS)
-
-
-def _numbers_of(header: TableField) -> tuple[Array, str]:
-    """Headings such as 400, "400 nm" or R's "X400" all give an axis."""
-    if 2 * np.isfinite(header.numbers).sum() >= len(header.cells):
-        return header.numbers, ""
-    wording, numbers = header.wording, header.numbers_in_text()
-    before = wording.partition("#")[0].strip("_ .")
-    is_axis = before == "X" or (words.names_axis(wording) and len(before) < 12)
-    # A230 is an absorbance at 230, but A1 a well.
-    known = numbers[np.isfinite(numbers)]
-    if _AT_A_POSITION.fullmatch(before) and len(known) >= CONVINCING_LENGTH and known.min() > 100:
-        is_axis = is_axis or len(known) >= _USUAL_AXIS or np.ptp(known) >= len(known)
-    unit = words.spectral_unit(wording)
-    heading = f"{words.axis_named(wording)} ({unit})".strip() if unit else ""
-    return (numbers, heading) if is_axis else (header.numbers, "")
-
-
-def _flagged_by_orange(table: ParsedTable) -> Array:
-    """Orange's third heading row marks the columns that are not features."""
-    flags = table.headers[-1].cells if len(table.headers) > 2 else ()
-    if flags and set(flags) <= ORANGE_FLAGS | {""}:
-        return np.array([bool(flag) for flag in flags])
-    return np.zeros(table.values.shape[1], bool)
+    return Guess("columns", not is_wide or len(first) >= USUAL_AXIS)

@@ -1,5 +1,6 @@
 """What a table says about each mixture: its label, time, position, variables and amounts."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -15,6 +16,8 @@ from mrsunmix.io.table.sheet import CELLS_SHOWN
 from mrsunmix.io.table.table import TableField
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, References
+
+_UNIT = re.compile(r"[-%]|\[.*\]|a\.? ?u\.?", re.IGNORECASE)
 
 
 def annotated(
@@ -57,7 +60,7 @@ def label_field(fields: Sequence[TableField]) -> TableField | None:
     """The field that best tells mixtures apart; units and classes repeat themselves."""
 
     def merit(field: TableField) -> tuple[int, bool, bool, bool]:
-        is_unit = all(map(words.names_intensity, field.cells[:3]))
+        is_unit = all(words.names_intensity(c) or _UNIT.fullmatch(c) for c in field.cells[:3])
         return field.distinct, not is_unit, words.names_identifier(field.name), not field.is_numeric
 
     candidates = [

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mrsunmix.io.inference.axes import is_counter, is_monotonic
+from mrsunmix.io.inference.axes import CONVINCING_LENGTH, is_counter, is_monotonic
 from mrsunmix.io.inference.vocabulary import (
     names_axis,
     names_concentration,
@@ -123,4 +123,7 @@ def _is_heading(sheet: Sheet, row: int, header: TableField, used: Array, lower: 
     is_alone |= (sheet.kinds[row - 1] != EMPTY).sum() < len(used)
     if len(used) > 2:
         return is_alone or names_identifier(first)
-    return is_alone and not (lower or names_identifier(first) or np.isfinite(numbers[-1]))
+    below = sheet.values[row + 1 : row + 1 + CONVINCING_LENGTH, used[0]]
+    is_over_axis = len(below) == CONVINCING_LENGTH and is_monotonic(below) and not is_counter(below)
+    is_setting = names_identifier(first) and (is_over_axis or first.lower() == "name")
+    return is_alone and not (lower or is_setting or np.isfinite(numbers[-1]))

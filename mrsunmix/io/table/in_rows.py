@@ -4,11 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from mrsunmix.errors import UnmixError
+from mrsunmix.errors import AmbiguousFileError, Question, UnmixError
+from mrsunmix.io.describe import listed
 from mrsunmix.io.inference import vocabulary as words
 from mrsunmix.io.inference.axes import is_counter, is_monotonic, is_nearly_monotonic, stands_apart
 from mrsunmix.io.inference.roles import ALONG_THE_AXIS, ONE_A_MIXTURE, Parts, Roles
+from mrsunmix.io.reader import ambiguous
 from mrsunmix.io.table import evidence
+from mrsunmix.io.table.axis_rows import axis_rows
 from mrsunmix.io.table.fields import describes_mixture, label_field
 from mrsunmix.io.table.lines import Lines
 from mrsunmix.io.table.margins import FIRST_ROW
@@ -22,7 +25,7 @@ _ROWS_SEARCHED = 10
 def lines_in_rows(
     table: ParsedTable, has_axis: bool | None, roles: Roles
 ) -> tuple[ParsedTable, Lines]:
-    across = evidence.axis_rows(table) if has_axis is not False else []
+    across = axis_rows(table) if has_axis is not False else []
     columns = across[0].columns if across else _spectral_columns(table)
     table, columns, forced = _with_users_columns(table, columns, roles, bool(across))
     if not columns.size:
@@ -104,22 +107,32 @@ def _side_fields(
     is_leading = len(unnamed) <= 3 and forced.union(unnamed) >= set(range(max(unnamed, default=0)))
     is_second_label = len(unnamed) == 1 and table.labels and not is_monotonic(table.values[:, 0])
     if not is_leading or is_second_label:
-        raise UnmixError(
-            f"In {table.name}, column {table.places[unnamed[-1]]} has no axis value above it. "
-            "Fill that in, or give the column a role."
-        )
+        raise _ask_what_they_are(table.name, table.places[unnamed].tolist())
     if len(unnamed) > 1:
         names |= dict(zip(unnamed, "yxz", strict=False))
         table = table.with_notes(f"The first {len(unnamed)} columns were taken as positions.")
     elif len(unnamed) == 1:
         values = table.values[:, unnamed[0]]
         is_time = is_monotonic(values) and values[0] < values[-1] and (np.diff(values) != 1).any()
-        is_time = is_time and table.column(unnamed[0], "id").could_be_measured
+        is_time = is_time and bool(table.labels or table.column(unnamed[0], "id").could_be_measured)
         names[unnamed[0]] = "time" if is_time else "label"
         table = table.with_notes(f"The first column was taken as the {names[unnamed[0]]}s.")
-    return table, [
-        replace(table.column(c, "id" * (c in forced) or n), name=n) for c, n in names.items()
-    ]
+    # A column that the user has given a role may be names, so it keeps its spelling.
+    fields = [table.column(c, "id" if c in forced else name) for c, name in names.items()]
+    return table, [replace(f, name=name) for f, name in zip(fields, names.values(), strict=True)]
+
+
+def _ask_what_they_are(name: str, places: list[int]) -> AmbiguousFileError:
+    titles = {"auxiliary": "Nothing needed: leave it out", "variable": "A variable, such as pH"}
+    titles |= {"concentration": "A known concentration"}
+    titles |= {"label": "The names", "time": "The times"} if len(places) == 1 else {}
+    choices = tuple(
+        (",".join(f"column {place}={role}" for place in places), title)
+        for role, title in titles.items()
+    )
+    columns = f"column {listed(list(map(str, places)))}"
+    question = Question("roles", f"What is {columns}?", choices, choices[0][0])
+    return ambiguous(f"In {name}, {columns} has no axis value above it.", question)
 
 
 def _plain_heading(table: ParsedTable, column: int) -> str:

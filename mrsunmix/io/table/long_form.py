@@ -13,7 +13,7 @@ from mrsunmix.io.inference.channels import sort_channels
 from mrsunmix.io.inference.positions import look_like_positions
 from mrsunmix.io.inference.quantities import PROCESSED, kind_named, signal_named
 from mrsunmix.io.inference.roles import ONE_A_MIXTURE, Parts, Roles
-from mrsunmix.io.table.evidence import axis_row
+from mrsunmix.io.table.axis_rows import axis_row
 from mrsunmix.io.table.fields import annotated, describes_mixture
 from mrsunmix.io.table.lines import on_one_axis
 from mrsunmix.io.table.sheet import first_cells
@@ -82,19 +82,20 @@ def _roles(table: ParsedTable, parts: Parts, given: dict[int, str]) -> tuple[lis
     if free and "axis" not in roles.values():
         roles[_axis_column(table, free, headings)] = "axis"
     along = next((c for c in roles if roles[c] == "axis"), None)
-    for column in free:
+    for column in free if any(headings) else ():
         is_named = words.names_axis(headings[column]) or words.names_pixel(headings[column])
-        if along not in (None, column) and is_named and _go_together(table, along or 0, column):
+        if along is not None and along != column and _go_together(table, along, column, is_named):
             roles[column] = "other-axis"
     signal = signal_named(headings[value[0]]) if value and len(headings[value[0]]) > 1 else ""
     return [roles.get(column, "key") for column in range(len(headings))], signal
 
 
-def _go_together(table: ParsedTable, first: int, second: int) -> bool:
+def _go_together(table: ParsedTable, first: int, second: int, is_named: bool) -> bool:
     """Whether one column gives the other in new units, unlike excitation beside emission."""
     head = table.values[:_ROWS_SAMPLED, [first, second]]
     pairs = len(np.unique(head[:, 0] + 1j * head[:, 1]))
-    return pairs == len(np.unique(head[:, 0])) and len(np.unique(head[:, 1])) > 1
+    counts = [len(np.unique(column)) for column in head.T]
+    return pairs == counts[0] and counts[1] > (1 if is_named else max(pairs - 1, 1))
 
 
 def _value_columns(table: ParsedTable, headings: list[str]) -> list[int]:

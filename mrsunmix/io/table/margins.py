@@ -8,6 +8,7 @@ from mrsunmix.io.inference import vocabulary as words
 from mrsunmix.io.inference.axes import CONVINCING_LENGTH, is_counter, is_monotonic, stands_apart
 from mrsunmix.io.inference.orientation import could_lie_in
 from mrsunmix.io.table import evidence
+from mrsunmix.io.table.axis_rows import axis_row
 from mrsunmix.io.table.table import ParsedTable, TableField
 from mrsunmix.model.arrays import Array
 
@@ -78,7 +79,7 @@ def _with_axis_from_text(table: ParsedTable, orientation: str | None) -> ParsedT
         orientation == "columns" or could_lie_in("columns", table.values)
     )
     is_axis |= words.names_axis(wording) and count > width
-    across = evidence.axis_row(table)
+    across = axis_row(table)
     if not is_axis or (across and not is_counter(across.axis)):
         return table
     axis = table.labels[0].numbers_in_text()
@@ -110,7 +111,7 @@ def _with_numeric_header(
 ) -> ParsedTable:
     """A first row of nothing but numbers may still be the axis, or number the columns."""
     values = table.values
-    if len(values) < 2 or evidence.axis_row(table) or evidence.named_axis_columns(table):
+    if len(values) < 2 or axis_row(table) or evidence.named_axis_columns(table):
         return table
     if is_counter(values[0]) and values.shape[1] > 2 and (values[1:4] % 1 != 0).any():
         return table.with_first_row_as_header().with_notes(FIRST_ROW)
@@ -148,5 +149,5 @@ def _without_row_numbers(table: ParsedTable) -> ParsedTable:
         is_followed = False
     else:
         is_axis = count > width and stands_apart(rest.values.T)
-        is_followed = is_axis and not evidence.axis_row(table)
+        is_followed = is_axis and not axis_row(table)
     return _without_counter(table) if is_followed else table

@@ -9,7 +9,8 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.io.inference.orientation import ask_orientation
 from mrsunmix.io.inference.positions import grid_from_positions
 from mrsunmix.io.inference.vocabulary import names_axis
-from mrsunmix.io.table.evidence import axis_row, position_columns
+from mrsunmix.io.table.axis_rows import axis_row
+from mrsunmix.io.table.evidence import position_columns
 from mrsunmix.io.table.fields import annotated
 from mrsunmix.io.table.table import ParsedTable
 from mrsunmix.model.dataset import Dataset

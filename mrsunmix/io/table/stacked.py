@@ -18,17 +18,21 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
 
-_TITLE_LINES = 40
+_TITLE_LINES, _AXIS_COLUMNS = 40, 3
 _DATE = re.compile(r"\d[/.-]\d\d?[/.-]\d|\d:\d\d")
 _NAMED = re.compile(r"(?:(?:sample|spectrum)(?: ?(?:name|id))?|name|title|id) ?[:=] ?(.+)", re.I)
 
 
 def split_at_titles(sheet: Sheet, rows: Array, numeric: Array) -> list[Array]:
-    """The rows of each block, if text parts them and the first column starts again in each."""
+    """The rows of each block, if text parts them and an axis starts again in each."""
     pieces = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
-    lead = int(numeric.argmax())
-    axes = [sheet.values[piece, lead] for piece in pieces]
-    if len(pieces) < 2 or not all(len(axis) > 2 and is_nearly_monotonic(axis) for axis in axes):
+    if len(pieces) < 2 or min(map(len, pieces)) < 3:
+        return []
+    for column in np.flatnonzero(numeric)[:_AXIS_COLUMNS]:
+        axes = [sheet.values[piece, column] for piece in pieces]
+        if all(map(is_nearly_monotonic, axes)):
+            break
+    else:
         return []
     if is_monotonic(np.concatenate([axis[[0, -2]] for axis in axes])):
         return []
@@ -38,21 +42,21 @@ def split_at_titles(sheet: Sheet, rows: Array, numeric: Array) -> list[Array]:
 
 
 def titles(sheet: Sheet, above: Sequence[range], headings: set[int]) -> list[str]:
-    """From the line, at one height above every block, that best tells the blocks apart."""
+    """From the line, at one place above every block, that best tells the blocks apart."""
     lines = [
         [line_of(sheet, row) for row in rows[::-1][:_TITLE_LINES] if row not in headings]
         for rows in above
     ]
     candidates = [
         level
-        for level in zip(*lines, strict=False)
-        if len(set(level)) > 1 and not any(map(words.names_person, level))
+        for level in (*zip(*(own[::-1] for own in lines), strict=False), *zip(*lines, strict=False))
+        if len(set(level)) > max(1, len(level) / 2) and not any(map(words.names_person, level))
     ]
 
     def merit(level: Sequence[str]) -> tuple[bool, bool, int]:
-        return bool(_NAMED.match(level[0])), not _DATE.search(level[0]), len(set(level))
+        return bool(_NAMED.match(level[-1])), not _DATE.search(level[-1]), len(set(level))
 
-    best = max(candidates[::-1], key=merit, default=[""] * len(above))
+    best = max(candidates, key=merit, default=[""] * len(above))
     return [_title(line) for line in best]
 
 

@@ -151,7 +151,8 @@ def _corner(sheet: Sheet, rows: range) -> str:
     """ "[nm]" or "R.Time (min)" on a short line just above the table, with no value after it."""
     for row in rows[-2:][::-1]:
         first, *rest = [cell for cell in sheet.row(row)[:_CELLS_READ] if cell] or [""]
-        is_named = words.names_axis(first) or (words.names_time(first) and words.time_unit(first))
+        is_clock = words.names_time(first) and (words.time_unit(first) or first.lower() == "time")
+        is_named = words.names_axis(first) or is_clock
         is_heading = len(rest) < 2 and all(map(kind_named, rest)) and not re.search("[:=]", first)
         if is_named and is_heading and len(first.split()) <= 3:
             return first
