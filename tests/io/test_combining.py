@@ -5,7 +5,11 @@ import os
 import numpy as np
 import pytest
 
+from mrsunmix.io.collection.combine import combine
 from mrsunmix.io.loading import load
+from mrsunmix.model.acquisition import Acquisition
+from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.progress import UNWATCHED
 from tests.io.made_up import AXIS, MIXTURES, in_columns, in_rows, notes, refusal, write
 
 equal, close = np.testing.assert_array_equal, np.testing.assert_allclose
@@ -73,6 +77,18 @@ def test_an_axis_in_a_file_of_its_own(tmp_path):
     equal(load([axis, values]).axis, AXIS)
     np.savetxt(axis, AXIS[1:])
     assert "does not fit" in refusal([axis, values])
+
+
+def test_scans_keep_their_water_and_only_the_settings_that_they_share():
+    scans = []
+    for n in (1, 2):
+        scan = Acquisition(spectrometer_mhz=123.2, sequence="PRESS", echo_time_s=0.03 * n)
+        scans.append(
+            Dataset(MIXTURES[:n], AXIS, name=str(n), acquisition=scan, water=MIXTURES[[n]])
+        )
+    data = combine(scans, UNWATCHED)
+    equal(data.water, MIXTURES[[1, 2, 2]])
+    assert (data.acquisition.sequence, data.acquisition.echo_time_s) == ("PRESS", None)
 
 
 def test_files_on_two_drives(tmp_path, monkeypatch):

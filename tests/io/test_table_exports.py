@@ -81,6 +81,17 @@ def test_one_spectrum_on_its_axis(path, kind):
     assert data.axis_units == unit
 
 
+def test_a_lone_column_keeps_its_first_value(path):
+    values = np.r_[3, np.linspace(0, 1, 10), Y]
+    path.write_text("oak\n" + wrapped(values, 1))
+    equal(load(path).mixtures, [values])
+
+
+def test_melting_curves_have_the_temperature_for_an_axis(path):
+    data = load(write(path, in_columns(AXIS[:12] - 380, MIXTURES[:, :12], corner="Temp (°C)")))
+    assert (data.labels, data.axis_units) == (NAMES, "°C")
+
+
 def test_a_header_that_does_not_fit_the_values_gives_no_axis(path):
     path.write_text(TOPSPIN + wrapped(Y[:50], 1))
     assert "no axis" in notes(load(path))

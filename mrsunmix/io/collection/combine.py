@@ -3,20 +3,30 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.collection.signals import with_one_signal
-from mrsunmix.io.inference.axes import has_own_axis, is_monotonic, on_common_axis, resample
+from mrsunmix.io.inference.axes import (
+    has_own_axis,
+    is_monotonic,
+    on_common_axis,
+    resample,
+)
 from mrsunmix.io.inference.labels import in_one_time_unit, with_what_labels_say
 from mrsunmix.io.instruments.sticks import STICKS, on_shared_positions
+from mrsunmix.io.mrs.water_pairing import joined_water
 from mrsunmix.model.acquisition import Acquisition
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, References
 from mrsunmix.model.progress import Monitor
 
 _NOTES_KEPT = 12
+# Settings on which scans disagree become unknown, or a basis would be made for the first alone.
+_UNKNOWN: dict[str, Any] = {"sequence": "", "voxel_mm": ()}
+_UNKNOWN |= dict.fromkeys(("echo_time_s", "mixing_time_s", "repetition_time_s"))
 
 
 def combine(parts: Sequence[Dataset], monitor: Monitor) -> Dataset:
@@ -52,6 +62,7 @@ def combine(parts: Sequence[Dataset], monitor: Monitor) -> Dataset:
         signal=signal,
         axis_name=axis_names.pop() if len(axis_names) == 1 else "",
     )
+    data = joined_water(parts, data)
     return with_what_labels_say(_with_references(_with_series(data, parts), parts))
 
 
@@ -137,6 +148,9 @@ def _acquisition(parts: Sequence[Dataset], points: int) -> Acquisition | None:
         raise UnmixError(f"The spectra are of different nuclei, {listed}. Open one kind at a time.")
     if not known or (acquisition := known[0].acquisition) is None:
         return None
+    scans = [part.acquisition for part in known if part.acquisition]
+    differing = [key for key in _UNKNOWN if len({getattr(scan, key) for scan in scans}) > 1]
+    acquisition = replace(acquisition, **{key: _UNKNOWN[key] for key in differing})
     is_whole = abs(len(known[0].axis) - points) <= 2
     return acquisition if is_whole else replace(acquisition, dwell_s=None)
 

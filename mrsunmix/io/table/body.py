@@ -12,6 +12,7 @@ from mrsunmix.io.table.surroundings import plate_maps
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 
+_SETTINGS = 3
 _SUMMARY = re.compile(r"(grand )?total:?|sum|mean|average|median|s\.?d\.?|st\.?d(ev)?", re.I)
 
 
@@ -114,17 +115,19 @@ def _is_title(sheet: Sheet, row: int, numeric: Array, width: int, below: Array) 
 
 
 def _is_out_of_step(first: float, below: Array) -> bool:
-    if len(below) < 8 or not is_monotonic(below[:8]):
+    """Whether a number cannot start the axis that runs below, past any more rows of settings."""
+    axis = below[_SETTINGS : _SETTINGS + 8]
+    steps = np.diff(axis)
+    if len(axis) < 8 or not is_monotonic(axis) or np.ptp(steps) > abs(steps.mean()) / 3:
         return False
-    steps = (below[0] - first) / (below[1] - below[0])
-    return bool(steps < 0 or steps > 10)
+    return not 0 < (axis[0] - first) / steps.mean() < 10 + _SETTINGS
 
 
 def _has_more_than_its_numbers(sheet: Sheet, row: int, numeric: Array) -> bool:
     """Settings above a table may start with a number, but have text or cells that it lacks."""
-    own, next_row = sheet.kinds[row], sheet.kinds[row + 1 : row + 9]
+    own, next_row = sheet.kinds[row], sheet.kinds[row + 1 + _SETTINGS : row + 9 + _SETTINGS]
     is_extra = (own != EMPTY) & (next_row == EMPTY).all(axis=0)
-    return bool(is_extra.any() or (own[numeric][1:] == TEXT).all())
+    return bool(is_extra.any() or set(own[numeric][1:].tolist()) == {TEXT})
 
 
 def _names_columns(sheet: Sheet, row: int, numeric: Array, below: Array) -> bool:

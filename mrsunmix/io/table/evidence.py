@@ -116,7 +116,10 @@ def weigh_orientation(table: ParsedTable) -> tuple[Guess, bool]:
         if len(across.axis) >= USUAL_AXIS:
             return Guess("rows", guess != Guess("columns", True)), False
         return guess, False
-    if (runs_down and not describes_mixture(heading)) or words.position_named(heading):
+    is_varied = words.names_condition(heading) or words.names_concentration(heading)
+    if (runs_down and (is_varied or not describes_mixture(heading))) or words.position_named(
+        heading
+    ):
         return _beside_a_running_column(table)
     return _by_shape(table, values[:, 1:] if runs_down else values)
 
