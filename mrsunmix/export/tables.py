@@ -45,4 +45,4 @@ def _bounds(run: Run, what: str, low: Array, high: Array) -> list[Column]:
 def _axis(data: Dataset) -> Column:
     if data.image_shape:
         return "pixel", np.arange(len(data.axis))
-    return with_units(data.axis_name or "axis", data.axis_units), data.axis
+    return with_units("axis", data.axis_units), data.axis

@@ -170,7 +170,10 @@ def test_a_hot_voxel_is_exported_where_it_lies_in_the_scanner(cli, shape, hot):
     index = np.unravel_index(np.nanargmax(image.get_fdata()[..., which]), image.shape[:3])
     np.testing.assert_allclose((image.affine @ [*index, 1])[:3], place)
     again = mrsunmix.load("out/result.h5").grid
-    np.testing.assert_allclose(again.affine, image.affine)
+    index = (*np.unravel_index(choline.argmax(), again.shape), 0)[:3]
+    np.testing.assert_allclose((again.affine @ [*index, 1])[:3], place)
+    assert image.shape[:3] == shape
+    np.testing.assert_allclose(image.affine, affine)
 
 
 @pytest.mark.parametrize("references", ["", "--references pure.csv"])

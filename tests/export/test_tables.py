@@ -142,6 +142,6 @@ def test_names_come_back_from_our_own_csv(export, names):
     assert mrsunmix.load(export("spectra-csv", named(*names))).labels == names
 
 
-def test_a_named_axis_comes_back_from_our_own_csv(export):
-    again = mrsunmix.load(export("spectra-csv", axis_name="Raman shift", axis_units="cm-1"))
-    assert (again.axis_name, again.axis_units) == ("Raman shift", "cm-1")
+def test_the_axis_keeps_its_heading_whatever_its_name(export):
+    path = export("spectra-csv", axis_name="Raman shift", axis_units="cm-1")
+    assert path.read_text("utf-8-sig").startswith("axis (cm-1),")
