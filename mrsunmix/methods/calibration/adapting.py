@@ -65,7 +65,7 @@ def _best_change(
 
     gram, change = rest @ rest.T, change.copy()
     inverse = np.linalg.pinv(others @ others.T, 1e-12, hermitian=True)
-    peak = np.std(spectrum) / max(np.std(np.diff(spectrum)), 1e-300)
+    peak = float(np.std(spectrum) / (np.std(np.diff(spectrum)) + 1e-300))
     most = min(_MOST_OF_PEAK * peak, _MOST_OF_AXIS * len(spectrum))
 
     def misfit(value: float, which: int) -> float:

@@ -130,7 +130,7 @@ def verdict_of(
         reason = f"Known samples that were left out are predicted poorly for {listed(poor)}."
         reason += f" The calibration holds for {listed(rest)}." if rest else ""
         return Verdict("low", reason, f"Check the known concentrations. {more}")
-    strays = f"{outside.sum():,} of {len(outside):,} mixtures to be measured lie outside the "
+    strays = f"{outside.sum():,} of {outside.size:,} mixtures to be measured lie outside the "
     if unlike.mean() >= _MANY:
         return Verdict("low", f"{strays}calibration.", more)
     reason = (

@@ -126,7 +126,7 @@ def sweeps(left: Remainder, unknown: Array, signed: bool) -> Iterator[tuple[Arra
         cross = own @ mixtures - own @ amounts[:, :first] @ left.known - own @ scores @ baseline
         gram = own @ own.T
         solved = np.linalg.lstsq(gram, cross)[0] if signed else nnls(gram, cross.T).T
-        unknown = unit_rows(np.where(solved.any(axis=1)[:, None], solved, unknown))
+        unknown = unit_rows(np.where(solved.any(axis=1, keepdims=True), solved, unknown))
         shapes = outside(np.vstack([left.known, unknown]), baseline)
         gram, cross = shapes @ shapes.T, mixtures @ shapes.T
         amounts = nnls(gram, cross)
