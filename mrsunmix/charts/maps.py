@@ -14,6 +14,7 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.project import Anatomy, Run
 from mrsunmix.pipeline.scaling import RELATIVE
+from mrsunmix.preprocess.mrs.quality import SNR, WIDTH
 from mrsunmix.spatial.maps import NOISE_MULTIPLE, MapView, composite, laid_out, ratio, underlay
 
 DEFAULT_OPACITY = 0.7
@@ -117,6 +118,20 @@ def values_chart(
         scale = _robust_scale(values, VIRIDIS, _RATIO_PERCENTILE)
         panels.append(shown.panel(laid_out(values, shown.mixtures), scale, heading, detail))
     return Chart(name, title, tuple(panels), caption=" ".join([*shown.notes, note]).strip())
+
+
+def quality_chart(data: Dataset, view: MapView, options: MapOptions) -> Chart:
+    """Maps of SNR and line width; no panels unless the step `quality` has measured them."""
+    shown = [(SNR, "SNR", "tallest peak over noise"), (WIDTH, "Line width", "Hz, at half height")]
+    maps = [
+        (title, detail, data.variables[key])
+        for key, title, detail in shown
+        if key in data.variables
+    ]
+    cells, note = int(np.prod(view.grid.shape)), ""
+    if left_out := cells - len(data.mixtures):
+        note = f"{left_out:,} of {cells:,} voxels were left out in preparation, and are blank."
+    return values_chart(data, view, options, "quality", "Quality of the spectra", maps, note)
 
 
 def ratio_chart(

@@ -1,5 +1,6 @@
 """Writing the samples, in the HDF5 input layout and as CSV tables."""
 
+import gzip
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,22 +9,27 @@ import numpy as np
 
 from mrsunmix.io.access.atomic import atomic_path
 from mrsunmix.io.table.sheet import spell
+from mrsunmix.model.acquisition import Acquisition
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, References
 from mrsunmix.simulate.brain import brain_mrsi, metabolite_mixtures
 from mrsunmix.simulate.pictures import overlaid_pictures
 from mrsunmix.simulate.reaction import reaction
+from mrsunmix.simulate.scanner import head_anatomy, raw_head, single_voxel
 from mrsunmix.simulate.syrup import syrup_sample, syrups
 from mrsunmix.simulate.tablet import raman_map
 
 _BUILDERS = {
     "metabolites": metabolite_mixtures,
     "brain-mrsi": brain_mrsi,
+    "brain-voxel": single_voxel,
+    "head-mrsi": raw_head,
     "raman": raman_map,
     "syrups": syrup_sample,
     "reaction": reaction,
     "images": overlaid_pictures,
 }
+_STEPS_A_UNIT = {"syrups": 2**13, "brain-voxel": 1, "head-mrsi": 2**-6}
 
 
 def write_samples(folder: Path) -> None:
@@ -32,14 +38,25 @@ def write_samples(folder: Path) -> None:
         data = build(np.random.default_rng(0))
         # Digits far below the noise only fill the file. Binary fractions compress, and read
         # back from CSV as exactly the same numbers.
-        steps = 2**13 if name == "syrups" else 512
+        steps = _STEPS_A_UNIT.get(name, 512)
         mixtures = np.round(data.mixtures * steps) / steps
+        mixtures = mixtures.astype(np.complex64) + 0 if np.iscomplexobj(mixtures) else mixtures
         known = data.references or References(())
         _write_hdf5(folder / f"{name}.h5", data, mixtures, known)
         if name == "metabolites":
             _write_tables(folder, data, mixtures, known)
         if name == "syrups":
             _write_syrup_tables(folder, data, mixtures, known)
+    _write_anatomy(folder / "head-mrsi-anatomy.nii.gz")
+
+
+def _write_anatomy(path: Path) -> None:
+    import nibabel
+
+    anatomy = head_anatomy()
+    with atomic_path(path) as draft:
+        image = nibabel.Nifti1Image(anatomy.volume, anatomy.affine)
+        draft.write_bytes(gzip.compress(image.to_bytes(), mtime=0))
 
 
 def _write_hdf5(path: Path, data: Dataset, mixtures: Array, known: References) -> None:
@@ -52,8 +69,9 @@ def _write_hdf5(path: Path, data: Dataset, mixtures: Array, known: References) -
             file.create_dataset("times", data=data.times).attrs["units"] = data.time_units
         if known.units:
             file["references/units"] = list(known.units)
-        file["references/concentrations"] = known.concentrations
-        file["references/names"] = list(known.names)
+        if known.names:
+            file["references/concentrations"] = known.concentrations
+            file["references/names"] = list(known.names)
         if data.image_shape is None:
             file.create_dataset("axis", data=data.axis).attrs["units"] = data.axis_units
         else:
@@ -64,6 +82,18 @@ def _write_hdf5(path: Path, data: Dataset, mixtures: Array, known: References) -
             file.attrs["grid_shape"] = data.grid.shape
         if data.acquisition is not None:
             file.attrs["spectrometer_mhz"] = data.acquisition.spectrometer_mhz
+        if data.acquisition is not None and data.acquisition.dwell_s:
+            _write_scan(file, data, data.acquisition)
+
+
+def _write_scan(file: h5py.File, data: Dataset, scan: Acquisition) -> None:
+    file.attrs["dwell_time_s"] = scan.dwell_s
+    for field in ("sequence", "echo_time_s", "repetition_time_s", "voxel_mm"):
+        file.attrs[field] = getattr(scan, field)
+    if data.grid is not None:
+        file.attrs["affine"] = data.grid.affine
+    if data.water is not None:
+        file["water"] = data.water.astype(np.complex64)
 
 
 def _write_tables(folder: Path, data: Dataset, mixtures: Array, known: References) -> None:

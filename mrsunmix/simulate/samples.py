@@ -13,6 +13,12 @@ class Sample:
     description: str
     path: Path
 
+    @property
+    def anatomy(self) -> Path | None:
+        """The anatomical image that goes under its maps, if it has one."""
+        path = self.path.with_name(f"{self.name}-anatomy.nii.gz")
+        return path if path.exists() else None
+
 
 SAMPLES = {
     name: Sample(name, title, description, SAMPLE_DATA / f"{name}.h5")
@@ -26,6 +32,16 @@ SAMPLES = {
             "brain-mrsi",
             "Brain tumour MRSI",
             "A simulated 24 × 18 grid of spectra from healthy, tumour and necrotic tissue.",
+        ),
+        (
+            "brain-voxel",
+            "One brain voxel",
+            "A simulated raw 3 T PRESS spectrum with its water reference, to fit for mM.",
+        ),
+        (
+            "head-mrsi",
+            "Raw MRSI of a head",
+            "A simulated 18 × 20 slice with a tumour, scalp, air and water, on its anatomy.",
         ),
         (
             "raman",

@@ -26,7 +26,7 @@ TISSUES: dict[str, dict[str, float]] = {
 }
 
 _SCAN = Acquisition(123.2, 1 / 1200, sequence="PRESS", echo_time_s=0.03, repetition_time_s=2.0)
-_VISIBLE_WATER_MM = 35880 * 0.7  # white matter's, after its decay during the echo time
+_VISIBLE_WATER_MM = 39600 * 0.865  # tissue's, having relaxed more than the metabolites
 _FIELD_OF_VIEW_MM, _THICKNESS_MM = (180.0, 200.0), 15.0
 _FINER = 4
 

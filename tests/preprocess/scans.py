@@ -23,6 +23,10 @@ def dataset(decays, **changes):
     return replace(data, **changes)
 
 
+def error(found, wanted):
+    return np.linalg.norm(found - wanted) / np.linalg.norm(wanted)
+
+
 def tissue_decays(tissues=TISSUES, linewidth=6.0):
     return composition(tissues) @ metabolite_decays(SECONDS, MHZ, linewidth)
 

@@ -20,6 +20,7 @@ from tests.preprocess.scans import (
     TISSUES,
     as_prepared,
     dataset,
+    error,
     raw_mrsi,
     tissue_decays,
 )
@@ -29,10 +30,6 @@ BRAIN = (0.6 * np.eye(3) + [0.3, 0.1, 0]) @ tissue_decays()
 
 def apply(data, name, **options):
     return prepare(data, [Step(name, options)])
-
-
-def error(found, wanted):
-    return np.linalg.norm(found - wanted) / np.linalg.norm(wanted)
 
 
 def moved(decays, hertz):
@@ -63,6 +60,20 @@ def test_water_a_thousand_times_stronger_leaves_the_metabolites(backwards):
         wet, dry = (replace(d, mixtures=d.mixtures[:, ::-1], axis=d.axis[::-1]) for d in (wet, dry))
     band = (wet.axis > 0.2) & (wet.axis < 4)
     assert error(apply(wet, "remove-water").mixtures[:, band], dry.mixtures[:, band]) < 0.06
+
+
+def test_voxels_that_share_their_water_models_lose_it_too():
+    wet, dry = (dataset(raw_mrsi(0, 30, water=w)[0]) for w in (100, 0))
+    band = (wet.axis > 0.2) & (wet.axis < 4)
+    assert error(apply(wet, "remove-water").mixtures[:, band], dry.mixtures[:, band]) < 0.1
+
+
+def test_mixtures_outside_the_sample_are_aligned_too():
+    rng = np.random.default_rng(0)
+    decays = moved(rng.dirichlet([1, 1, 1], 800) @ BRAIN, rng.uniform(-9, 9, 800))
+    data = apply(dataset((decays * np.exp(-15 * SECONDS))[:, :512]), "real")
+    before, after = (np.linalg.svdvals(d.mixtures) for d in (data, apply(data, "align")))
+    assert after[3] < 0.1 * before[3]
 
 
 @pytest.mark.parametrize("real", [False, True])

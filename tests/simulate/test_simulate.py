@@ -61,7 +61,7 @@ def test_the_syrups_hold_the_same_known_samples_in_both_forms():
     assert default_steps(data) == ()
 
 
-@pytest.mark.parametrize("name", [name for name in SAMPLES if name != "syrups"])
+@pytest.mark.parametrize("name", sorted(set(SAMPLES) - {"syrups", "brain-voxel", "head-mrsi"}))
 def test_each_sample_is_its_truth_plus_noise_and_needs_no_preparation(name):
     data = mrsunmix.load(SAMPLES[name].path)
     truth = data.references.concentrations @ data.references.spectra

@@ -60,7 +60,7 @@ def fitted_phase(
     """
     from scipy.optimize import nnls
 
-    columns = as_real(np.ascontiguousarray(unit_rows(known))).T
+    columns = as_real(unit_rows(known)).T
     basis, triangle = np.linalg.qr(columns)
     span, sharp = float(np.ptp(offsets)) or 1.0, sharp / (np.linalg.norm(sharp) or 1.0)
 

@@ -12,10 +12,12 @@ from mrsunmix.preprocess.general.selection import within
 from mrsunmix.preprocess.mrs.comparison import ComparedBand
 from mrsunmix.preprocess.mrs.decays import TimeDomain
 from mrsunmix.preprocess.mrs.peaks import line_width, signal_band
+from mrsunmix.preprocess.mrs.registration_steps import as_real
 from mrsunmix.preprocess.mrs.series import DIFFERENCE, EDIT, EDIT_ON, groups_along, merged
 from mrsunmix.preprocess.step_type import StepType, coil_count, is_complex, is_proton
 
-_UNEDITED_PPM = (2.7, 3.5)  # creatine and choline, which the editing pulses spare
+_UNEDITED_PPM = (2.7, 4.0)  # creatine, choline and inositol, which the editing pulses spare
+_EDITED_PPM = ((2.7, 3.12), (3.62, 3.86))  # GABA and glutathione under creatine, and Glx
 _NAA_PPM = (1.85, 2.15)
 _REACH_IN_WIDTHS = 4
 _SATURATED = 0.6  # of NAA; a pulse at 1.9 ppm, for GABA, leaves less
@@ -31,28 +33,31 @@ def aligned_conditions(data: Dataset) -> Dataset:
     band = band if band.sum() >= 8 else signal_band(data, ())
     width, inverted = line_width(data, band), False
     comparison = ComparedBand(domain, band, width, _REACH_IN_WIDTHS * width)
+    spared = ~(is_proton(data) & within(comparison.short.axis[comparison.points], _EDITED_PPM))
     for first, *others in groups_along(data, EDIT):
         for row in others:
-            shift, phase = _onto(comparison, *comparison.decays(spectra[[first, row]]))
+            shift, phase = _onto(comparison, spared, *comparison.decays(spectra[[first, row]]))
             spectra[row] = domain.shifted(spectra[[row]], np.array([shift]), phase)[0]
             inverted |= bool(np.cos(phase) < 0)
     note = "The edit conditions were stored with opposite signs, so one was inverted."
     return replace(data, mixtures=spectra).with_notes(*[note] * inverted)
 
 
-def _onto(comparison: ComparedBand, target: Array, decay: Array) -> tuple[float, float]:
-    """Least absolute differences, since least squares would hide part of the edited peak."""
+def _onto(
+    comparison: ComparedBand, spared: Array, target: Array, decay: Array
+) -> tuple[float, float]:
+    """Refined on the `spared` points by least absolute differences, to leave edited peaks be."""
     wanted, short = comparison.values(target[None]), comparison.short
     (shift,), (phase,), _ = comparison.best_fit(decay[None], wanted)
     moves = np.array([np.ones(len(decay)), 1j * np.ones(len(decay)), 2j * np.pi * short.time])
+    tails = comparison.baselines  # of the edited peaks, fitted again on the spared points alone
     for _ in range(_REFINEMENTS):
         now, *tangents = comparison.values(decay * short.turns(np.array([shift]), phase) * moves)
         left = wanted[0] - now
-        trust = 1 / np.sqrt(np.abs(left) + 0.3 * np.median(np.abs(left)) + 1e-12)
-        terms = np.array(tangents, complex) * trust
-        turn, move = np.linalg.lstsq(
-            terms.view(float).T, (left * trust).astype(complex).view(float)
-        )[0]
+        trust = spared / np.sqrt(np.abs(left) + 0.3 * np.median(np.abs(left)) + 1e-12)
+        terms = np.vstack([*tangents, tails, 1j * tails]).astype(complex) * trust
+        steps = np.linalg.lstsq(as_real(terms).T, as_real(left.astype(complex) * trust))[0]
+        turn, move = steps[:2]
         shift, phase = shift + move, phase + turn
     return float(shift), float(phase)
 

@@ -16,6 +16,7 @@ _EXPONENTS = (-12.0, 3.0)
 _HIGHEST_RANK = 4
 _PASSES_A_RANK = 4
 _ABOVE_NOISE = 1.3
+_NEGLIGIBLE, _MAJOR = 0.01, 0.04  # a further component's size, over that of the data
 _NOISE_SCATTER = 1.5  # the most that noise alone gives, over its expected variance
 
 
@@ -34,9 +35,14 @@ def learn_shapes(decays: Array, age: Array, monitor: Monitor) -> tuple[Array, Ar
     """
     spread = np.diag(_LIKELY**2)
     terms, shapes = np.zeros((len(decays), 4)), np.empty((0, len(age)), np.complex64)
-    left = tracked_subspace(as_real(decays), 5)
+    left, size = tracked_subspace(as_real(decays), 5), np.linalg.norm(decays)
     for _ in range(min(_HIGHEST_RANK, max(1, len(decays) // 4))):
         shapes = np.vstack([shapes, as_complex(left.right[:1]).astype(np.complex64)])
+        # Too low a rank takes differences in composition for envelopes, so those start afresh.
+        if left.values[0] > _MAJOR * size:
+            weights = fit_envelopes(decays, shapes, age, spread, terms, 0)[0]
+            terms = np.zeros_like(terms)
+            shapes = shapes_given(decays, weights, envelopes(terms, age))
         for _ in range(_PASSES_A_RANK):
             monitor.check()
             weights, terms, errors = fit_envelopes(decays, shapes, age, spread, terms, 1)
@@ -44,7 +50,7 @@ def learn_shapes(decays: Array, age: Array, monitor: Monitor) -> tuple[Array, Ar
             shapes = shapes_given(decays, weights, envelopes(terms, age))
         model = envelopes(terms, age) * (weights @ shapes)
         left = tracked_subspace(as_real(decays - model), 5)
-        if left.values[0] <= _ABOVE_NOISE * left.values[-1]:
+        if left.values[0] <= max(_ABOVE_NOISE * left.values[-1], _NEGLIGIBLE * size):
             break
     for _ in range(_PASSES_A_RANK):  # the guessed prior would bias the spread that replaces it
         weights, terms, errors = fit_envelopes(decays, shapes, age, 16 * spread, terms, 1)
@@ -82,7 +88,8 @@ def fit_envelopes(
     moves = np.array([-age, -(age**2), 1j * np.ones(len(age)), 1j * age], np.complex64)
     pairs = (shapes[:, None] * shapes.conj()).real.reshape(rank * rank, -1).T
     crossed = (moves[:, None] * moves.conj()).real.reshape(16, -1).T
-    mixed = as_real(np.ascontiguousarray(shapes[:, None] * moves.conj()).reshape(4 * rank, -1)).T
+    mixed = as_real((shapes[:, None] * moves.conj()).reshape(4 * rank, -1)).T
+    errors = np.broadcast_to(spread, (count, 4, 4))
     for step in range(steps + 1):
         factors = envelopes(terms, age)
         power, turned = np.abs(factors) ** 2, decays * factors.conj()

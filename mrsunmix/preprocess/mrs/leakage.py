@@ -38,7 +38,7 @@ _STANDS_OUT = 3.0
 
 @dataclass(frozen=True, eq=False)
 class Leak:
-    """`amounts` (I, K) of `shapes` (K, N). `lesion` (I,) marks deep voxels with lipid of their own.
+    """`amounts` (I, K) of `shapes` (K, N). `lesion` (I,) is deep voxels' own lipid, where it stands out.
 
     With `doubtful`, deep voxels held smooth lipid that was neither clearly leak nor lesion.
     """
@@ -106,7 +106,7 @@ def find_leak(brain: Dataset, grid: Grid, shapes: Array, depth: Array, monitor: 
     reader[within(axis, [_READ_PPM])] = np.linalg.pinv(peaks)
     noise, whole = typical_noise(spectra) / np.sqrt(2), spectra @ reader
     errors = np.sqrt(2) * noise / np.linalg.norm(peaks, axis=1)
-    leak = Leak(whole, shapes, np.zeros(len(spectra), dtype=bool), False)
+    leak = Leak(whole, shapes, np.zeros(len(spectra)), False)
     for number in range(_PASSES):
         monitor.fraction(number / _PASSES)
         cleaned = leak.taken_from(spectra, quiet)
@@ -115,13 +115,13 @@ def find_leak(brain: Dataset, grid: Grid, shapes: Array, depth: Array, monitor: 
         del cleaned
         smooth = as_real(smoothed(grid, frame.aligned(spectra)))
         tissues, left = _regressed(smooth, smoothed(grid, weights), depth)
-        left = np.ascontiguousarray(_lipid_peaks(as_complex(left), axis[frame.points]))
+        left = _lipid_peaks(as_complex(left), axis[frame.points])
         lesion, doubtful = _lesion(as_real(left), grid, depth, noise)
         if lesion.any():
             weights = np.c_[weights, lesion / np.linalg.norm(lesion)]
             tissues, _ = _regressed(smooth, smoothed(grid, weights), depth, lesion > 0)
         amounts = whole - frame.read(weights, as_complex(tissues), reader)
-        leak = Leak(amounts, shapes, leak.lesion | (lesion > 0), doubtful)
+        leak = Leak(amounts, shapes, np.maximum(leak.lesion, lesion), doubtful)
     return replace(leak, amounts=_above_noise(leak.amounts, errors))
 
 

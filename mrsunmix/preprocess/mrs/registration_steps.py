@@ -14,7 +14,7 @@ _OVERSAMPLING = 3
 
 def as_real(values: Array) -> Array:
     """Real and imaginary parts side by side, so that a subspace has real weights."""
-    return values.view(values.real.dtype)
+    return np.ascontiguousarray(values).view(values.real.dtype)
 
 
 def as_complex(values: Array) -> Array:

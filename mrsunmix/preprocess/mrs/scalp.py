@@ -46,7 +46,7 @@ def remove_lipid(data: Dataset, monitor: Monitor) -> Dataset:
             "The leak is too uneven to be told surely from a lesion's lipid, even in deep voxels. "
             "Compare with Remove scalp lipid switched off."
         )
-    elif leak.lesion.any() and depth[leak.lesion].min() < DEEP + 0.75:
+    elif leak.lesion.any() and depth[leak.lesion >= leak.lesion.max() / 2].min() < DEEP + 0.75:
         notes.append("That lesion comes close to the scalp, so its outer part may have lost lipid.")
     return replace(data, mixtures=spectra).with_notes(*notes)
 

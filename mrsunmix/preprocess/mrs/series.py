@@ -17,6 +17,7 @@ _DIMENSIONS = (REPEAT, EDIT, "cycle", "set")
 def groups_along(data: Dataset, varying: str) -> list[Array]:
     """Rows that differ only in one dimension. Rows that agree in all are voxels or coils."""
     columns = [data.variables.get(name, np.zeros(len(data.mixtures))) for name in _DIMENSIONS]
+    columns.append(np.unique(data.runs or [""] * len(data.mixtures), return_inverse=True)[1])
     seen: Counter[tuple[float, ...]] = Counter()
     groups, along = defaultdict(list), _DIMENSIONS.index(varying)
     for row, place in enumerate(map(tuple, np.nan_to_num(np.transpose(columns)))):
@@ -26,9 +27,9 @@ def groups_along(data: Dataset, varying: str) -> list[Array]:
 
 
 def repeat_groups(data: Dataset) -> list[Array]:
-    """Where the file marks no dimension at all, every row is taken for a repeat."""
+    """Where the file marks no dimension at all, every row of a run is taken for a repeat."""
     if data.variables.keys().isdisjoint(_DIMENSIONS):
-        return [np.arange(len(data.mixtures))]
+        return list(data.run_rows.values())
     return groups_along(data, REPEAT)
 
 
