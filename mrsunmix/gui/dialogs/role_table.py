@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QPalette, QShowEvent
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QFontMetrics, QPalette
 from PySide6.QtWidgets import QTableWidget, QTableWidgetItem, QTabWidget
 
 from mrsunmix.gui.widgets.controls import ComboBox, tooltip
@@ -86,11 +86,10 @@ class _Grid(QTableWidget):
             for depth, text in enumerate(texts, 1):
                 self.setItem(*self._cell(at, depth), self._item(text, part, is_heading=depth == 1))
 
-    def showEvent(self, event: QShowEvent) -> None:
-        """An instrument's channels can push the signal out of sight."""
-        super().showEvent(event)
+    def _reveal_signal(self) -> None:
+        """An instrument's channels can push it out of sight."""
         roles = [part.role for part in self._parts.values()]
-        if "signal" in roles and not event.spontaneous():
+        if "signal" in roles and self.isVisible():
             self.scrollTo(self.model().index(*self._cell(roles.index("signal"), 0)))
 
     def _cell(self, at: int, depth: int) -> tuple[int, int]:
@@ -115,7 +114,14 @@ class _Grid(QTableWidget):
         self.verticalHeader().setMinimumSectionSize(line)
         self.verticalHeader().setDefaultSectionSize(line if self._stands else height)
         self.setRowHeight(0, height)
-        if not self._stands:
+        QTimer.singleShot(0, self, self._reveal_signal)  # once the dialog has its size
+        if self._stands:
+            bold = self.font()
+            bold.setBold(True)
+            for at, part in enumerate(parts):
+                needed = QFontMetrics(bold).horizontalAdvance(part.name) + 16
+                self.setColumnWidth(at, min(max(needed, _NAME_WIDTH), 2 * _NAME_WIDTH))
+        else:
             self.setColumnWidth(0, _NAME_WIDTH)
             self.setColumnWidth(1, 2 * _NUMBER_WIDTH)
 
