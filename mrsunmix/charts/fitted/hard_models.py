@@ -1,6 +1,7 @@
 """Figures and tables of kinetic, equilibrium, decay and trilinear models."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -43,7 +44,9 @@ def _law_charts(model: FittedLaw, run: Run, mixture: int) -> list[Chart]:
         "Lines are the model. Rings are each mixture's concentrations from the fitted spectra "
         "alone, free of the model's curves."
     )
-    caption += " Only positive positions are shown." * bool(axis.log and (free.position <= 0).any())
+    caption += " The log scale leaves out mixtures at or below zero." * bool(
+        axis.log and (free.position <= 0).any()
+    )
     return [
         Chart(
             "model-curves",
@@ -58,7 +61,7 @@ def _law_charts(model: FittedLaw, run: Run, mixture: int) -> list[Chart]:
             "Departures from the model",
             tuple(panels(departure, None, "Model-free minus model")),
             tuple(Key(each.label, each.colour, "ring") for each in key),
-            "A right model leaves scatter about zero; a wrong one leaves waves.",
+            "A right model leaves scatter about zero; a wrong one, or drift, leaves waves.",
             linked=False,
         ),
     ]
@@ -163,6 +166,19 @@ def _modes(model: Trilinear, run: Run) -> list[tuple[str, str, Array, Array]]:
     """The title, axis label, positions and profiles of each direction that is not a spectrum."""
     data, count = run.result.data, len(model.second)
     if data.image_shape is not None:
+        options, counts = run.result.recipe.options, (count, len(model.third))
+        given: list[tuple[Any, ...]] = [
+            (name.capitalize(), *(options.get(name) or [(0, 0, 0)])[0])
+            for name in ("emission", "excitation")
+        ]
+        for pair in (given, given[::-1]):
+            if tuple(each[3] for each in pair) == counts:
+                return [
+                    (name, f"{name} (nm)", np.linspace(first, last, len(profiles)), profiles)
+                    for (name, first, last, _), profiles in zip(
+                        pair, (model.second, model.third), strict=True
+                    )
+                ]
         return [
             ("Down the rows of each matrix", "Row", np.arange(1, count + 1), model.second),
             ("Along its columns", "Column", np.arange(1, len(model.third) + 1), model.third),

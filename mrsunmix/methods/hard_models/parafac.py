@@ -129,7 +129,7 @@ def _solved_rows(grams: Array, cross: Array, nonnegative: bool, near: Array | No
     rows = (
         np.maximum(free, 0)
         if near is None
-        else np.where((free >= 0).all(axis=1)[:, None], free, near)
+        else np.where(free.min(axis=1, keepdims=True) >= 0, free, near)
     )
     # A component that reached exactly zero in one mode could never come back in the others.
     least = 1e-12 * np.abs(free).max()

@@ -51,7 +51,7 @@ class Projection:
         self.law, self.subspace, self.extra = law, subspace, extra
         self.norm = float(np.sqrt(subspace.energy))
         held = np.full((len(law.names), subspace.shape[1]), np.nan) if held is None else held
-        self.known = np.isfinite(held).all(axis=1)
+        self.known: Array = np.isfinite(held.sum(axis=1))
         self.held = held[self.known]
         self.directions = subspace.right
         if self.known.any():

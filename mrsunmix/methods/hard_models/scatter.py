@@ -25,7 +25,7 @@ def scatter_at(shape: Sequence[int], emission: Ranges, excitation: Ranges, width
             f"The wavelengths do not match matrices of {shape[0]} × {shape[1]} points. Give both "
             "the emission and the excitation as first:last:count."
         )
-    emitted, exciting = (np.linspace(*row[:2], int(row[2])) for row in (*emission, *excitation))
+    emitted, exciting = (np.linspace(a, b, int(n)) for a, b, n in (*emission, *excitation))
     emitted, raman = emitted[:, None], 1 / (1 / exciting - _WATER_SHIFT)
     cells = emitted < exciting + width
     cells |= (np.abs(emitted - 2 * exciting) < width) | (np.abs(emitted - raman) < width)

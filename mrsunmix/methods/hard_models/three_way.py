@@ -13,7 +13,7 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import UNWATCHED
 
-_ROUGH_RANK = 5
+_ROUGH_RANK, _MOST_SLICES = 5, 48
 
 
 def run_layout(data: Dataset) -> Array:
@@ -68,8 +68,20 @@ def cube_of(data: Dataset, options: Mapping[str, Any]) -> tuple[Cube, Array, Arr
     return Cube(np.where(left_out | blank, np.nan, values).reshape(shape)), left_out, blank
 
 
+def thinned(cube: Cube) -> Cube:
+    """The strongest slice of each stretch, so that counting components takes seconds at most."""
+    kept = []
+    for mode in range(3):
+        energy = np.einsum(cube.values, [0, 1, 2], cube.values, [0, 1, 2], [mode])
+        stretches = np.array_split(np.arange(len(energy)), min(len(energy), _MOST_SLICES))
+        kept.append([each[energy[each].argmax()] for each in stretches])
+    cells = np.ix_(*kept)
+    return Cube(np.where(cube.known[cells], cube.values[cells], np.nan))
+
+
 def _found_scatter(values: Array) -> Array:
     """Strong lines show in the mean matrix; faint ones on a slope, in what a rough fit leaves."""
+    values = values[:: -(-len(values) // _MOST_SLICES)]
     counts = np.isfinite(values).sum(axis=0)
     mean = np.nansum(values, axis=0, dtype=float) / np.where(counts, counts, np.nan)
     strong = scatter_lines(mean, mean)

@@ -108,7 +108,7 @@ def _with_signals(law: Law, options: Mapping[str, Any]) -> Law:
         raise UnmixError(
             "The pulse's artefact and chirp belong to an instrument response. Switch that on too."
         )
-    if options["response"]:
+    if options["response"] and not options["chirp"]:
         law = replace(law, rethink=f"{law.rethink} With a white-light probe, correct the chirp.")
     if options["artefact"]:
         law = law.with_signal(ARTEFACT, lambda v, at: 0.5 ** (2 * (at[:, 1] - v[-2]) / v[-1]) ** 2)

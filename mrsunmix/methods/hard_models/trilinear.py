@@ -11,7 +11,7 @@ from mrsunmix.methods.base import Problem, Solution
 from mrsunmix.methods.hard_models.judgement import Finding, concluded
 from mrsunmix.methods.hard_models.models import Trilinear, amounts_despite_gaps
 from mrsunmix.methods.hard_models.parafac import Cube, Factors, core_consistency, parafac, rebuilt
-from mrsunmix.methods.hard_models.three_way import cube_of, cube_shape, run_layout
+from mrsunmix.methods.hard_models.three_way import cube_of, cube_shape, run_layout, thinned
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.fitted import Parameter
@@ -105,7 +105,7 @@ def trilinear_rank(
                 "components. Lower the rank."
             )
         return asked
-    cube, rank, cost = cube_of(data, options)[0], 1, 1.0
+    cube, rank, cost = thinned(cube_of(data, options)[0]), 1, 1.0
     for tried in range(1, min(_MOST_TRIED, sorted(shape)[1]) + 1):
         settings = {
             "starts": 2,
@@ -114,7 +114,7 @@ def trilinear_rank(
             "nonnegative": options["nonnegative"],
         }
         best = parafac(cube, tried, UNWATCHED, seed=0, **settings)[0]
-        by_chance = 4 * best.cost[-1] * sum(shape) / cube.count
+        by_chance = 4 * best.cost[-1] * sum(cube.values.shape) / cube.count
         if cost - best.cost[-1] < max(by_chance, _FAINT**2) or tried > rank + 2:
             break
         is_sound = best.cost[-1] < cost / 3 or core_consistency(cube, best.state) > _CONSISTENT
@@ -190,7 +190,8 @@ def _misfits(data: Dataset, cube: Cube, factors: Factors) -> tuple[float, float]
     """Shares of the data's norm, beyond noise: what a bilinear model of the same rank would
     explain besides, and the next bilinear component."""
     residual, rank = cube.residual(factors), factors[0].shape[1]
-    filled = (rebuilt(factors) + residual).reshape(len(data.mixtures), -1)
+    filled = rebuilt(factors) + residual
+    filled = filled.reshape((len(filled), -1) if data.image_shape else (-1, filled.shape[2]))
     if rank + 1 >= min(filled.shape):
         return 0.0, 0.0
     subspace = signal_subspace(filled, rank + 1)

@@ -206,3 +206,12 @@ def test_measured_constants(public_data, name, options, expected, within):
     result = unmix(data, **options)
     assert values(result) == pytest.approx(expected, rel=within)
     assert result.confidence != "low"
+
+
+def test_measured_transient_absorption(public_data):
+    with h5py.File(public_data / "measured" / "transient_perylene_calixarene.h5") as file:
+        data = Dataset(file["mixtures"][()], file["axis"][()], times=file["model/time_ps"][()])
+    scheme = "S1 -> S2; S1 -> S3; S2 -> S4; S3 -> S4; S4 ->"
+    pulse = {"response": True, "chirp": True, "artefact": True, "starts": 3}
+    result = kinetics(data, scheme, alike="S2 = S3", fixed={"k1": 2.09, "k2": 7.41}, **pulse)
+    assert values(result)[2:5] == pytest.approx([0.484, 0.0369, 0.0193], rel=0.15)
