@@ -148,8 +148,10 @@ def _rivals(
             "Choose by the spectra that you expect, and give your choice as the rough constants "
             "(guess)."
         )
-        level = "medium" if kind == "swappable" else "low"
-        yield Finding(level, kind, f"{what}, with other spectra.", remedy)
+        more = sum(not each.is_negative for each in ranked[2:])
+        level = "medium" if kind == "swappable" and not more else "low"
+        also = f" So do {more} more sets." if more > 1 else " So does one more set." * more
+        yield Finding(level, kind, f"{what}, with other spectra.{also}", remedy)
 
 
 def _spectra(projection: Projection, chosen: Candidate, precision: Precision) -> Iterator[Finding]:

@@ -10,7 +10,7 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 
-GIVEN_UNITS = "units given"
+GIVEN_UNITS, FIRST_ORDER = "units given", "first order"
 BACKGROUND, ARTEFACT = "Background", "Pulse artefact"
 _DRAWN_POINTS = 300
 

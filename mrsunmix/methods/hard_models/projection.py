@@ -1,13 +1,13 @@
 """Variable projection: the spectra are solved for exactly, so only the constants are searched."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from itertools import combinations
+import itertools
+from collections.abc import Generator, Iterator, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mrsunmix.errors import UnmixError
-from mrsunmix.methods.hard_models.law import Law
+from mrsunmix.methods.hard_models.law import FIRST_ORDER, Law
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor, StopReason
 from mrsunmix.numerics.iteration import Trace, iterate
@@ -17,7 +17,7 @@ RESOLUTION = 1e-6  # of the data's norm: what the curves are computed to
 _DEPENDENT = 1e-7
 _BEYOND = 7.0  # coordinates past the visible range, where a constant no longer matters
 _DIFFERENCE, _LONGEST_STEP = 1e-5, 2.0
-_MAX_ITER, _TOL = 80, 1e-8
+_MAX_ITER, _TOL, _MOST_REORDERED = 80, 1e-8, 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,15 +113,18 @@ class Projection:
             points.append(np.where(np.isnan(told), points[0], told))
         pairs = [
             (a, b)
-            for a, b in combinations(range(len(free)), 2)
+            for a, b in itertools.combinations(range(len(free)), 2)
             if free[a].family == free[b].family != ""
         ]
         traces: list[Trace[Trial]] = []
+        numbers = itertools.count()
 
         def descend(point: Array) -> None:
             if (first := self.trial(np.clip(point, *self.bounds))) is not None:
-                watch = monitor.for_start(len(traces), len(points) + len(pairs))
-                traces.append(iterate(self._steps(first), watch, max_iter=_MAX_ITER, tol=_TOL))
+                watch = monitor.for_start(next(numbers), len(points) + len(pairs))
+                steps = _while_promising(self._steps(first), [each.state for each in traces])
+                trace = iterate(steps, watch, max_iter=_MAX_ITER, tol=_TOL)
+                traces.extend([trace] * (trace.stop_reason is not StopReason.STALLED))
                 traces.sort(key=lambda trace: trace.state.cost)
 
         for point in points:
@@ -130,7 +133,20 @@ class Projection:
             point = traces[0].state.point.copy()
             point[[a, b]] = point[[b, a]]
             descend(point)
-        return traces
+        return sorted(traces + self._reorderings(traces[0], monitor), key=lambda t: t.state.cost)
+
+    def _reorderings(self, best: Trace[Trial], monitor: Monitor) -> list[Trace[Trial]]:
+        """A chain of first-order steps fits exactly as well with its constants in any order."""
+        free, found = self.law.free, []
+        like = [at for at, each in enumerate(free) if each.family == FIRST_ORDER]
+        for order in itertools.permutations(like) if 2 < len(like) <= _MOST_REORDERED else ():
+            monitor.check()
+            point = best.state.point.copy()
+            point[like] = point[list(order)]
+            trial = self.trial(point)
+            if trial is not None and trial.cost <= best.state.cost * (1 + 1e-6) + RESOLUTION**2:
+                found.append(replace(best, state=trial))
+        return found
 
     def _sample(self, seed: int, starts: int, monitor: Monitor) -> Iterator[Trial | None]:
         (low, high), count = self.visible, len(self.law.free)
@@ -143,7 +159,7 @@ class Projection:
             yield self.trial(self.law.in_order(low + share * (high - low)))
 
     def _steps(self, trial: Trial) -> Iterator[tuple[Trial, float]]:
-        """Levenberg-Marquardt, with steps cut at the bounds."""
+        """Levenberg-Marquardt, with steps cut at the bounds. It ends where no step helps."""
         damping, count = 1e-3, len(trial.point)
         while True:
             yield trial, trial.cost
@@ -164,7 +180,24 @@ class Projection:
                     break
                 damping *= 8
             else:
-                return StopReason.CONVERGED  # type: ignore[return-value]
+                return
+
+
+def _while_promising(
+    steps: Iterator[tuple[Trial, float]], ends: list[Trial]
+) -> Generator[tuple[Trial, float], None, StopReason]:
+    """Stalls a descent that nears an earlier end, or that crawls far above the best of them."""
+    before = np.inf
+    for trial, cost in steps:
+        yield trial, cost
+        crawls = (
+            bool(ends) and before - cost < 0.003 * (cost - ends[0].cost) and cost > 2 * ends[0].cost
+        )
+        gaps = (np.abs(trial.point - end.point).max() for end in ends if end.cost <= cost)
+        if crawls or min(gaps, default=np.inf) < 0.01:
+            return StopReason.STALLED
+        before = cost
+    return StopReason.CONVERGED
 
 
 def span(columns: Array) -> tuple[Array, Array]:

@@ -52,10 +52,13 @@ def any_order(scheme: Scheme, rates: Array, initial: Array, times: Array) -> Arr
     moments, back = np.unique(np.append(np.maximum(times, 0), 0), return_inverse=True)
     amount, span = initial.max(), moments[-1] or 1.0
     change = (scheme.made - scheme.used).T * (rates * amount ** (scheme.orders - 1.0) * span)
-    powers, product = scheme.used.astype(float), np.multiply.reduce
+    species = np.arange(len(initial))
+    reactants = [[*np.repeat(species, used).tolist(), -1, -1][:3] for used in scheme.used]
 
     def slope(amounts: Array, _: float) -> Array:
-        return change.dot(product(amounts**powers, 1))
+        each = amounts.tolist()  # plain floats multiply several times faster than tiny arrays
+        each.append(1.0)
+        return change.dot([each[a] * each[b] * each[c] for a, b, c in reactants])
 
     least = initial[initial > 0].min() / amount
     with warnings.catch_warnings():

@@ -10,6 +10,7 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.methods.hard_models.law import (
     ARTEFACT,
     BACKGROUND,
+    FIRST_ORDER,
     GIVEN_UNITS,
     Constant,
     Law,
@@ -47,7 +48,7 @@ def kinetic_law(data: Dataset, options: Mapping[str, Any]) -> Law:
             _rate_units(order, units, time_units),
             slowest / most ** (order - 1),
             fastest / least ** (order - 1),
-            family=f"order {order}",
+            family=FIRST_ORDER if order == 1 else f"order {order}",
         )
         for number, (step, order) in enumerate(zip(scheme.steps, scheme.orders, strict=True), 1)
     )
