@@ -60,7 +60,7 @@ def learn_shapes(decays: Array, age: Array, monitor: Monitor) -> tuple[Array, Ar
 
 
 def _true_spread(terms: Array, errors: Array) -> Array:
-    """Their covariance less that of their `errors`, so that what only noise varies is held still."""
+    """Their covariance less that of their `errors`, so that what only noise varies is fixed."""
     sizes = np.einsum("ikk,k->i", errors, _LIKELY**-2.0)
     trust = 1 / np.maximum(sizes, np.quantile(sizes, 0.2)) ** 2
     trust /= trust.sum()

@@ -38,7 +38,7 @@ _STANDS_OUT = 3.0
 
 @dataclass(frozen=True, eq=False)
 class Leak:
-    """`amounts` (I, K) of `shapes` (K, N). `lesion` (I,) is deep voxels' own lipid, where it stands out.
+    """`amounts` (I, K) of `shapes` (K, N). `lesion` (I,) is deep voxels' own lipid, or 0.
 
     With `doubtful`, deep voxels held smooth lipid that was neither clearly leak nor lesion.
     """
