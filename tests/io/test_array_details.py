@@ -80,6 +80,14 @@ def test_units_spelt_as_letters_and_a_scale_that_is_one_number(tmp_path):
     assert data.axis_units == "cm-1"
 
 
+def test_runs_and_three_way_shapes_stated_as_attributes(tmp_path):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file["mixtures"] = MIXTURES
+        file.attrs.update(three_way_shape=[5, 6, 10], run_lengths=[2, 3])
+    data = load(tmp_path / "a.h5")
+    assert (data.image_shape, [len(rows) for rows in data.run_rows.values()]) == ((6, 10), [2, 3])
+
+
 def test_the_layout_holds_variables_runs_and_the_acquisition(tmp_path):
     with h5py.File(tmp_path / "a.h5", "w") as file:
         file.update({"mixtures": MIXTURES + 0j, "ppm": AXIS, "water": MIXTURES[0] * 9j})

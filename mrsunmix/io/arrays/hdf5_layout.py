@@ -108,7 +108,8 @@ def _arranged(
     orientation: str | None,
     monitor: Monitor,
 ) -> Dataset:
-    if image := _shape_attribute(file, name, "image_shape", (2,)):
+    three_way = _shape_attribute(file, name, "three_way_shape", (3,))
+    if image := _shape_attribute(file, name, "image_shape", (2,)) or three_way[1:]:
         return _as_images(values, (image[0], image[1]), name, monitor)
     grid = _shape_attribute(file, name, "grid_shape", (1, 2, 3))
     notes: list[str] = []

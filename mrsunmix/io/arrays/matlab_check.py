@@ -127,7 +127,8 @@ def _check_matrix(cursor: _Cursor, name: str) -> None:
     flags, _ = cursor.integers()
     kind, count = flags & 0xFF, 1
     if kind != _OPAQUE:
-        shape = cursor.integers()
+        if len(shape := cursor.integers()) < (kind == _CHAR):
+            raise ValueError("text with no dimensions")
         check_size(shape, name, 1 if kind == _SPARSE else 8)
         count = math.prod(shape)
     cursor.plain()  # its name

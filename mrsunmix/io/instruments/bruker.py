@@ -7,6 +7,7 @@ import numpy as np
 
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.access.source import Source
+from mrsunmix.io.inference.axes import is_monotonic
 from mrsunmix.io.inference.vocabulary import natural_key
 from mrsunmix.io.instruments.jcamp_syntax import records
 from mrsunmix.io.reader import Reader, Reading
@@ -97,6 +98,8 @@ def _read(source: Source, reading: Reading, monitor: Monitor) -> Dataset:
     spectra = stored.reshape(-1, shape[-1]) * 2.0 ** int(procs.get("NCPROC", 0))
     mhz = float(procs["SF"])
     axis = float(procs["OFFSET"]) - np.arange(shape[-1]) * float(procs["SWP"]) / mhz / shape[-1]
+    if not is_monotonic(axis):
+        raise UnmixError(f"The axis of {name} (OFFSET, SW_p, SF) makes no sense. Process it again.")
     notes = [f"Read pdata/{path.parent.name}, the first of {len(found)}."] if found[1:] else []
     filled = int(np.flatnonzero(spectra.any(axis=1)).max(initial=0)) + 1
     if filled < len(spectra):

@@ -68,8 +68,13 @@ def _tiff_pages(source: Source, monitor: Monitor) -> Array | None:
         is_plain = first.photometric in (1, 2) and first.bitspersample in (8, 16, 32, 64)
         if not is_plain or first.compression not in tifffile.TIFF.DECOMPRESSORS:
             return None
-        pages = [page.aspage() for page in file.pages]
-        pages = [page for page in pages if not page.is_reduced]
+        by_offset = {}
+        for page in file.pages:
+            monitor.check()
+            if page.offset in by_offset:
+                raise ValueError("the pages link in a circle")
+            by_offset[page.offset] = page.aspage()
+        pages = [page for page in by_offset.values() if not page.is_reduced]
         _refuse_mixed_sizes(source.name, {page.shape for page in pages})
         declared = (file.imagej_metadata or {}).get("images", len(pages))
         if declared > len(pages) or _ends_early(pages, source):

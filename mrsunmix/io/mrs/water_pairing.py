@@ -85,7 +85,7 @@ def _measurements(data: Dataset, coils: int) -> Array:
     """For each scan, a number from 0 that it shares only with its repeats and edit conditions."""
     count = len(data.mixtures)
     marks = [data.variables[name] for name in _SAME_MEASUREMENT & set(data.variables)]
-    is_marked = np.isfinite(marks).any(axis=0) if marks else np.zeros(count, bool)
+    is_marked = sum(map(np.isfinite, marks), np.zeros(count, bool))
     sets = np.nan_to_num(data.variables.get("set", np.zeros(count)))
     numbers: dict[object, int] = {}
     keys = (
