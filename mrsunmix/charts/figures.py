@@ -1,5 +1,7 @@
 """The figures that describe one run."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from mrsunmix.charts.alternatives import alternatives_chart
@@ -9,15 +11,27 @@ from mrsunmix.charts.concentrations import against_reference_chart, concentratio
 from mrsunmix.charts.evidence import MOST_TERMS, rank_matters
 from mrsunmix.charts.fit import mixture_fit_chart
 from mrsunmix.charts.fitted import model_charts, model_maps
-from mrsunmix.charts.maps import MapOptions, maps_chart, peak_ratio_chart, values_chart
+from mrsunmix.charts.fitted.mrs import tissue_description
+from mrsunmix.charts.maps import (
+    MapOptions,
+    maps_chart,
+    peak_ratio_chart,
+    quality_chart,
+    values_chart,
+)
 from mrsunmix.charts.mixtures import mixtures_chart
 from mrsunmix.charts.new_mixtures import residual_check_chart
 from mrsunmix.charts.parameters import parameters_chart
 from mrsunmix.charts.peak_areas import measurable_peaks
 from mrsunmix.charts.rank import evolving_chart, is_series, rank_chart
+from mrsunmix.errors import UnmixError
+from mrsunmix.methods.mrs_fit.tissue import can_describe
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.project import Anatomy, Run
+from mrsunmix.preprocess.mrs.quality import SNR, WIDTH
 from mrsunmix.spatial.maps import MapView
+
+_MOST_TISSUES = 6
 
 
 def report_charts(run: Run, anatomy: Anatomy | None = None) -> list[Chart]:
@@ -32,7 +46,7 @@ def report_charts(run: Run, anatomy: Anatomy | None = None) -> list[Chart]:
             general += [*_amounts(run, anatomy), against_reference_chart(run)]
         if result.data.grid is None:
             general.append(parameters_chart(result))
-    general += _variable_maps(result.data, anatomy)
+    general += [*_tissues(run), *_variable_maps(result.data, anatomy)]
     general.append(mixture_fit_chart(run, _worst(run)))
     if rank_matters(result):
         general.append(rank_chart(result.rank_evidence, result.rank))
@@ -54,12 +68,22 @@ def own_charts(run: Run, anatomy: Anatomy | None = None) -> list[Chart]:
 
 
 def _variable_maps(data: Dataset, anatomy: Anatomy | None) -> list[Chart]:
-    """Such as the SNR and line width of each voxel."""
-    maps = [(name, "", values) for name, values in data.variables.items() if np.ptp(values) != 0]
-    if data.grid is None or not maps:
+    if data.grid is None:
         return []
     view, options = MapView.of(data.grid), MapOptions(anatomy=anatomy)
-    return [values_chart(data, view, options, "variables", "Maps of the variables", maps)]
+    others = {name: each for name, each in data.variables.items() if name not in (SNR, WIDTH)}
+    maps = [(name, "", values) for name, values in others.items() if np.ptp(values) != 0]
+    rest = values_chart(data, view, options, "variables", "Maps of the variables", maps)
+    return [quality_chart(data, view, options), rest]
+
+
+def _tissues(run: Run) -> list[Chart]:
+    """The components of a brain map in metabolites, unless they cannot be fitted."""
+    result = run.result
+    if result.data.grid is not None and result.rank <= _MOST_TISSUES and can_describe(result):
+        with suppress(UnmixError):
+            return [tissue_description(run)[1]]
+    return []
 
 
 def _worst(run: Run) -> int:

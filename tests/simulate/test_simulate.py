@@ -4,10 +4,12 @@ import pytest
 
 import mrsunmix
 from mrsunmix.assets import SAMPLE_DATA
+from mrsunmix.io.mrs.anatomy import load_anatomy
 from mrsunmix.numerics.pairing import mean_distance
 from mrsunmix.preprocess.prepare import default_steps
 from mrsunmix.simulate.sample_files import write_samples
 from mrsunmix.simulate.samples import SAMPLES
+from mrsunmix.spatial.maps import MapView, underlay
 from mrsunmix.spin.metabolites import metabolite_decays, metabolite_spectra
 from mrsunmix.spin.sequences import lines
 from mrsunmix.spin.systems import SpinSystem
@@ -76,3 +78,20 @@ def test_the_csv_sample_is_the_hdf5_sample():
     assert np.array_equal(table.mixtures, data.mixtures)
     assert np.allclose(table.references.spectra, data.references.spectra, atol=1e-6)
     assert np.allclose(table.references.concentrations, data.references.concentrations)
+
+
+def test_the_voxel_is_fitted_to_its_concentrations():
+    result = mrsunmix.unmix(mrsunmix.sample("brain-voxel"))
+    found = dict(zip(result.names, result.concentrations[0], strict=True))
+    assert found["NAA"] + found["NAAG"] == pytest.approx(12.5, rel=0.1)
+    assert found["Cr"] + found["PCr"] == pytest.approx(8, rel=0.1)
+
+
+def test_the_head_lies_on_its_anatomy():
+    data, anatomy = mrsunmix.sample("head-mrsi"), load_anatomy(SAMPLES["head-mrsi"].anatomy)
+    view = MapView.of(data.grid)
+    under = underlay(view, anatomy, 0)
+    x, y, _ = view.position(int(data.references.concentrations[:, 2].argmax()))
+    row, column = (int(320 * (at - a) / (b - a)) for at, (a, b) in ((y, under.y), (x, under.x)))
+    assert under.values[row, column] == pytest.approx(60, abs=10)  # the necrosis is dark
+    assert SAMPLES["raman"].anatomy is None

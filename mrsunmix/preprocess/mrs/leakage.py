@@ -119,7 +119,9 @@ def find_leak(brain: Dataset, grid: Grid, shapes: Array, depth: Array, monitor: 
         lesion, doubtful = _lesion(as_real(left), grid, depth, noise)
         if lesion.any():
             weights = np.c_[weights, lesion / np.linalg.norm(lesion)]
-            tissues, _ = _regressed(smooth, smoothed(grid, weights), depth, lesion > 0)
+        # Smoothing twice would hide a small lesion, but leaves less ringing in the spectra.
+        twice = smoothed(grid, smoothed(grid, weights))
+        tissues, _ = _regressed(smoothed(grid, smooth), twice, depth, lesion > 0)
         amounts = whole - frame.read(weights, as_complex(tissues), reader)
         leak = Leak(amounts, shapes, np.maximum(leak.lesion, lesion), doubtful)
     return replace(leak, amounts=_above_noise(leak.amounts, errors))

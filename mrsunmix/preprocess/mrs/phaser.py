@@ -23,6 +23,7 @@ from mrsunmix.spin.sequences import PulseSequence, sequence_kind
 
 _SINGLETS_PPM = (1.8, 4.0)
 _STEEPEST_PROTON = np.radians(170)  # a ppm; NAA and creatine cannot tell a slope from a turn more
+_SLIGHT_SLOPE = np.radians(6)  # a ppm; within the error of simulated metabolites, so left alone
 _UNFITTED = 0.35  # spectra that leave more than this share do not describe the data
 _BRAIN = ("NAA", "NAAG", "Cr", "PCr", "GPC", "PCho", "Ins", "Glu", "Gln", "Gly", "GSH", "Tau")
 _FREE_CHOLINE_PPM = 3.185
@@ -37,7 +38,7 @@ class Phaser:
 
     References may have inverted peaks, which symmetry would turn upright or twist, so they
     decide if they fit. In brain, multiplets beside the singlets mimic a slope of 30 degrees a
-    ppm, so there simulated metabolites stand in for references when a slope is wanted.
+    ppm, so there the slope comes from simulated metabolites.
     """
 
     def __init__(self, data: Dataset, first_order: bool, ranges: Ranges) -> None:
@@ -51,15 +52,16 @@ class Phaser:
         self._width = line_width(data, self._band)
         self.pivot = float(np.round(np.mean(data.axis[self._band]), 1)) + 0.0
         self._offsets = data.axis - self.pivot
-        self._libraries: list[list[tuple[Array, Array]]] = []
+        self._references: list[tuple[Array, Array]] = []
+        self._stand_ins: list[tuple[Array, Array]] = []
         if (known := data.reference_spectra) is not None and np.isfinite(known).all():
             domain = TimeDomain.of(known, data.axis)
             domain = replace(domain, order=self._domain.order) if domain.real else domain
-            self._libraries.append([self._library(known, domain, self._band)])
+            self._references.append(self._library(known, domain, self._band))
         singlets = within(data.axis, [_SINGLETS_PPM])
         if first_order and self._brain and data.acquisition and singlets.sum() > 4 * len(_BRAIN):
             brains = self._brains(data.acquisition)
-            self._libraries.append([self._library(b, self._domain, singlets) for b in brains])
+            self._stand_ins += [self._library(b, self._domain, singlets) for b in brains]
 
     def factors(self, angle: float, slope: float) -> Array:
         return np.exp(1j * (angle + slope * self._offsets))
@@ -77,17 +79,25 @@ class Phaser:
         ]
         turned = [(angle + 2 * np.pi * n / 3, s) for angle, s in starts for n in range(3)]
         peaks = self._domain.sharpened(spectrum[None], self._width, _ORDER)[0]
-        for choices in self._libraries:
-            fits = [
-                fitted_phase(peaks[at], known, self._offsets[at], turned, self._first_order)
-                for known, at in choices
-            ]
-            if (best := min(fits, key=lambda fit: fit[2]))[2] < _UNFITTED:
-                return best[:2]
-        lift = lift_dips(spectrum * self.factors(*starts[0]), sharp, points)
+        if (fit := self._best_fit(peaks, self._references, turned)) is not None:
+            return fit
+        if (fit := self._best_fit(peaks, self._stand_ins, turned)) is not None:
+            slope = fit[1] if abs(fit[1]) > _SLIGHT_SLOPE else 0.0
+        angle = symmetric_phase(sharp, self._offsets, slope)
+        lift = lift_dips(spectrum * self.factors(angle, slope), sharp, points)
         # Editing for GABA saturates NAA, which is therefore negative in the difference.
         inverted = self._difference and abs(self._axis[np.abs(sharp).argmax()] - 2.0) < 0.2
-        return starts[0][0] + float(np.angle(lift)) + np.pi * inverted, slope
+        return angle + float(np.angle(lift)) + np.pi * inverted, slope
+
+    def _best_fit(
+        self, peaks: Array, libraries: list[tuple[Array, Array]], starts: list[tuple[float, float]]
+    ) -> tuple[float, float] | None:
+        fits = [
+            fitted_phase(peaks[at], known, self._offsets[at], starts, self._first_order)
+            for known, at in libraries
+        ]
+        best = min(fits, key=lambda fit: fit[2], default=None)
+        return best[:2] if best is not None and best[2] < _UNFITTED else None
 
     def _library(self, spectra: Array, domain: TimeDomain, band: Array) -> tuple[Array, Array]:
         age, decays = np.pi * self._width * np.abs(domain.time), domain.decays(spectra)
