@@ -19,7 +19,7 @@ from mrsunmix.simulate.samples import SAMPLES
 from mrsunmix.workspace.plans import across_methods
 
 IMAGES = Path(__file__).parent / "images"
-SIZE = 1280, 720
+SIZE = 1366, 720
 COMPARED = ("auto", "mcr-als", "els-als-exp", "qp-nmf", "fastica")
 
 
@@ -64,7 +64,10 @@ def take_all(window: MainWindow, folder: Path) -> None:
     camera.unmix("metabolites")
     camera.take("components")
 
-    camera.unmix("brain-mrsi")
+    camera.unmix("brain-voxel")
+    camera.take("voxel")
+
+    camera.unmix("head-mrsi")
     result = window.workspace.project.runs[0].result
     camera.show_amounts(Mode.MAPS)
     tumour = result.concentrations[:, result.names.index("Tumour")]

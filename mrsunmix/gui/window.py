@@ -8,14 +8,11 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget
 
 from mrsunmix.gui.context import Context, reveal
-from mrsunmix.gui.controllers.exporting import Exporting
-from mrsunmix.gui.controllers.keeping import Keeping
-from mrsunmix.gui.controllers.opening import Opening
-from mrsunmix.gui.controllers.solving import Solving
+from mrsunmix.gui.controllers.together import Controllers
 from mrsunmix.gui.dialogs.batch import BatchDialog
 from mrsunmix.gui.dialogs.manual import ManualDialog
 from mrsunmix.gui.dialogs.prompts import dropped_files
-from mrsunmix.gui.menus import Menus
+from mrsunmix.gui.menus import Menus, WindowCommands
 from mrsunmix.gui.panels.activity import ActivityBar
 from mrsunmix.gui.panels.results import ResultsArea
 from mrsunmix.gui.panels.sidebar import Sidebar
@@ -23,6 +20,7 @@ from mrsunmix.gui.panels.start import StartPage
 from mrsunmix.gui.theme import Theme
 from mrsunmix.gui.widgets.controls import boxed, column
 from mrsunmix.gui.worker import Job
+from mrsunmix.preprocess.mrs.quality import QUALITY
 
 _FIRST_SIZE = QSize(1440, 900)
 _FRAME = QSize(16, 48)  # room for the title bar and borders, which the screen's size includes
@@ -36,13 +34,18 @@ class MainWindow(QMainWindow):
         workspace = self.workspace = context.workspace
         self._theme = Theme(self, context.preferences.theme)
         self._may_close = False
-        self.keeping, self.solving = Keeping(context), Solving(context)
-        self.opening, self.exporting = Opening(context, self.keeping), Exporting(context)
+        each = Controllers(context)
+        self.keeping, self.solving, self.adding = each.keeping, each.solving, each.adding
+        self.opening, self.exporting = each.opening, each.exporting
         self.start, self.sidebar = StartPage(), Sidebar(workspace)
         self.results = ResultsArea(workspace, context.solver)
         self.activity = ActivityBar(workspace, (context.files, context.solver))
         self._arrange()
-        self.menus = Menus(self)
+        commands = WindowCommands(
+            self.unmix, self.compare, self.activity.cancel_work, self.show_batch, self.show_manual,
+            self.forget_recent, self.choose_theme,
+        )  # fmt: skip
+        self.menus = Menus(self.menuBar(), context, each, self.results, commands)
         self._connect_panels()
         self._connect_views()
         self.setAcceptDrops(True)
@@ -134,7 +137,11 @@ class MainWindow(QMainWindow):
         self.start.browse_requested.connect(self.opening.browse)
         self.start.folder_requested.connect(self.opening.browse_folder)
         self.start.open_requested.connect(self.opening.open)
-        sidebar.data.references_requested.connect(self.opening.add_references)
+        sidebar.data.add.setMenu(self.menus.additions)
+        sidebar.settings.knowledge.references_requested.connect(self.opening.add_references)
+        sidebar.settings.knowledge.samples_requested.connect(self.adding.edit_samples)
+        sidebar.runs.apply_requested.connect(self.adding.apply_to_new_data)
+        sidebar.runs.start_requested.connect(self.solving.start_from_run)
         sidebar.data.rereading_requested.connect(self.opening.read_again)
         sidebar.prepare.preview_toggled.connect(tabs.show_preparation)
         sidebar.prepare.picking_toggled.connect(tabs.pick_range)
@@ -142,6 +149,8 @@ class MainWindow(QMainWindow):
         sidebar.unmix_requested.connect(partial(attempt, self.unmix))
         sidebar.export_requested.connect(self.exporting.export_all)
         sidebar.set_format_menu(self.menus.formats)
+        self.adding.applied.connect(self.results.show_outcome)
+        self.solving.task_requested.connect(self.exporting.run_task)
         self.solving.solved.connect(self.results.keep_live_cost)
         self.solving.finished.connect(self.results.show_outcome)
 
@@ -151,7 +160,9 @@ class MainWindow(QMainWindow):
         tabs.rank_chosen.connect(self.sidebar.settings.choose_rank)
         tabs.run_chosen.connect(self.workspace.select_run)
         tabs.range_picked.connect(self.sidebar.prepare.add_range)
-        tabs.alternative_requested.connect(self.solving.show_other_reading)
+        self.results.alternatives.chosen.connect(self.solving.show_alternative)
+        tabs.description_requested.connect(self.solving.describe_in_metabolites)
+        tabs.limits_changed.connect(partial(self.sidebar.prepare.change_options, QUALITY.name))
         tabs.intervals_requested.connect(self.solving.add_intervals)
         tabs.anatomy_requested.connect(self.opening.add_anatomy)
         tabs.references_requested.connect(self.opening.add_references)

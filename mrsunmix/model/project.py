@@ -1,13 +1,13 @@
 """A user's work: the data, its preparation and every run, as the user has arranged them."""
 
 import colorsys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.placement import Placement
-from mrsunmix.model.recipe import Recipe
+from mrsunmix.model.recipe import Recipe, Step
 from mrsunmix.model.result import Result
 
 # Okabe and Ito's colours, then Tol's; all legible on light and dark backgrounds.
@@ -82,12 +82,16 @@ class Project:
     companions: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by keyword of `load`
 
     def is_outdated(self, run: Run) -> bool:
-        """Whether the data or the steps have changed since the run."""
+        """Whether the data or the steps have changed since the run.
 
-        def active(recipe: Recipe) -> list[object]:
-            return [step for step in recipe.steps or () if step.enabled]
+        Steps of None are left to the method, and a run that was applied has data of its own.
+        """
+        if run.result.residual_check is not None:
+            return False
+        steps = self.recipe.steps
+        changed = steps is not None and active(steps) != active(run.result.recipe.steps)
+        return changed or run.data_revision != self.data_revision
 
-        steps_changed = self.recipe.steps is not None and (
-            active(self.recipe) != active(run.result.recipe)
-        )
-        return steps_changed or run.data_revision != self.data_revision
+
+def active(steps: Sequence[Step] | None) -> list[Step]:
+    return [step for step in steps or () if step.enabled]

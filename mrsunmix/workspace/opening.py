@@ -10,14 +10,19 @@ import numpy as np
 
 from mrsunmix.errors import Question, UnmixError
 from mrsunmix.io.known.attaching import attach_references
+from mrsunmix.io.known.library import attach_library
 from mrsunmix.io.loading import load
+from mrsunmix.io.mrs.anatomy import load_anatomy
+from mrsunmix.io.mrs.mask import attach_mask
+from mrsunmix.io.mrs.water import attach_water
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.project import Project
 from mrsunmix.model.recipe import Recipe
-from mrsunmix.preprocess.prepare import default_steps
+from mrsunmix.simulate.samples import SAMPLES
 from mrsunmix.store.project import is_project_file, open_project
 from mrsunmix.store.recipe import checked
+from mrsunmix.workspace.knowledge import first_method
 
 _WHICH = "reference_variable"
 _GUESSED = "guessed"
@@ -42,10 +47,39 @@ def read_project(paths: Sequence[Path], reading: Mapping[str, Any], monitor: Mon
         if len(paths) > 1:
             raise UnmixError(f"{saved[0].name} is a saved project. Open it on its own.")
         project = open_project(saved[0], monitor)
-        return replace(project, recipe=usable_recipe(project.recipe, project.data))
+        return replace(project, recipe=checked(project.recipe))
     data = load(paths[0] if len(paths) == 1 else paths, monitor=monitor, **reading)
-    recipe = usable_recipe(Recipe(reading=dict(reading)), data)
-    return Project(data, recipe, sources=tuple(str(path.absolute()) for path in paths))
+    recipe = checked(Recipe(first_method(data), reading=dict(reading)))
+    sources = tuple(str(path.absolute()) for path in paths)
+    image = next((each.anatomy for each in SAMPLES.values() if each.path in paths), None)
+    return Project(data, recipe, sources=sources, anatomy=image and load_anatomy(image, monitor))
+
+
+def read_like(
+    project: Project, paths: Sequence[Path], reading: Mapping[str, Any], monitor: Monitor
+) -> Project:
+    """New data, with the answers that were given about the project's own, where they suit."""
+    earlier = {k: v for k, v in project.recipe.reading.items() if k != _WHICH}
+    if earlier and not reading:
+        try:
+            return read_project(paths, earlier, monitor)
+        except UnmixError:
+            monitor.check()
+    return read_project(paths, reading, monitor)
+
+
+def with_companion(
+    project: Project,
+    keyword: str,
+    paths: Sequence[Path],
+    reading: Mapping[str, Any],
+    monitor: Monitor,
+) -> Project:
+    """The project's data with a "water" reference, a "mask" or a "library"."""
+    if keyword == "mask":
+        return replace(project, data=attach_mask(project.data, paths[0], monitor))
+    attach = attach_water if keyword == "water" else attach_library
+    return replace(project, data=attach(project.data, paths, monitor=monitor, **reading))
 
 
 def read_another_way(
@@ -107,8 +141,3 @@ def _kinds_supplied(
         monitor.check()
         return kinds
     return {kind for kind in kinds if getattr(known, kind, None) is not None}
-
-
-def usable_recipe(recipe: Recipe, data: Dataset) -> Recipe:
-    """The recipe with its steps spelt out, or a refusal if the forms could not show it."""
-    return checked(replace(recipe, steps=default_steps(data)) if recipe.steps is None else recipe)

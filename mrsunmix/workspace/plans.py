@@ -4,18 +4,21 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from mrsunmix import pipeline
+from mrsunmix.charts.evidence import is_applied, is_modelled
 from mrsunmix.methods.registry import get_method
 from mrsunmix.model.options import resolve_options
-from mrsunmix.model.project import Project
+from mrsunmix.model.project import Project, active
 from mrsunmix.model.recipe import Recipe
-from mrsunmix.model.result import Result
+from mrsunmix.model.result import Alternative, Result
 from mrsunmix.pipeline import Inspection
+from mrsunmix.preprocess.prepare import resolve_steps
 
 ORDERS = "orders"
+_REFINER = "mcr-als"
 
 
 @dataclass(frozen=True)
-class Plan:
+class PlannedRun:
     """`detail` tells the run apart from others of the same method and rank."""
 
     recipe: Recipe
@@ -26,7 +29,9 @@ class Plan:
         return self._title(self.recipe.rank)
 
     def name_for(self, result: Result) -> str:
-        return self._title(result.rank)
+        method = get_method(result.recipe.method)
+        named = replace(self, recipe=result.recipe)
+        return named._title(None if method.takes_complex else result.rank)
 
     def expected_seconds(self, inspection: Inspection) -> float:
         recipe = replace(self.recipe, rank=self.recipe.rank or suggested_rank(inspection))
@@ -45,21 +50,40 @@ def with_method(recipe: Recipe, name: str) -> Recipe:
     """The recipe for another method, on that method's own defaults."""
     if name == recipe.method:
         return recipe
-    rank = None if get_method(name).needs_references else recipe.rank
-    return replace(recipe, method=name, rank=rank, options={})
+    old, new = get_method(recipe.method), get_method(name)
+    is_modelled_rank = new.needs_references or new.rank_of or old.rank_of
+    rank, init = None if is_modelled_rank else recipe.rank, recipe.init if new.takes_init else None
+    return replace(recipe, method=name, rank=rank, options={}, init=init)
 
 
-def across_methods(recipe: Recipe, names: Iterable[str]) -> list[Plan]:
-    return [Plan(with_method(recipe, name)) for name in names]
+def with_rank(recipe: Recipe, rank: int | None) -> Recipe:
+    """Starting spectra are let go if there are not that many of them."""
+    suits = recipe.init is None or rank in (None, len(recipe.init.spectra))
+    return replace(recipe, rank=rank, init=recipe.init if suits else None)
 
 
-def across_ranks(recipe: Recipe, ranks: Iterable[int]) -> list[Plan]:
-    return [Plan(replace(recipe, rank=rank)) for rank in ranks]
+def can_start_from(result: Result) -> bool:
+    return not is_modelled(result) or get_method(result.recipe.method).takes_init
 
 
-def across_orders(recipe: Recipe, subsets: Iterable[tuple[int, ...]]) -> list[Plan]:
+def started_from(recipe: Recipe, result: Result) -> Recipe:
+    """A method that takes no start gives way to one that refines it."""
+    if not get_method(recipe.method).takes_init:
+        recipe = with_method(recipe, _REFINER)
+    return replace(recipe, rank=None, init=pipeline.initial_spectra(result))
+
+
+def across_methods(recipe: Recipe, names: Iterable[str]) -> list[PlannedRun]:
+    return [PlannedRun(with_method(recipe, name)) for name in names]
+
+
+def across_ranks(recipe: Recipe, ranks: Iterable[int]) -> list[PlannedRun]:
+    return [PlannedRun(with_rank(recipe, rank)) for rank in ranks]
+
+
+def across_orders(recipe: Recipe, subsets: Iterable[tuple[int, ...]]) -> list[PlannedRun]:
     return [
-        Plan(
+        PlannedRun(
             replace(recipe, options={**recipe.options, ORDERS: orders}),
             f"orders {'+'.join(map(str, orders))}",
         )
@@ -67,24 +91,51 @@ def across_orders(recipe: Recipe, subsets: Iterable[tuple[int, ...]]) -> list[Pl
     ]
 
 
-def other_reading(result: Result) -> list[Plan]:
-    if result.alternative is None:
-        return []
-    options = {**result.recipe.options, **result.alternative.options}
-    return [Plan(replace(result.recipe, options=options), "other reading")]
+def alternatives_of(result: Result) -> tuple[Alternative, ...]:
+    """A result from an earlier release has at most one, whose options are the method's alone."""
+    if result.alternatives or result.alternative is None or result.verdict is not None:
+        return result.alternatives
+    recipe = result.recipe
+    settings = {name: getattr(recipe, name) for name in ("method", "rank", "steps", "seed")}
+    options = {**settings, **recipe.options, **result.alternative.options}
+    return (replace(result.alternative, options=options),)
 
 
-def earlier_run(project: Project, plan: Plan, suggested: int) -> int | None:
+def plan_of(alternative: Alternative, result: Result) -> PlannedRun:
+    options = dict(alternative.options)
+    steps = options.pop("steps", result.recipe.steps)
+    recipe = replace(
+        result.recipe,
+        method=options.pop("method", Recipe().method),
+        rank=options.pop("rank", result.rank),
+        seed=options.pop("seed", 0),
+        steps=None if steps is None else resolve_steps(steps),
+        bootstrap=0,
+        init=None,
+    )
+    detail = alternative.label.rstrip(".")
+    is_name = detail[1:2].isupper()
+    return PlannedRun(replace(recipe, options=options), detail if is_name else _lowered(detail))
+
+
+def _lowered(text: str) -> str:
+    return text[:1].lower() + text[1:]
+
+
+def earlier_run(project: Project, plan: PlannedRun, suggested: int) -> int | None:
     """The place in the list of a run that the plan would only repeat."""
-    method = get_method(plan.recipe.method)
-    options = resolve_options(method.options, plan.recipe.options, method.label)
+    asked, method = plan.recipe, get_method(plan.recipe.method)
+    options = resolve_options(method.options, asked.options, method.label)
     for index, run in enumerate(project.runs):
         done = run.result.recipe
-        rank = done.rank if method.needs_references else plan.recipe.rank or suggested
+        is_modelled_rank = method.needs_references or method.rank_of or asked.init
         wanted = replace(
-            plan.recipe, rank=rank, options=options, steps=done.steps, reading=done.reading,
-            bootstrap=plan.recipe.bootstrap or done.bootstrap,
+            asked, rank=asked.rank or (done.rank if is_modelled_rank else suggested),
+            options=options, steps=done.steps, reading=done.reading,
+            bootstrap=asked.bootstrap or done.bootstrap,
         )  # fmt: skip
-        if wanted == done and not project.is_outdated(run):
+        is_prepared_alike = asked.steps is None or active(asked.steps) == active(done.steps)
+        is_current = run.data_revision == project.data_revision and not is_applied(run.result)
+        if wanted == done and is_prepared_alike and is_current:
             return index
     return None

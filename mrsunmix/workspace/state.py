@@ -5,13 +5,21 @@ from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from mrsunmix.errors import UnmixError
-from mrsunmix.model.project import Anatomy, Component, Project, Run
+from mrsunmix.methods.auto.method import AUTO
+from mrsunmix.methods.base import Method
+from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.project import Anatomy, Component, Project, Run, active
 from mrsunmix.model.recipe import Recipe, Step
 from mrsunmix.model.result import Result
 from mrsunmix.pipeline import Inspection
+from mrsunmix.preprocess.mrs.head import MASK
+from mrsunmix.workspace import steps as preparing
 from mrsunmix.workspace.history import History
+
+_MASKING = "keep-brain"
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,7 @@ class Workspace:
         self._version: Version | None = None
         self._saved_number: int | None = None
         self._inspection: Inspection | None = None
+        self._usual = WeakKeyDictionary[Dataset, dict[object, tuple[Step, ...]]]()
         self._numbers = count(1)
         self._observers: list[Callable[[], None]] = []
 
@@ -71,6 +80,22 @@ class Workspace:
             return None
         return self.project.runs[self.project.selected_run]
 
+    @property
+    def method(self) -> Method:
+        return preparing.method_of(self.project.recipe, self.project.data)
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        """The user's own; until there are any, the usual ones and one that the run added."""
+        recipe, run = self.project.recipe, self.selected_run
+        if recipe.steps is not None:
+            return recipe.steps
+        usual = self._usual_steps()
+        if run is None or self.method is not AUTO or self.project.is_outdated(run):
+            return usual
+        done = run.result.recipe.steps or ()
+        return done if self._leaves_steps_automatic(done) else usual
+
     def open(self, project: Project, path: Path | None = None, *, unsaved: bool = False) -> None:
         if project.runs and project.selected_run is None:
             project = replace(project, selected_run=len(project.runs) - 1)
@@ -86,12 +111,11 @@ class Workspace:
         self._notify()
 
     def is_prepared_like(self, project: Project) -> bool:
-        """Whether `project` has the present data and steps."""
-        return (
-            self.is_open
-            and project.data is self.project.data
-            and project.recipe.steps == self.project.recipe.steps
-        )
+        """Whether `project` has the present data, and prepares it in the same way."""
+        if not self.is_open or (data := project.data) is not self.project.data:
+            return False
+        present = preparing.preparation_of(self.project.recipe, data)
+        return preparing.preparation_of(project.recipe, data) == present
 
     def set_inspection(self, inspected: Project, inspection: Inspection) -> None:
         """Ignored if the data or the steps have changed since `inspected`."""
@@ -100,20 +124,53 @@ class Workspace:
             self._notify()
 
     def change_settings(self, settings: Recipe) -> None:
-        """Choices for the next run. They are saved with the project but are not edits."""
-        now = self.project.recipe
-        self._adjust(recipe=replace(settings, steps=now.steps, reading=now.reading))
+        """Choices for the next run. They are saved with the project but are not edits.
+
+        The exception is a method that needs another preparation than the user's own steps.
+        """
+        now, data = self.project.recipe, self.project.data
+        recipe = replace(settings, steps=now.steps, reading=now.reading)
+        needs = preparing.method_of(recipe, data).default_steps
+        if now.steps is not None and needs is not self.method.default_steps:
+            usual = (preparing.usual_steps(each, data) for each in (now, recipe))
+            if (steps := tuple(preparing.carried_over(now.steps, *usual))) != now.steps:
+                self._edit("change method", recipe=replace(recipe, steps=steps))
+                return
+        self._adjust(recipe=recipe)
 
     def select_run(self, index: int) -> None:
         self._adjust(selected_run=index)
 
     def set_steps(self, steps: Sequence[Step], label: str) -> None:
-        if tuple(steps) != self.project.recipe.steps:
+        if tuple(steps) != self.steps:
             self._edit(label, recipe=replace(self.project.recipe, steps=tuple(steps)))
 
     def apply_recipe(self, recipe: Recipe, label: str) -> None:
         """Take a recipe's steps and settings. The data stays as it was read."""
-        self._edit(label, recipe=replace(recipe, reading=self.project.recipe.reading))
+        now = self.project.recipe
+        if recipe.steps is None and now.steps is not None:  # or no run could tell it was outdated
+            recipe = replace(recipe, steps=preparing.usual_steps(recipe, self.project.data))
+        self._edit(label, recipe=replace(recipe, reading=now.reading))
+
+    def adopt_steps(self, steps: Sequence[Step]) -> None:
+        """Those of an alternative. They stay automatic if the method could have chosen them."""
+        if self.project.recipe.steps is not None or not self._leaves_steps_automatic(steps):
+            self.set_steps(steps, "take the answer's steps")
+
+    def take_companion(self, data: Dataset, keyword: str, paths: Sequence[Path]) -> None:
+        """The data with what `load` takes as `keyword` added. No `paths` means it was typed."""
+        project, recipe = self.project, self.project.recipe
+        steps = recipe.steps
+        if keyword == MASK and steps is not None and _MASKING not in [s.name for s in steps]:
+            recipe = replace(recipe, steps=tuple(preparing.with_step(steps, _MASKING)[0]))
+        sources = tuple(str(path.absolute()) for path in paths)
+        self._edit(
+            f"add {keyword}" if paths else "edit the table of samples",
+            data=data,
+            recipe=recipe,
+            companions={**project.companions, keyword: sources},
+            data_revision=project.data_revision + 1,
+        )
 
     def take_references(self, source: Project) -> None:
         """From a copy of the project that was given them, with the answers that reading needed."""
@@ -129,9 +186,12 @@ class Workspace:
         self._edit("add anatomy image", anatomy=anatomy)
 
     def add_run(self, result: Result, name: str, data_revision: int) -> None:
+        self.append_run(Run.of(result, name, data_revision), "unmix")
+
+    def append_run(self, run: Run, label: str) -> None:
         runs = self.project.runs
-        run = Run.of(result, _unused(name, [run.name for run in runs]), data_revision)
-        self._edit("unmix", runs=(*runs, run), selected_run=len(runs))
+        run = replace(run, name=_unused(run.name, [other.name for other in runs]))
+        self._edit(label, runs=(*runs, run), selected_run=len(runs))
 
     def add_intervals(self, before: Result, after: Result) -> None:
         """The run that holds `before`, if it is still there, gets that result with intervals."""
@@ -162,6 +222,18 @@ class Workspace:
 
     def redo(self) -> None:
         self._show(self.history.redo(self.version))
+
+    def _usual_steps(self) -> tuple[Step, ...]:
+        data, method = self.project.data, self.method
+        known = self._usual.setdefault(data, {})
+        if method.default_steps not in known:
+            known[method.default_steps] = preparing.usual_steps(self.project.recipe, data)
+        return known[method.default_steps]
+
+    def _leaves_steps_automatic(self, steps: Sequence[Step]) -> bool:
+        usual, given = active(self._usual_steps()), active(steps)
+        added = [step.name for step in given[len(usual) :]]
+        return given[: len(usual)] == usual and added in ([], [preparing.OFFSET])
 
     def _begin(self, version: Version | None, path: Path | None, saved: int | None) -> None:
         self.epoch += 1

@@ -1,14 +1,49 @@
-"""Edits to a list of preparation steps. Each returns a new list."""
+"""Which preparation steps hold, and edits to a list of them. Each edit returns a new list."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from mrsunmix.model.recipe import Step
+from mrsunmix.methods.base import Method
+from mrsunmix.methods.registry import get_method, method_for
+from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.recipe import Recipe, Step
+from mrsunmix.pipeline.inspection import steps_for
 from mrsunmix.preprocess.prepare import resolve_steps
 from mrsunmix.preprocess.registry import STEPS
 
 RANGES = "ranges"
+OFFSET = "offset"  # the one step that the automatic method may add by itself
+
+
+def method_of(recipe: Recipe, data: Dataset) -> Method:
+    """The method that a run of this recipe would use."""
+    return get_method(recipe.method) if recipe.rank else method_for(recipe.method, data)
+
+
+def preparation_of(recipe: Recipe, data: Dataset) -> tuple[object, ...]:
+    """Equal for two recipes that prepare the data alike."""
+    method = method_of(recipe, data)
+    steps = method.default_steps if recipe.steps is None else recipe.steps
+    return steps, method.takes_complex, method.takes_missing
+
+
+def usual_steps(recipe: Recipe, data: Dataset) -> tuple[Step, ...]:
+    return steps_for(data, None, method_of(recipe, data))
+
+
+def carried_over(
+    steps: Sequence[Step], before: Sequence[Step], after: Sequence[Step]
+) -> list[Step]:
+    """From one method's usual steps to another's, keeping what the user changed or added."""
+    own, was_usual = {step.name: step for step in steps}, {step.name for step in before}
+    removed = was_usual - set(own)
+    result = [own.get(step.name, step) for step in after if step.name not in removed]
+    for step in steps:
+        if step.name not in was_usual and step not in result:
+            position = with_step(result, step.name)[1]
+            result.insert(position, step)
+    return result
 
 
 def with_step(steps: Sequence[Step], name: str) -> tuple[list[Step], int]:

@@ -128,6 +128,14 @@ class User:
         box = self.sidebar.settings.method
         self.select(box, box.findData(name))
 
+    def say_known(self, words):
+        box = self.sidebar.settings.knowledge.box
+        self.select(box, box.findText(words, Qt.MatchContains))
+
+    @property
+    def tab_titles(self):
+        return [self.tabs.tabText(self.tabs.indexOf(tab)) for tab in self.tabs.offered]
+
     def add_step(self, title):
         panel = self.sidebar.prepare
         if not panel.fold.heading.isChecked():

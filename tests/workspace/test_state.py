@@ -10,6 +10,7 @@ from mrsunmix import pipeline
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.project import Project
 from mrsunmix.model.recipe import Recipe, Step
+from mrsunmix.preprocess.prepare import resolve_steps
 from mrsunmix.workspace import steps as edits
 from mrsunmix.workspace.history import DEPTH
 from mrsunmix.workspace.state import Workspace
@@ -124,3 +125,28 @@ def test_a_new_step_goes_where_it_usually_belongs():
 def test_a_dragged_range_is_rounded_and_replaces_what_it_overlaps():
     step = Step("crop", {"ranges": ((0.5, 1.0), (3.0, 4.0))})
     assert edits.with_range(step, 3.51234, 2.00987).options["ranges"] == ((0.5, 1), (2.01, 3.51))
+
+
+def test_a_step_that_the_run_added_is_shown_and_leaves_the_steps_automatic(result):
+    workspace, offset = Workspace(), resolve_steps([Step("offset")])
+    workspace.open(Project(DATA))
+    workspace.add_run(replace(result, recipe=replace(result.recipe, steps=offset)), "a", 0)
+    assert workspace.steps == offset
+    workspace.set_steps(offset, "change step")
+    workspace.adopt_steps(())
+    assert workspace.project.recipe.steps is None
+    assert not workspace.project.is_outdated(workspace.selected_run)
+    workspace.change_settings(Recipe("mcr-als"))
+    assert workspace.steps == ()  # which would not add it
+    workspace.adopt_steps([*offset, CROP])
+    assert workspace.project.recipe.steps == (*offset, CROP)
+    assert workspace.project.is_outdated(workspace.selected_run)
+
+
+def test_another_methods_steps_keep_the_users_changes():
+    mine = Step("quality", {"least_snr": 5})
+    before = [Step("remove-lipid"), Step("quality"), Step("real")]
+    after = [Step("remove-water"), Step("remove-lipid"), Step("quality")]
+    steps = edits.carried_over([mine, Step("real"), Step("leave-out")], before, after)
+    assert sorted(step.name for step in steps) == ["leave-out", "quality", "remove-water"]
+    assert mine in steps

@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import count
 from pathlib import Path
 
 from PySide6.QtGui import QGuiApplication
 
+from mrsunmix.charts.evidence import is_applied
 from mrsunmix.export.bundle import write_bundle
 from mrsunmix.export.formats import ExportFormat
 from mrsunmix.export.script import as_python
@@ -15,9 +17,9 @@ from mrsunmix.gui.context import Context
 from mrsunmix.gui.dialogs.prompts import RECIPE_FILES, file_name
 from mrsunmix.gui.worker import Job
 from mrsunmix.model.progress import Monitor
+from mrsunmix.model.project import Project, Run
 from mrsunmix.model.recipe import Recipe
-from mrsunmix.store.recipe import load_recipe, save_recipe
-from mrsunmix.workspace.opening import usable_recipe
+from mrsunmix.store.recipe import checked, load_recipe, save_recipe
 
 
 class Exporting:
@@ -27,7 +29,7 @@ class Exporting:
 
     def export_all(self) -> None:
         """Into a new folder of its own, so that nothing is ever replaced unasked."""
-        project, run = self._workspace.project, self._workspace.selected_run
+        project, run = self._exported()
         if run is None or not (
             parent := self._prompts.folder("Choose where to put the results folder")
         ):
@@ -39,7 +41,7 @@ class Exporting:
         self._context.files.submit(Job("Exporting", work, self._announce_bundle, writes=True))
 
     def export(self, kind: ExportFormat) -> None:
-        project, run = self._workspace.project, self._workspace.selected_run
+        project, run = self._exported()
         stem, dot, suffix = kind.filename.partition(".")
         name = f"{project.data.name}-{stem}"
         if run is not None and (path := self._prompts.new_file(kind.label, name, dot + suffix)):
@@ -55,12 +57,9 @@ class Exporting:
             self._write(path, lambda _: save_recipe(recipe, path))
 
     def load_recipe(self) -> None:
-        data = self._workspace.project.data
         if path := self._prompts.file("Load a recipe", RECIPE_FILES):
             done = self._context.for_this_project(partial(self._apply_recipe, path))
-            job = Job(
-                f"Opening {path.name}", lambda _: usable_recipe(load_recipe(path), data), done
-            )
+            job = Job(f"Opening {path.name}", lambda _: checked(load_recipe(path)), done)
             self._context.files.submit(job)
 
     def copy_as_python(self) -> None:
@@ -71,6 +70,13 @@ class Exporting:
     def run_task(self, title: str, work: Callable[[Monitor], object]) -> None:
         """Work that a view hands over, such as drawing a figure for print."""
         self._context.files.submit(Job(title, work, partial(self._announce, title), writes=True))
+
+    def _exported(self) -> tuple[Project, Run | None]:
+        """New data goes out under its own name, and not over another subject's anatomy."""
+        project, run = self._workspace.project, self._workspace.selected_run
+        if run is not None and is_applied(run.result):
+            project = replace(project, data=run.result.data, anatomy=None)
+        return project, run
 
     def _write(self, path: Path, work: Callable[[Monitor], object]) -> None:
         title = f"Writing {path.name}"

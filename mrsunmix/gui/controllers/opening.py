@@ -10,6 +10,7 @@ from mrsunmix.errors import AmbiguousFileError, Question, UnmixError
 from mrsunmix.gui.context import Context
 from mrsunmix.gui.controllers.keeping import Keeping
 from mrsunmix.gui.dialogs.importing import ImportDialog, Read
+from mrsunmix.gui.dialogs.prompts import NIFTI_FILES
 from mrsunmix.gui.preferences import name_of
 from mrsunmix.gui.widgets.banner import Banner
 from mrsunmix.gui.worker import Job
@@ -22,8 +23,6 @@ from mrsunmix.workspace.recovery import LostWork, find_lost_work
 
 Done = Callable[[Project], None]
 Answers = Mapping[str, Any] | None
-
-_NIFTI_FILES = (("NIfTI images", ("*.nii", "*.nii.gz")), ("All files", ("*",)))
 
 
 class Opening:
@@ -46,7 +45,7 @@ class Opening:
 
     def open(self, paths: Sequence[Path]) -> None:
         if paths:
-            self._read(paths, partial(read_project, paths), partial(self._opened, paths), {})
+            self.read(paths, partial(read_project, paths), partial(self._opened, paths), {})
 
     def read_again(self) -> None:
         """For a file that opened unasked, on a guess that was wrong."""
@@ -63,10 +62,10 @@ class Opening:
         project = self._workspace.project
         if paths := self._prompts.files("Add references", file_filters()):
             done = self._context.for_this_project(self._take_references)
-            self._read(paths, partial(with_references, project, paths), done)
+            self.read(paths, partial(with_references, project, paths), done)
 
     def add_anatomy(self) -> None:
-        if path := self._prompts.file("Show an anatomy image under the maps", _NIFTI_FILES):
+        if path := self._prompts.file("Show an anatomy image under the maps", NIFTI_FILES):
             done = self._context.for_this_project(self._workspace.set_anatomy)
             self._context.files.submit(
                 Job(f"Opening {path.name}", partial(load_anatomy, path), done)
@@ -82,7 +81,8 @@ class Opening:
                 ("Discard", partial(self._discard, work)),
             )
 
-    def _read(self, paths: Sequence[Path], read: Read, done: Done, earlier: Answers = None) -> None:
+    def read(self, paths: Sequence[Path], read: Read, done: Done, earlier: Answers = None) -> None:
+        """Off the window's thread, asking what the files leave open; `earlier` as in the dialog."""
         name = name_of(paths)
         self._context.banner.dismiss()
         failed = partial(self._ask_or_refuse, name, read, done, earlier)
@@ -131,7 +131,7 @@ class Opening:
             self._keeping.adopt(work.copy)
 
         read = partial(read_project, [work.copy.file])
-        self._read([Path(work.name)], read, lambda p: self._keeping.when_safe(partial(show, p)))
+        self.read([Path(work.name)], read, lambda p: self._keeping.when_safe(partial(show, p)))
 
     def _discard(self, work: LostWork) -> None:
         work.copy.discard()

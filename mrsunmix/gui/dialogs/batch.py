@@ -37,7 +37,7 @@ from mrsunmix.io.loading import file_filters
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.recipe import Recipe
 from mrsunmix.store.recipe import load_recipe
-from mrsunmix.workspace.plans import Plan
+from mrsunmix.workspace.plans import PlannedRun
 
 _ABOUT = (
     "Add files, or drop them here. Each is unmixed on its own and gets a folder; one table sums "
@@ -195,7 +195,7 @@ class BatchDialog(QDialog):
         recipe = self._window_recipe()
         rank = "" if recipe.rank else ", with the rank found for each file"
         whose = "As in the window" if self._context.workspace.is_open else "The defaults"
-        self.recipe.setPlaceholderText(f"{whose}: {Plan(recipe).title}{rank}")
+        self.recipe.setPlaceholderText(f"{whose}: {PlannedRun(recipe).title}{rank}")
 
 
 def _fill(line: QLineEdit, choose: Callable[[], Path | None]) -> None:

@@ -16,7 +16,8 @@ from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.recipe import Recipe
 from mrsunmix.preprocess.wording import counted
 from mrsunmix.workspace import plans
-from mrsunmix.workspace.plans import Plan
+from mrsunmix.workspace.knowledge import fixed_rank, runs_on_defaults
+from mrsunmix.workspace.plans import PlannedRun
 
 _SUMMARY = Qt.ItemDataRole.UserRole
 _RANKS_BEYOND = 6
@@ -58,12 +59,12 @@ class TickList(QListWidget):
 
 
 class CompareDialog(ActionDialog):
-    chosen = Signal(object)  # list[Plan]
+    chosen = Signal(object)  # list[PlannedRun]
 
     def __init__(self, parent: QWidget, recipe: Recipe, data: Dataset, rank: int) -> None:
         super().__init__(parent, "Compare", "Run")
         self._recipe = recipe
-        self._pages: list[tuple[TickList, Callable[[Recipe, Iterable[Any]], list[Plan]]]] = []
+        self._pages: list[tuple[TickList, Callable[[Recipe, Iterable[Any]], list[PlannedRun]]]] = []
         self.pages = QTabWidget()
         self.pages.setAccessibleName("What to vary")
         self.methods = self._method_page(data, rank)
@@ -76,7 +77,7 @@ class CompareDialog(ActionDialog):
         self._refresh()
         self.resize(560, 600)
 
-    def plans(self) -> list[Plan]:
+    def plans(self) -> list[PlannedRun]:
         ticks, plan = self._pages[self.pages.currentIndex()]
         return plan(self._recipe, ticks.ticked())
 
@@ -85,7 +86,7 @@ class CompareDialog(ActionDialog):
         self.chosen.emit(self.plans())
 
     def _page(
-        self, title: str, hint: str, plan: Callable[[Recipe, Iterable[Any]], list[Plan]]
+        self, title: str, hint: str, plan: Callable[[Recipe, Iterable[Any]], list[PlannedRun]]
     ) -> TickList:
         ticks = TickList(title)
         layout = column(label(hint, "muted"), ticks, spacing=8)
@@ -97,10 +98,12 @@ class CompareDialog(ActionDialog):
         return ticks
 
     def _method_page(self, data: Dataset, rank: int) -> TickList:
-        hint = f"Each method that you tick looks for {counted(rank, 'component')}."
+        hint = f"Each looks for {counted(rank, 'component')}, unless a model of its own decides."
         ticks = self._page("Methods", hint, plans.across_methods)
-        has_references = data.reference_spectra is not None
-        usable = [m for m in METHODS.values() if has_references or not m.needs_references]
+        current = self._recipe.method
+        usable = [
+            m for m in METHODS.values() if m.name == current or runs_on_defaults(m.name, data)
+        ]
         with QSignalBlocker(ticks):
             for family, methods in groupby(usable, key=lambda method: method.family):
                 if family is not Family.AUTOMATIC:
@@ -112,8 +115,8 @@ class CompareDialog(ActionDialog):
 
     def _rank_page(self, data: Dataset, rank: int) -> TickList:
         method = METHODS[self._recipe.method]
-        if method.needs_references:
-            hint, most = f"{method.label} takes its rank from the references.", 0
+        if source := fixed_rank(method.name):
+            hint, most = f"The components of “{method.label}” are not yours to count: {source}.", 0
         else:
             hint = f"The method “{method.label}” runs once for each number that you tick."
             most = min(rank + _RANKS_BEYOND, method.max_rank, *data.mixtures.shape)

@@ -14,6 +14,7 @@ Filters = Sequence[tuple[str, Sequence[str]]]
 Answer = QMessageBox.StandardButton
 
 _PLAIN = QFileDialog.Option.HideNameFilterDetails  # there are a hundred patterns
+NIFTI_FILES: Filters = (("NIfTI images", ("*.nii", "*.nii.gz")), ("All files", ("*",)))
 RECIPE_FILES: Filters = (("Recipes", ("*.json",)), ("All files", ("*",)))
 
 

@@ -89,7 +89,7 @@ class ActivityBar(QWidget):
     def _resting_text(self) -> str:
         if (run := self._workspace.selected_run) is not None:
             return _run_in_words(run)
-        return "Ready. Press Unmix to separate the mixtures." if self._workspace.is_open else ""
+        return "Ready. Press Unmix." if self._workspace.is_open else ""
 
 
 def _progress_in_words(job: Job, report: Progress) -> str:

@@ -1,7 +1,9 @@
-"""What is open, and its references."""
+"""What is open, and what is known of it."""
+
+from collections.abc import Sequence
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from mrsunmix.gui.widgets.controls import STRETCH, button, column, label, row, tooltip
 from mrsunmix.gui.widgets.fold import Fold
@@ -14,7 +16,6 @@ _NAMES_SHOWN = 4
 
 
 class DataPanel(QWidget):
-    references_requested = Signal()
     rereading_requested = Signal()
 
     def __init__(self, workspace: Workspace) -> None:
@@ -26,12 +27,17 @@ class DataPanel(QWidget):
         self.details = label(role="muted")
         self.details.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.read_again = button(
-            "Read another way…", self.rereading_requested.emit, "link", "Swap rows and columns."
+            "Read another way…",
+            self.rereading_requested.emit,
+            "link",
+            "Choose what each column is, or swap rows and columns.",
         )
         self._fold = Fold("How it was read", column(self.details, self.read_again))
-        tip = "Known pure spectra or concentrations, to lay over the result and to name its parts."
-        self.add_references = button("", self.references_requested.emit, "link", tip)
-        heading = row(label("Data", "heading", wrap=False), STRETCH, self.add_references)
+        self.add = QPushButton("Add  ▾")
+        self.add.setProperty("role", "link")
+        self.add.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.add.setToolTip("References, a table of samples, a library, and more")
+        heading = row(label("Data", "heading", wrap=False), STRETCH, self.add)
         self.setLayout(
             column(heading, self.name, self.size_line, self.references, self._fold, spacing=3)
         )
@@ -45,8 +51,7 @@ class DataPanel(QWidget):
         self.name.setText(data.name or "Untitled")
         self.name.setToolTip(tooltip("\n".join(self._workspace.project.sources[:10])))
         self.size_line.setText(size_in_words(data))
-        self.references.setText(_references_in_words(data))
-        self.add_references.setText("Change references…" if data.references else "Add references…")
+        self.references.setText(_known_in_words(data))
         self.read_again.setVisible(bool(self._workspace.project.sources))
         self.details.setText(describe(data))
         self._fold.summary.setText(counted(len(data.notes), "note") if data.notes else "")
@@ -59,14 +64,28 @@ def size_in_words(data: Dataset) -> str:
         rows, columns = data.image_shape
         return f"{counted(count, 'image')}, {columns} wide and {rows} high"
     size = f"{counted(count, 'mixture')} of {counted(points, 'point')}"
-    if data.grid is not None:
+    if data.grid is not None and count > 1:
         return f"{size}, on a {' × '.join(map(str, data.grid.shape))} map"
     return size
 
 
-def _references_in_words(data: Dataset) -> str:
-    if data.references is None:
-        return "No references (they are optional)"
-    names = data.references.names
+def _known_in_words(data: Dataset) -> str:
+    lines = []
+    if (known := data.references) is not None:
+        kind = "Known amounts" if known.spectra is None else "References"
+        lines.append(f"{kind}: {_some_of(known.names)}")
+    others = [
+        *["times"] * (data.times is not None),
+        *data.variables,
+        *[counted(len(data.run_rows), "run")] * bool(data.runs),
+        *["a water reference"] * (data.water is not None),
+        *([f"a library of {len(data.library.names):,}"] if data.library else []),
+    ]
+    if others:
+        lines.append(f"With {_some_of(others)}")
+    return "\n".join(lines) or "No references (they are optional)"
+
+
+def _some_of(names: Sequence[str]) -> str:
     more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
-    return f"References: {', '.join(names[:_NAMES_SHOWN])}{more}"
+    return f"{', '.join(names[:_NAMES_SHOWN])}{more}"

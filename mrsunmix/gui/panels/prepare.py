@@ -1,8 +1,9 @@
 """The ordered preparation steps. While the panel is open, the plot shows before and after."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLayout, QListWidgetItem, QMenu, QPushButton, QWidget
@@ -62,6 +63,13 @@ class PreparePanel(QWidget):
             self.pick.setChecked(False)
             self._replace(self.list.currentRow(), "pick range", edits.with_range(step, start, end))
 
+    def change_options(self, name: str, options: Mapping[str, Any]) -> None:
+        """Of the last step of that name, for a view that has controls of its own for it."""
+        if found := [at for at, step in enumerate(self._steps) if step.name == name]:
+            self._replace(
+                found[-1], "change step", replace(self._steps[found[-1]], options=options)
+            )
+
     def commit(self) -> None:
         """Take what is in the form, even if the cursor is still in it. Bad entries are refused."""
         if (step := self._selected) is not None:
@@ -70,7 +78,7 @@ class PreparePanel(QWidget):
 
     @property
     def _steps(self) -> Sequence[Step]:
-        return (self._workspace.project.recipe.steps or ()) if self._workspace.is_open else ()
+        return self._workspace.steps if self._workspace.is_open else ()
 
     @property
     def _selected(self) -> Step | None:

@@ -1,42 +1,53 @@
-"""The result tabs over the cost plot, kept in step with the workspace and the solver."""
+"""The tabs over the other answers and the cost plot, in step with the workspace and the solver."""
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QSplitter, QWidget
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QSplitter
 
+from mrsunmix.charts.evidence import is_applied, is_modelled
 from mrsunmix.gui.plots.cost import CostPlot
+from mrsunmix.gui.views.alternatives import AlternativesStrip
 from mrsunmix.gui.views.scene import Scene
 from mrsunmix.gui.views.tabs import ResultTabs
+from mrsunmix.gui.widgets.controls import boxed, row
 from mrsunmix.gui.worker import Job, Worker
 from mrsunmix.model.progress import Progress
 from mrsunmix.model.result import Result
 from mrsunmix.workspace.state import Workspace
 
-_COST_HEIGHT = 120
+_FOOT_HEIGHT, _FOOT_WITH_PICTURES = 120, 160
 
 
 class ResultsArea(QSplitter):
+    drawn = Signal()
+
     def __init__(self, workspace: Workspace, solver: Worker) -> None:
         super().__init__(Qt.Orientation.Vertical)
         self._workspace = workspace
         self._drawn: tuple[object, ...] = ()
         self._cost_of: Result | None = None
-        self._turn_to: QWidget | None = None
+        self._runs_asked = 0  # by the request that has just finished
         self._is_live = False
         self._epoch = workspace.epoch
         self.tabs, self.cost = ResultTabs(), CostPlot()
         self.addWidget(self.tabs)
-        self.addWidget(self.cost)
+        self.alternatives = AlternativesStrip()
+        self._strips = row(self.alternatives, self.cost, spacing=0)
+        self._foot = boxed(self._strips)
+        self._foot.setAutoFillBackground(True)
+        self._foot.setBackgroundRole(QPalette.ColorRole.Base)
+        self.addWidget(self._foot)
         self.setProperty("role", "divided")
         self.setHandleWidth(1)
         self.setStretchFactor(0, 1)
         self.setStretchFactor(1, 0)
         self.setCollapsible(0, False)
-        self.setSizes([4 * _COST_HEIGHT, _COST_HEIGHT])
-        self.cost.hide()
-        self._keeps_cost = True
-        self.tabs.currentChanged.connect(self._show_cost)
+        self.setSizes([4 * _FOOT_HEIGHT, _FOOT_HEIGHT])
+        self._foot.hide()
+        self._keeps_cost, self._foot_height = True, _FOOT_HEIGHT
+        self.tabs.currentChanged.connect(self._show_foot)
         solver.started.connect(self._begin)
         solver.progressed.connect(self._advance)
         solver.became_idle.connect(self._end)
@@ -50,7 +61,8 @@ class ResultsArea(QSplitter):
         if job.plots_cost:
             self._cost_of = None
             self.cost.reset()
-            self.cost.show()
+            self.alternatives.show_run(None)
+            self._arrange_foot(with_cost=True)
 
     def _advance(self, reports: Sequence[Progress]) -> None:
         if self._is_live:
@@ -58,7 +70,7 @@ class ResultsArea(QSplitter):
 
     def _end(self) -> None:
         self._is_live = False
-        self._show_cost()
+        self._show_foot()
 
     def keep_live_cost(self, result: Result) -> None:
         """The lines of every start belong to this result, and stay until another is selected."""
@@ -67,10 +79,10 @@ class ResultsArea(QSplitter):
     def keep_cost_plot(self, on: bool) -> None:
         """Whether the plot stays under the components. It is on every tab during a run."""
         self._keeps_cost = on
-        self._show_cost()
+        self._show_foot()
 
-    def show_outcome(self, runs_asked: int) -> None:
-        self._turn_to = self.tabs.compare if runs_asked > 1 else self.tabs.components
+    def show_outcome(self, runs_asked: int = 1) -> None:
+        self._runs_asked = runs_asked
         self._redraw.start()
 
     def _follow_workspace(self) -> None:
@@ -78,35 +90,53 @@ class ResultsArea(QSplitter):
         if self._epoch != workspace.epoch:
             self._epoch, self._is_live, self._drawn = workspace.epoch, False, ()
             self.tabs.show_scene(None)
-            self._turn_to = self.tabs.components if workspace.selected_run else self.tabs.mixtures
+            self._runs_asked = 1
         self._redraw.start()
 
     def _draw(self) -> None:
-        if self._turn_to is not None and self._turn_to is not self.tabs.currentWidget():
-            self.tabs.show_scene(None)  # so that only the tab that will be seen is drawn
-            self._drawn = ()
-            self.tabs.setCurrentWidget(self._turn_to)
-        self._turn_to = None
-        self._show_cost()
-        if not self._workspace.is_open:
-            return
-        project, inspection = self._workspace.project, self._workspace.inspection
-        # Settings for the next run change nothing that is drawn.
-        shown = (
-            project.data, project.runs, project.selected_run, project.anatomy,
-            project.recipe.steps, inspection,
-        )  # fmt: skip
-        if shown != self._drawn:
-            self._drawn = shown
-            known = (inspection.prepared, inspection.evidence) if inspection else (None, None)
-            self.tabs.show_scene(Scene(project, *known))
+        workspace, asked, self._runs_asked = self._workspace, self._runs_asked, 0
+        if workspace.is_open:
+            project, inspection = workspace.project, workspace.inspection
+            # Of the settings for the next run, only the method changes what is offered.
+            shown = (
+                project.data, project.runs, project.selected_run, project.anatomy,
+                project.recipe.steps, project.recipe.method, inspection,
+            )  # fmt: skip
+            if asked or shown != self._drawn:
+                self._drawn, scene = shown, self._scene()
+                leading = self.tabs.compare if asked > 1 else self.tabs.leading(scene)
+                self.tabs.show_scene(scene, leading if asked else None)
+                self.drawn.emit()
+        self._show_foot()
 
-    def _show_cost(self) -> None:
+    def _scene(self) -> Scene:
+        """Where the run added a step, its own data is what the listed steps give."""
+        workspace, run = self._workspace, self._workspace.selected_run
+        if (inspection := workspace.inspection) is None:
+            return Scene(workspace.project)
+        if run is not None and workspace.steps != inspection.steps:
+            return Scene(workspace.project, run.result.data, run.result.rank_evidence)
+        known = inspection.prepared, inspection.evidence, inspection.subspace
+        return Scene(workspace.project, *known)
+
+    def _show_foot(self) -> None:
         if self._is_live:
             return
-        run = self._workspace.selected_run
-        wanted = self._keeps_cost and self.tabs.current is self.tabs.components
-        self.cost.setVisible(run is not None and wanted)
+        run, tab = self._workspace.selected_run, self.tabs.current
+        self.alternatives.show_run(run if tab in (self.tabs.components, self.tabs.model) else None)
+        has_cost = run is not None and not is_applied(run.result) and not is_modelled(run.result)
+        self._arrange_foot(has_cost and self._keeps_cost and tab is self.tabs.components)
         if run is not None and run.result is not self._cost_of:
             self.cost.show_cost(run.result.cost)
         self._cost_of = run.result if run else None
+
+    def _arrange_foot(self, with_cost: bool) -> None:
+        count = self.alternatives.count
+        self.cost.setVisible(with_cost)
+        self._strips.setStretch(0, count)
+        self._strips.setStretch(1, 4 - count)
+        self._foot.setVisible(with_cost or count > 0)
+        pictured = any(card.picture.isVisibleTo(self._foot) for card in self.alternatives.cards)
+        if (wanted := _FOOT_WITH_PICTURES if pictured else _FOOT_HEIGHT) != self._foot_height:
+            self._foot_height = wanted
+            self.setSizes([self.height() - wanted, wanted])

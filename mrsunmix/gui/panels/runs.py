@@ -2,10 +2,19 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QLineEdit, QListWidgetItem, QPushButton, QStyledItemDelegate, QWidget
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRectF, Qt, Signal
+from PySide6.QtGui import QAction, QColor, QFontMetrics, QKeySequence, QPainter
+from PySide6.QtWidgets import (
+    QLineEdit,
+    QListWidgetItem,
+    QPushButton,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QWidget,
+)
 
+from mrsunmix.gui.plots.look import CENTRE, Look, smaller, write
+from mrsunmix.gui.views.verdict import CONFIDENCE_COLOURS, further_cautions
 from mrsunmix.gui.widgets.controls import (
     STRETCH,
     boxed,
@@ -19,15 +28,38 @@ from mrsunmix.gui.widgets.controls import (
 from mrsunmix.gui.widgets.short_list import ShortList
 from mrsunmix.model.project import Run
 from mrsunmix.preprocess.wording import counted
-from mrsunmix.workspace.opening import usable_recipe
+from mrsunmix.store.recipe import checked
+from mrsunmix.workspace.plans import can_start_from
 from mrsunmix.workspace.state import Workspace
 
-_NAME = Qt.ItemDataRole.UserRole
-_OUTDATED = "Outdated: the references or the steps have changed since this run."
+_NAME, _CONFIDENCE = Qt.ItemDataRole.UserRole, Qt.ItemDataRole.UserRole + 1
+_OUTDATED = "Outdated: the data or the steps have changed since this run."
 
 
-class _NameEditor(QStyledItemDelegate):
-    """Edits the run's name, without the mark that the list shows beside it."""
+class _RunLine(QStyledItemDelegate):
+    """Shows the confidence at the right, and edits the name without the marks beside it."""
+
+    def paint(
+        self,
+        painter: QPainter,
+        option: QStyleOptionViewItem,
+        index: QModelIndex | QPersistentModelIndex,
+    ) -> None:
+        font, word, area = smaller(option.font), index.data(_CONFIDENCE), option.rect
+        width = QFontMetrics(font).horizontalAdvance("medium") + 14
+        name = QStyleOptionViewItem(option)
+        name.rect = area.adjusted(0, 0, -width - 3, 0)
+        super().paint(painter, name, index)
+        look, badge = Look.of(option.widget), QRectF(area).adjusted(area.width() - width, 2, 0, -2)
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(look.faded(0.3, CONFIDENCE_COLOURS[word]))
+        painter.drawRoundedRect(badge, 4, 4)
+        painter.setPen(QColor(look.ink))
+        painter.setFont(font)
+        write(painter, badge, word, CENTRE)
+        painter.restore()
 
     def setEditorData(self, editor: QWidget, index: QModelIndex | QPersistentModelIndex) -> None:
         if isinstance(editor, QLineEdit):
@@ -35,11 +67,14 @@ class _NameEditor(QStyledItemDelegate):
 
 
 class RunsPanel(QWidget):
+    start_requested = Signal()
+    apply_requested = Signal()
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
         self.list = ShortList("Runs", 6)
-        self.list.setItemDelegate(_NameEditor(self.list))
+        self.list.setItemDelegate(_RunLine(self.list))
         self.list.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.list.currentRowChanged.connect(self._select)
         self.list.itemChanged.connect(self._rename)
@@ -50,7 +85,12 @@ class RunsPanel(QWidget):
         )
         self.remove = self._offer("Remove", self._remove, "Remove this run; Undo brings it back")
         self.list.actions()[-1].setShortcut(QKeySequence.StandardKey.Delete)
-        self._links = boxed(row(self.rename, self.restore, self.remove, STRETCH, spacing=14))
+        tip = "Measure other mixtures with these components, after the same preparation"
+        self.apply = self._offer("Apply to new data…", self.apply_requested.emit, tip)
+        tip = "Use these spectra as the initial estimates of the next run"
+        self.start = self._offer("Start from this run", self.start_requested.emit, tip)
+        lines = (self.rename, self.restore, self.remove), (self.apply, self.start)
+        self._links = boxed(column(*(row(*each, STRETCH, spacing=14) for each in lines), spacing=0))
         self.note = label(role="muted")
         self.setLayout(column(label("Runs", "heading"), self.list, self.note, self._links))
         workspace.observe(self._refresh)
@@ -74,8 +114,7 @@ class RunsPanel(QWidget):
 
     def _restore(self) -> None:
         if (run := self._workspace.selected_run) is not None:
-            recipe = usable_recipe(run.result.recipe, self._workspace.project.data)
-            self._workspace.apply_recipe(recipe, "restore settings")
+            self._workspace.apply_recipe(checked(run.result.recipe), "restore settings")
 
     def _remove(self) -> None:
         self._workspace.remove_run(self.list.currentRow())
@@ -89,6 +128,9 @@ class RunsPanel(QWidget):
                 _describe(self.list.item(index), run, project.is_outdated(run))
             self.list.setCurrentRow(project.selected_run or 0)
         self._links.setVisible(selected is not None)
+        can_start = selected is not None and can_start_from(selected.result)
+        for control in (self.start, self.list.actions()[-1]):
+            control.setVisible(can_start)
         if selected is None:
             show_text(self.note, "None yet. Each result is kept here.")
         else:
@@ -99,12 +141,16 @@ def _describe(item: QListWidgetItem, run: Run, is_outdated: bool) -> None:
     result = run.result
     item.setText(f"{run.name}  (outdated)" if is_outdated else run.name)
     item.setData(_NAME, run.name)
+    item.setData(_CONFIDENCE, result.confidence)
+    item.setData(Qt.ItemDataRole.AccessibleDescriptionRole, f"{result.confidence} confidence")
     item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
     font = item.font()
     font.setItalic(is_outdated)
     item.setFont(font)
     facts = (
         f"{result.recipe.method}, {counted(result.rank, 'component')}, seed {result.recipe.seed}, "
-        f"{counted(len(result.cautions), 'warning')}"
+        f"{counted(len(further_cautions(result)), 'warning')}"
     )
-    item.setToolTip(tooltip(f"{run.name}\n{facts}"))
+    reason = result.verdict.reason if result.verdict else ""
+    verdict = f"{result.confidence.capitalize()} confidence. {reason}"
+    item.setToolTip(tooltip(f"{run.name}\n{verdict}\n{facts}"))

@@ -23,7 +23,7 @@ from mrsunmix.simulate.samples import SAMPLES, Sample
 
 _FORMATS = "CSV, Excel, HDF5, MATLAB, NIfTI-MRS, LCModel, JCAMP-DX, ENVI, Bruker, images and more"
 _RECENT_SHOWN = 4
-_WIDTH = 820
+_WIDTH, _COLUMNS = 1060, 3
 
 
 class _Card(QPushButton):
@@ -37,10 +37,10 @@ class _Card(QPushButton):
         self.setLayout(column(title, text, STRETCH, spacing=3, margin=12))
 
     def sizeHint(self) -> QSize:
-        return QSize(_WIDTH // 2, 3 * self.fontMetrics().lineSpacing() + 32)
+        return QSize(_WIDTH // _COLUMNS, 3 * self.fontMetrics().lineSpacing() + 32)
 
     def minimumSizeHint(self) -> QSize:
-        return QSize(_WIDTH // 3, self.sizeHint().height())
+        return QSize(_WIDTH // (_COLUMNS + 1), self.sizeHint().height())
 
 
 class StartPage(QWidget):
@@ -106,7 +106,7 @@ class StartPage(QWidget):
         grid.setSpacing(10)
         for index, (name, card) in enumerate(self.cards.items()):
             card.clicked.connect(partial(self._open_sample, name))
-            grid.addWidget(card, *divmod(index, 2))
+            grid.addWidget(card, *divmod(index, _COLUMNS))
         return grid
 
     def _open_sample(self, name: str, *_: object) -> None:

@@ -1,4 +1,4 @@
-"""The settings of the next run: rank, method, and the options that the method has."""
+"""The settings of the next run: what the user knows, rank, method, and the method's options."""
 
 from dataclasses import replace
 from functools import partial
@@ -10,13 +10,16 @@ from PySide6.QtGui import QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QLayout, QWidget
 
 from mrsunmix.errors import UnmixError
+from mrsunmix.gui.panels.knowledge import KnowledgeChoice
 from mrsunmix.gui.widgets.controls import (
     STRETCH,
     ComboBox,
     SpinBox,
+    boxed,
     button,
     column,
     label,
+    list_heading,
     row,
     show_text,
     tooltip,
@@ -24,11 +27,14 @@ from mrsunmix.gui.widgets.controls import (
 from mrsunmix.gui.widgets.fold import Fold
 from mrsunmix.gui.widgets.option_form import OptionForm
 from mrsunmix.limits import MAX_RANK
+from mrsunmix.methods.auto.method import AUTO
 from mrsunmix.methods.base import Family, Method
 from mrsunmix.methods.registry import METHODS
 from mrsunmix.model.options import Option
 from mrsunmix.model.recipe import Recipe
-from mrsunmix.workspace.plans import with_method
+from mrsunmix.preprocess.wording import counted
+from mrsunmix.workspace.knowledge import ASSUME, fixed_rank, scheme_in_words
+from mrsunmix.workspace.plans import with_method, with_rank
 from mrsunmix.workspace.state import Workspace
 
 # The fields of a Recipe that every method shares.
@@ -43,14 +49,15 @@ _GENERAL = (
     ),
     Option(
         "bands",
-        "Find other answers that fit as well",
-        "Shade the range of the solutions that the data cannot tell from this one.",
+        "Find what else fits (feasible bands)",
+        "Shade the range of the solutions that the data cannot tell from this one: the "
+        "rotational ambiguity.",
         "bool",
         True,
     ),
     Option(
         "bootstrap",
-        "Resamples for intervals",
+        "Resamples for intervals (bootstrap)",
         "How many times to resample for intervals on the concentrations; 0 for none.",
         "int",
         0,
@@ -67,6 +74,11 @@ class UnmixPanel(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._epoch = workspace, workspace.epoch
+        self.knowledge = KnowledgeChoice(workspace)
+        self.start = label(role="muted")
+        tip = "Let the method find its own start again."
+        self.forget_start = button("Remove", partial(self._change, init=None), "link", tip)
+        self.forget_start.setAccessibleName("Remove the starting spectra")
         self.rank = SpinBox("Number of components (rank)", 1, MAX_RANK)
         self.rank.setToolTip(tooltip(_RANK_HELP))
         self.rank.setKeyboardTracking(False)
@@ -76,7 +88,7 @@ class UnmixPanel(QWidget):
         self.use_suggestion = button("", partial(self.choose_rank, None), "link")
         self.method = _method_box()
         self.method.activated.connect(self._choose_method)
-        self.summary = label(role="muted")
+        self.summary, self.scheme_problem = label(role="muted"), label(role="problem")
         self.options, self.advanced, self.general = OptionForm(), OptionForm(), OptionForm()
         for form in (self.options, self.advanced):
             form.edited.connect(partial(self._take_options, form))
@@ -89,12 +101,13 @@ class UnmixPanel(QWidget):
 
     def choose_rank(self, rank: int | None) -> None:
         """None follows the suggestion, as the steps change it."""
-        self._change(rank=rank)
+        if (changed := with_rank(self._recipe, rank or None)) != self._recipe:
+            self._workspace.change_settings(changed)
 
     def commit(self) -> None:
         """Take what is in the forms, even with the cursor still in one. Refuses bad entries."""
         self.rank.interpretText()
-        if METHODS[self._recipe.method].needs_references:
+        if fixed_rank(self._recipe.method):
             self.choose_rank(None)
         self._take_options(self.options)
         try:
@@ -112,7 +125,13 @@ class UnmixPanel(QWidget):
         method_line = row(label("Method", wrap=False), self.method, spacing=8)
         method_line.setStretchFactor(self.method, 1)
         heading = row(label("Unmix", "heading", wrap=False), STRETCH, self.compare)
-        return column(heading, rank_line, method_line, self.summary, self.options, self.fold)
+        start_line = row(self.start, self.forget_start)
+        start_line.setStretch(0, 1)
+        self._rank_line, self._start_line = boxed(rank_line), boxed(start_line)
+        return column(
+            heading, self.knowledge, self._rank_line, self._start_line, method_line, self.summary,
+            self.scheme_problem, self.options, self.fold,
+        )  # fmt: skip
 
     @property
     def _recipe(self) -> Recipe:
@@ -126,7 +145,8 @@ class UnmixPanel(QWidget):
         self._workspace.change_settings(with_method(self._recipe, self.method.currentData()))
 
     def _take_options(self, form: OptionForm) -> None:
-        self._change(options={**self._recipe.options, **form.values()})
+        defaults = {each.name: each.default for each in METHODS[self._recipe.method].options}
+        self._change(options={**defaults, **self._recipe.options, **form.values()})
 
     def _take_general(self) -> None:
         self._change(**self.general.values())
@@ -143,30 +163,48 @@ class UnmixPanel(QWidget):
         self.method.setCurrentIndex(self.method.findData(method.name))
         self.method.setToolTip(tooltip(f"{method.label} ({method.name})\n{method.citation}"))
         self.summary.setText(method.summary)
+        self._show_scheme(recipe)
+        self._start_line.setVisible(recipe.init is not None)
+        if recipe.init is not None:
+            count = counted(len(recipe.init.spectra), "component")
+            self.start.setText(f"Starts from {count} of an earlier run")
+        asked_above = ASSUME if method is AUTO else None
         for form, is_advanced in ((self.options, False), (self.advanced, True)):
-            options = [option for option in method.options if option.advanced == is_advanced]
+            options = [
+                o for o in method.options if o.advanced == is_advanced and o.name != asked_above
+            ]
             form.show_options(options, recipe.options)
-        self.general.show_options(_GENERAL, vars(recipe))
+        is_modelled = method.family is Family.MODELS  # it has errors and units of its own
+        self.general.show_options(_GENERAL[:1] if is_modelled else _GENERAL, vars(recipe))
         self._show_rank(method, recipe.rank)
+
+    def _show_scheme(self, recipe: Recipe) -> None:
+        """Once there is one, it takes the place of the method's sentence."""
+        try:
+            self.summary.setText(scheme_in_words(recipe) or self.summary.text())
+            show_text(self.scheme_problem, "")
+        except UnmixError as refusal:
+            show_text(self.scheme_problem, str(refusal))
+        self.summary.setVisible(self.scheme_problem.isHidden())
 
     def _show_rank(self, method: Method, chosen: int | None) -> None:
         inspection = self._workspace.inspection
         evidence = inspection.evidence if inspection else None
         suggested, words = None, ""
-        if method.needs_references:
-            known = self._workspace.project.data.reference_spectra
-            chosen, words = (
-                (None, "needs references") if known is None else (len(known), "as the references")
-            )
+        self._rank_line.setVisible(not fixed_rank(method.name))
+        if (init := self._recipe.init) is not None:
+            chosen, words = len(init.spectra), "as the start"
+        elif method.rank_of is not None:
+            words = "found by the fit"
         elif evidence is not None:
             suggested = min(evidence.rank, method.max_rank)
             words = "suggested" if evidence.certain else "a rough guess"
-        differs = suggested is not None and chosen not in (None, suggested)
-        show_text(self.suggestion, "" if differs else words)
+        is_pinned = chosen is not None and init is None
+        show_text(self.suggestion, "" if is_pinned else words)
         self.suggestion.setToolTip(tooltip(evidence.explanation if evidence else ""))
-        self.use_suggestion.setText(f"Use suggested {suggested}")
-        self.use_suggestion.setVisible(differs)
-        self.rank.setEnabled(not method.needs_references)
+        differs = suggested not in (None, chosen)
+        self.use_suggestion.setText(f"Use suggested {suggested}" if differs else "Make automatic")
+        self.use_suggestion.setVisible(is_pinned)
         rank = chosen or suggested
         with QSignalBlocker(self.rank):
             # Until there is a number to show, the box holds a dash in place of zero.
@@ -181,7 +219,7 @@ def _method_box() -> ComboBox:
     model = QStandardItemModel(box)
     for family, methods in groupby(METHODS.values(), key=lambda method: method.family):
         if family is not Family.AUTOMATIC:
-            model.appendRow(_heading(family))
+            model.appendRow(list_heading(family))
         for method in methods:
             item = QStandardItem(method.label)
             item.setData(method.name, Qt.ItemDataRole.UserRole)
@@ -190,12 +228,3 @@ def _method_box() -> ComboBox:
     box.setModel(model)
     box.setMaxVisibleItems(18)
     return box
-
-
-def _heading(text: str) -> QStandardItem:
-    heading = QStandardItem(text)
-    heading.setFlags(Qt.ItemFlag.NoItemFlags)
-    font = heading.font()
-    font.setBold(True)
-    heading.setFont(font)
-    return heading

@@ -6,7 +6,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPainterPath, QPen
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsPathItem
 
-from mrsunmix.charts.axes import drawn, x_range, y_range
+from mrsunmix.charts.axes import drawn, placed, x_range, y_range
 from mrsunmix.charts.chart import Band, Curve, Mark, Panel, Picture, Points, Whiskers
 from mrsunmix.charts.colours import pixels
 from mrsunmix.charts.traces import in_view, thinned_band, thinned_curve
@@ -35,6 +35,7 @@ class UnitSquare:
 
 def make_item(mark: Mark, square: UnitSquare, look: Look, size: Size) -> QGraphicsItem:
     """`size` is about the panel's width and height in pixels."""
+    mark = placed(mark, square.panel.x)
     if isinstance(mark, Curve):
         return _curve(mark, square, look, size)
     if isinstance(mark, Band):

@@ -15,7 +15,7 @@ from mrsunmix.charts.words import MISSING, number, percent
 from mrsunmix.diagnostics.comparison import Scores, compare, score
 from mrsunmix.gui.views.scene import Scene
 from mrsunmix.gui.views.tab import Tab, split
-from mrsunmix.gui.views.table import Column, Table
+from mrsunmix.gui.views.table import ShownColumn, TableView
 from mrsunmix.gui.widgets.controls import button, label
 from mrsunmix.model.project import Project
 from mrsunmix.model.result import Result
@@ -45,13 +45,16 @@ class CompareTab(Tab):
         self._later = QTimer(self, interval=0, singleShot=True)
         self._later.timeout.connect(self.redraw)
         self.hint = label(role="muted")
-        self.table = Table("Scores of each run")
+        self.table = TableView("Scores of each run")
         self.table.setMinimumHeight(60)
         self.table.ticked.connect(self._tick)
         self.start = button("Compare methods…", self.compare_requested.emit, "secondary")
         more = button("Add runs…", self.compare_requested.emit, "compact")
         self._split = split(self.plot, self.table, vertical=True)
         self.assemble([self.hint, more], self._split, self.start)
+
+    def suits(self, scene: Scene) -> bool:
+        return not scene.has_one_mixture or len(scene.project.runs) > 1
 
     def inputs(self, scene: Scene) -> tuple[object, ...]:
         project = scene.project
@@ -124,13 +127,13 @@ class CompareTab(Tab):
             self.redraw()
 
 
-def _columns(project: Project, scores: list[Scores], agreement: list[float]) -> list[Column]:
+def _columns(project: Project, scores: list[Scores], agreement: list[float]) -> list[ShownColumn]:
     results = [run.result for run in project.runs]
     names = [("Outdated: " if project.is_outdated(run) else "") + run.name for run in project.runs]
 
-    def figures(title: str, values: Sequence[float], text: Callable[[float], str]) -> Column:
+    def figures(title: str, values: Sequence[float], text: Callable[[float], str]) -> ShownColumn:
         texts = [MISSING if math.isnan(value) else text(value) for value in values]
-        return Column(title, np.array(values, float), texts.__getitem__, _TIPS.get(title, ""))
+        return ShownColumn(title, np.array(values, float), texts.__getitem__, _TIPS.get(title, ""))
 
     similarity = figures("Similarity", [own.similarity for own in scores], "{:.4f}".format)
 
@@ -140,7 +143,7 @@ def _columns(project: Project, scores: list[Scores], agreement: list[float]) -> 
         return similarity.text(at) + (f" ({paired} of {known})" if paired < known else "")
 
     columns = [
-        Column("Run", np.arange(len(names)), names.__getitem__, "Tick the runs to draw."),
+        ShownColumn("Run", np.arange(len(names)), names.__getitem__, "Tick the runs to draw."),
         figures("Rank", [result.rank for result in results], str),
         replace(similarity, text=with_coverage),
         figures("Alpha", [own.alpha for own in scores], "{:.5f}".format),

@@ -7,7 +7,7 @@ from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QColorDialog, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
-from mrsunmix.charts.evidence import component_evidence, suggested_name
+from mrsunmix.charts.evidence import component_evidence, is_applied, suggested_name
 from mrsunmix.charts.words import shortened
 from mrsunmix.gui.plots.look import swatch
 from mrsunmix.gui.views.notice import Paragraphs
@@ -86,7 +86,7 @@ class ComponentEditor(QWidget):
         self.reference.clear()
         self.reference.addItems(["None", *(known.names if known else ())])
         self._pairing.setVisible(known is not None)
-        self.add_references.setVisible(known is None)
+        self.add_references.setVisible(known is None and not is_applied(run.result))
         self._show_chosen()
 
     def _show_chosen(self) -> None:

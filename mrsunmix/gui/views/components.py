@@ -9,34 +9,43 @@ from mrsunmix.gui.views.cautions import CautionCard
 from mrsunmix.gui.views.component_editor import ComponentEditor
 from mrsunmix.gui.views.scene import Scene
 from mrsunmix.gui.views.tab import Tab, side_pane
+from mrsunmix.gui.views.verdict import further_cautions
 from mrsunmix.gui.widgets.controls import STRETCH, boxed, button, column, label, row, tooltip
+from mrsunmix.methods.mrs_fit.tissue import can_describe
 
 
 class ComponentsTab(Tab):
-    alternative_requested = Signal()
+    description_requested = Signal()
 
     def __init__(self) -> None:
         super().__init__("Components")
         self.plot.placeholder = "Every component is hidden. Tick one in the list to see it."
         self.plot.clicked.connect(self._choose)
-        self.explanation = label()
+        self.explanation = label(role="muted")
         self.warnings = CautionCard()
-        self.other_reading = label()
-        self.alternative = button("Try the other reading", self.alternative_requested.emit)
-        self._alternative = boxed(column(self.other_reading, row(self.alternative, STRETCH)))
+        tip = "Fit metabolites to each component's spectrum, and give their ratios."
+        self.describe = button(
+            "Describe in metabolites…", self.description_requested.emit, "link", tip
+        )
         self.editor = ComponentEditor()
-        self.show_bands = QCheckBox("Shade other answers that fit as well")
+        self.show_bands = QCheckBox("Shade what else fits (feasible bands)")
         self.show_bands.setToolTip(
-            tooltip("The data alone may not fix one answer. Wide shading means that it does not.")
+            tooltip(
+                "The data alone may not fix one answer (rotational ambiguity). Wide shading means "
+                "that it does not."
+            )
         )
         self.show_references = QCheckBox("Show references")
         for box in (self.show_bands, self.show_references):
             box.setChecked(True)
             box.toggled.connect(self.redraw)
         shown = column(self.show_references, self.show_bands, spacing=2)
-        side = column(self.warnings, self._alternative, self.editor, STRETCH, shown, spacing=10)
+        side = column(self.warnings, self.editor, self.describe, STRETCH, shown, spacing=10)
         body = row(self.plot, side_pane(side, "Warnings and components"), spacing=0)
         self.assemble([self.explanation], boxed(body))
+
+    def suits(self, scene: Scene) -> bool:
+        return "components" not in scene.own_figures
 
     def draw(self, scene: Scene) -> None:
         if (run := scene.run) is None:
@@ -47,14 +56,10 @@ class ComponentsTab(Tab):
             )
             return
         result = run.result
-        self.warn(scene)
+        self.warn(scene, judged=True)
         self.explanation.setText(result.explanation or f"The components found by {run.name}.")
-        self.warnings.show_cautions(result.cautions)
-        self._alternative.setVisible(result.alternative is not None)
-        if result.alternative is not None:
-            self.other_reading.setText(
-                f"Another reading is plausible. {result.alternative.label.rstrip('.')}."
-            )
+        self.warnings.show_cautions(further_cautions(result))
+        self.describe.setVisible(bool(can_describe(result)))
         self.editor.show_run(run)
         self.show_bands.setVisible(result.bands is not None and not result.data.image_shape)
         self.show_references.setVisible(result.data.reference_spectra is not None)

@@ -13,15 +13,18 @@ from mrsunmix.charts.concentrations import (
     concentrations_chart,
     has_reference_amounts,
 )
-from mrsunmix.charts.fit import mixture_fit_chart
-from mrsunmix.charts.maps import maps_chart, peak_ratio_chart, ratio_chart
+from mrsunmix.charts.evidence import MOST_TERMS
+from mrsunmix.charts.fitted import model_maps
+from mrsunmix.charts.maps import maps_chart, peak_ratio_chart, quality_chart, ratio_chart
 from mrsunmix.charts.peak_areas import measurable_peaks
 from mrsunmix.gui.views.amounts_table import amount_columns, amounts_note
+from mrsunmix.gui.views.fit import fit_chart
 from mrsunmix.gui.views.map_controls import MapControls
 from mrsunmix.gui.views.ratio_choice import RatioChoice
 from mrsunmix.gui.views.scene import Scene
 from mrsunmix.gui.views.tab import Tab, split
-from mrsunmix.gui.views.table import Table
+from mrsunmix.gui.views.table import TableView
+from mrsunmix.gui.views.verdict import further_cautions
 from mrsunmix.gui.widgets.controls import (
     STRETCH,
     ComboBox,
@@ -31,9 +34,12 @@ from mrsunmix.gui.widgets.controls import (
     label,
     show_text,
 )
+from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.project import Run
+from mrsunmix.preprocess.mrs.quality import SNR
 from mrsunmix.preprocess.wording import counted
 from mrsunmix.spatial.maps import MapView
+from mrsunmix.workspace.intervals import can_have_intervals
 
 _SIDE_SHARE = 0.38
 
@@ -45,15 +51,25 @@ class Mode(StrEnum):
     PEAK_RATIO = "Ratio of peaks"
     RATIO = "Ratio of components"
     MAP_TABLE = "Maps and table"
+    OWN_RATIOS = "Ratios"
+    QUALITY = "SNR and line width"
 
 
-def _modes(run: Run) -> list[Mode]:
+def _modes(run: Run, own_figures: frozenset[str]) -> list[Mode]:
+    quality = [Mode.QUALITY] * (SNR in run.result.data.variables)
+    if "maps" in own_figures:
+        return [Mode.MAPS, *[Mode.OWN_RATIOS] * ("ratio" in own_figures), *quality]
     data, against = run.result.data, [Mode.AGAINST] * has_reference_amounts(run)
     if data.grid is not None:
         ratios = [Mode.PEAK_RATIO] * bool(measurable_peaks(run.result))
         ratios += [Mode.RATIO] * (run.result.rank > 1)
-        return [Mode.MAPS, *ratios, Mode.MAP_TABLE, *against]
+        return [Mode.MAPS, *ratios, *quality, Mode.MAP_TABLE, *against]
     return [*against, Mode.BY_MIXTURE] if data.times is None else [Mode.BY_MIXTURE, *against]
+
+
+def _about_blanks(data: Dataset) -> str:
+    """What must be known to read the maps of a head; the Mixtures tab has every note."""
+    return " ".join(note for note in data.notes if "on the maps" in note or "be told" in note)
 
 
 class ConcentrationsTab(Tab):
@@ -80,23 +96,32 @@ class ConcentrationsTab(Tab):
             "compact",
             "Estimate how far noise could move each concentration, by resampling (bootstrap).",
         )
-        self.table = Table("Concentrations")
+        self.table = TableView("Concentrations")
         self.table.chosen.connect(self._choose_row)
         self.table_note = label(role="muted")
         self.table_note.setContentsMargins(8, 4, 8, 6)
         self.voxel_plot = self.new_plot("Spectrum and fit of the chosen voxel")
         self.voxel_plot.placeholder = "Click on any map to see the spectrum there, with its fit."
+        self.blanks = label(role="muted")
+        self.blanks.setContentsMargins(12, 0, 12, 2)
         self._side = QStackedWidget()
         self._side.addWidget(boxed(column(self.table, self.table_note, spacing=0)))
         self._side.addWidget(self.voxel_plot)
-        shown = column(self.plot, self.maps, spacing=0)
+        shown = column(self.plot, self.blanks, self.maps, spacing=0)
         shown.setStretchFactor(self.plot, 1)
         self._split = split(boxed(shown), self._side)
         self._split.setStretchFactor(1, 1)
         self.assemble([self.mode, self.ratio, self.intervals, STRETCH], self._split)
 
+    def suits(self, scene: Scene) -> bool:
+        """A model's own tables say it better of one mixture, or of dozens of terms."""
+        if scene.run is None or not scene.leads_with_model:
+            return scene.run is not None or not scene.has_one_mixture
+        is_few = scene.run.result.rank <= MOST_TERMS and not scene.has_one_mixture
+        return is_few or "maps" in scene.own_figures
+
     def inputs(self, scene: Scene) -> tuple[object, ...]:
-        return *super().inputs(scene), scene.project.anatomy
+        return *super().inputs(scene), scene.anatomy
 
     def draw(self, scene: Scene) -> None:
         if (run := scene.run) is None:
@@ -109,22 +134,25 @@ class ConcentrationsTab(Tab):
             )
             return
         result, same = run.result, self.still_about(run.result)
-        warned = (
-            f"This result has {counted(len(result.cautions), 'warning')}: see the Components tab."
+        count, where = (
+            len(further_cautions(result)),
+            "Results" if scene.leads_with_model else "Components",
         )
-        self.warn(scene, warned if result.cautions else "")
+        warned = f"This result has {counted(count, 'warning')}: see the {where} tab."
+        self.warn(scene, warned if count else "", judged=True)
         if self._voxel_data() is not result.data:
             self.voxel, self._voxel_data = None, weakref.ref(result.data)
-        mode = self._offer_modes(run)
-        with_voxel = mode in (Mode.MAPS, Mode.PEAK_RATIO, Mode.RATIO)
+        mode = self._offer_modes(_modes(run, scene.own_figures))
+        with_voxel = mode not in (Mode.AGAINST, Mode.BY_MIXTURE, Mode.MAP_TABLE)
         self.ratio.setVisible(mode in (Mode.PEAK_RATIO, Mode.RATIO))
         if mode in (Mode.AGAINST, Mode.BY_MIXTURE):
             self.maps.hide()
-        self.intervals.setVisible(not with_voxel and result.intervals is None)
+        show_text(self.blanks, _about_blanks(result.data) if with_voxel else "")
+        self.intervals.setVisible(not with_voxel and can_have_intervals(result))
         self._side.setCurrentIndex(int(with_voxel))
         if with_voxel:
             self.table.show_columns([])
-            chart = None if self.voxel is None else mixture_fit_chart(run, self.voxel)
+            chart = None if self.voxel is None else fit_chart(run, self.voxel)
             self.voxel_plot.show_chart(chart, keep_zoom=same)
         else:
             self.voxel_plot.show_chart(None)
@@ -140,8 +168,7 @@ class ConcentrationsTab(Tab):
         self.voxel_plot.show_chart(None)
         self.table.show_columns([])
 
-    def _offer_modes(self, run: Run) -> Mode:
-        modes = _modes(run)
+    def _offer_modes(self, modes: list[Mode]) -> Mode:
         if [self.mode.itemText(at) for at in range(self.mode.count())] != modes:
             self.mode.clear()
             self.mode.addItems([mode.value for mode in modes])
@@ -153,9 +180,13 @@ class ConcentrationsTab(Tab):
             return against_reference_chart(run)
         if (grid := run.result.data.grid) is None:
             return concentrations_chart(run)
-        view, anatomy = MapView.of(grid), scene.project.anatomy
+        view, anatomy = MapView.of(grid), scene.anatomy
         self.maps.show_view(view, anatomy)
         options = self.maps.options(anatomy, self.voxel)
+        if mode is Mode.QUALITY:
+            return quality_chart(run.result.data, view, options)
+        if own := {each.name: each for each in model_maps(run.result.model, run, view, options)}:
+            return own["ratio" if mode is Mode.OWN_RATIOS else "maps"]
         if mode is Mode.PEAK_RATIO:
             peaks = self.ratio.offer_peaks(measurable_peaks(run.result))
             return peak_ratio_chart(run, view, options, *peaks)

@@ -3,15 +3,24 @@
 import numpy as np
 from PySide6.QtCore import QSignalBlocker
 
+from mrsunmix.charts.chart import Chart
 from mrsunmix.charts.fit import fit_in_words, left_over, mixture_fit_chart
+from mrsunmix.charts.fitted import model_charts
 from mrsunmix.charts.words import mixture_name
 from mrsunmix.gui.views.scene import Scene
 from mrsunmix.gui.views.tab import Tab, side_pane
-from mrsunmix.gui.views.table import Column, Table
+from mrsunmix.gui.views.table import ShownColumn, TableView
 from mrsunmix.gui.widgets.controls import SpinBox, boxed, column, label, row
+from mrsunmix.model.project import Run
 from mrsunmix.model.result import Result
 
 _FIGURES = 3
+
+
+def fit_chart(run: Run, mixture: int) -> Chart:
+    """The model's own, if it has one."""
+    own = (each for each in model_charts(run.result.model, run, mixture) if each.name == "fit")
+    return next(own, None) or mixture_fit_chart(run, mixture)
 
 
 class FitTab(Tab):
@@ -22,7 +31,7 @@ class FitTab(Tab):
         self.mixture.valueChanged.connect(self.redraw)
         self._count = label(role="muted")
         self.figures = [(label(role="heading"), label(role="muted")) for _ in range(_FIGURES)]
-        self.worst = Table("Worst-fitted mixtures")
+        self.worst = TableView("Worst-fitted mixtures")
         self.worst.setMinimumHeight(90)
         self.worst.chosen.connect(self._choose)
         self._worst_rows: tuple[int, ...] = ()
@@ -32,6 +41,9 @@ class FitTab(Tab):
         side.setStretch(_FIGURES, 1)
         body = row(self.plot, side_pane(side, "Quality of the fit"), spacing=0)
         self.assemble([label("Mixture", wrap=False), self.mixture, self._count], boxed(body))
+
+    def suits(self, scene: Scene) -> bool:
+        return not (scene.has_one_mixture and "fit" in scene.own_figures)
 
     def draw(self, scene: Scene) -> None:
         if (run := scene.run) is None:
@@ -56,7 +68,7 @@ class FitTab(Tab):
             self._list_worst(result)
         rows = self._worst_rows
         self.worst.mark(rows.index(mixture) if mixture in rows else -1)
-        self.plot.show_chart(mixture_fit_chart(run, mixture), keep_zoom=same)
+        self.plot.show_chart(fit_chart(run, mixture), keep_zoom=same)
 
     def follow(self, mixture: int) -> None:
         """Open next at a mixture that was chosen on another tab."""
@@ -82,8 +94,8 @@ class FitTab(Tab):
         tip = "The typical size of what the fit leaves in that mixture."
         self.worst.show_columns(
             [
-                Column("Worst fitted", np.arange(len(rows)), names.__getitem__),
-                Column(
+                ShownColumn("Worst fitted", np.arange(len(rows)), names.__getitem__),
+                ShownColumn(
                     "Left over", np.array([size for size, _ in sizes]), lambda at: sizes[at][1], tip
                 ),
             ]

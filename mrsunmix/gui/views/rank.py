@@ -3,17 +3,28 @@
 from PySide6.QtCore import Signal
 
 from mrsunmix.charts.chart import Panel, Points
-from mrsunmix.charts.rank import rank_chart
+from mrsunmix.charts.evidence import rank_matters
+from mrsunmix.charts.rank import evolving_chart, is_series, rank_chart
 from mrsunmix.gui.views.notice import Notice
 from mrsunmix.gui.views.scene import Scene
 from mrsunmix.gui.views.tab import Tab, side_pane
-from mrsunmix.gui.widgets.controls import STRETCH, boxed, button, column, label, row
+from mrsunmix.gui.widgets.controls import STRETCH, ComboBox, boxed, button, column, label, row
 from mrsunmix.model.trust import RankEvidence
 from mrsunmix.preprocess.wording import counted
+from mrsunmix.workspace.knowledge import fixed_rank
+from mrsunmix.workspace.steps import method_of
 
 _HOW_TO_READ = (
     "Each dot is the strength of one more pattern in the data. Dots well above the dashed line "
     "are components; those near or below it could be noise. Click a dot to use that number."
+)
+_HOW_TO_READ_SERIES = (
+    "The local rank: how many components are present up to each mixture, and from it onwards. "
+    "It means something only if the mixtures follow each other in this order."
+)
+_MODES = (
+    "Strength of each pattern (singular values)",
+    "Where each appears (evolving factor analysis)",
 )
 _UNCERTAIN = "The evidence is not clear-cut. Try one more and one fewer, and compare the results."
 
@@ -23,27 +34,43 @@ class RankTab(Tab):
 
     def __init__(self) -> None:
         super().__init__("Rank")
+        self.plot.placeholder = "There are too few mixtures in a row to follow the components."
         self.plot.clicked.connect(self._click)
         self.suggestion = label(role="heading")
         self.explanation = label()
         self.warnings = Notice("Warnings about the number of components")
         self.use = button("", self._use_suggestion)
+        self.mode = ComboBox("What to show")
+        self.mode.setSizeAdjustPolicy(ComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.mode.addItems(list(_MODES))
+        self.mode.activated.connect(self.redraw)
+        self._how_to_read = label(role="muted")
         side = column(
             self.suggestion,
             self.explanation,
             self.warnings,
             row(self.use, STRETCH),
-            label(_HOW_TO_READ, "muted"),
+            self._how_to_read,
             STRETCH,
             spacing=10,
         )
         body = row(self.plot, side_pane(side, "The suggested rank"), spacing=0)
         self.assemble(
-            [label("The rank is the number of components to look for.", "muted")], boxed(body)
+            [self.mode, label("The rank is the number of components to look for.", "muted")],
+            boxed(body),
         )
 
+    def suits(self, scene: Scene) -> bool:
+        recipe, run = scene.project.recipe, scene.run
+        if scene.has_one_mixture or scene.is_applied:
+            return False
+        method = method_of(recipe, scene.project.data)
+        if method.rank_of and fixed_rank(method.name):  # only a series can still test the model
+            return not method.takes_complex and is_series(scene.project.data)
+        return run is None or run.result.recipe.method != method.name or rank_matters(run.result)
+
     def inputs(self, scene: Scene) -> tuple[object, ...]:
-        return *super().inputs(scene), scene.evidence
+        return *super().inputs(scene), scene.evidence, scene.project.recipe.method
 
     def _evidence(self) -> RankEvidence | None:
         return self.scene.evidence if self.scene else None
@@ -63,7 +90,15 @@ class RankTab(Tab):
         self.suggestion.setText(f"{counted(evidence.rank, 'component')} suggested")
         self.explanation.setText(evidence.explanation)
         self.use.setText(f"Use {counted(evidence.rank, 'component')}")
-        self.plot.show_chart(rank_chart(evidence, result.rank if result else None))
+        self.use.setVisible(not fixed_rank(scene.project.recipe.method))
+        data = scene.prepared
+        is_ordered = data is not None and data.grid is None and data.image_shape is None
+        self.mode.setVisible(is_ordered)
+        chart, how = rank_chart(evidence, result.rank if result else None), _HOW_TO_READ
+        if data is not None and is_ordered and self.mode.currentIndex():
+            chart, how = evolving_chart(data, evidence, scene.subspace), _HOW_TO_READ_SERIES
+        self._how_to_read.setText(how)
+        self.plot.show_chart(chart)
 
     def _use_suggestion(self) -> None:
         if (evidence := self._evidence()) is not None:

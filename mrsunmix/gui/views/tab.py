@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 from mrsunmix.gui.plots.chart_view import ChartView
 from mrsunmix.gui.views.notice import Notice
 from mrsunmix.gui.views.scene import Scene
+from mrsunmix.gui.views.verdict import VerdictStrip
 from mrsunmix.gui.widgets.controls import STRETCH, Item, boxed, button, column, label, row
 
 SIDE_WIDTH = 290
@@ -37,7 +38,7 @@ class Tab(QWidget):
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self.scene: Scene | None = None
         self.plot = self.new_plot(f"{name} plot")
-        self.notice = Notice("Warning")
+        self.verdict, self.notice = VerdictStrip(), Notice("Warning")
         self.empty_title, self.empty_text = label(role="heading"), label(role="muted")
         self._shown: tuple[object, ...] | None = None
         self._subject: Callable[[], object] = lambda: None
@@ -64,8 +65,9 @@ class Tab(QWidget):
         for control in controls:
             if isinstance(control, QLabel) and control.wordWrap():
                 header.setStretchFactor(control, 1)
-        full = column(header, self.notice, body, spacing=0)
-        full.setStretch(2, 1)
+        self.header = boxed(header)
+        full = column(self.verdict, self.notice, self.header, body, spacing=0)
+        full.setStretch(3, 1)
         self._pages.addWidget(boxed(empty))
         self._pages.addWidget(boxed(full))
         self.explain(*NO_DATA)
@@ -73,6 +75,10 @@ class Tab(QWidget):
     @property
     def is_empty(self) -> bool:
         return self._pages.currentIndex() == 0
+
+    def suits(self, scene: Scene) -> bool:
+        """A tab that would mean nothing for this scene is hidden."""
+        return True
 
     def inputs(self, scene: Scene) -> tuple[object, ...]:
         """What the tab depends on; it is redrawn only when one of these is another object."""
@@ -123,8 +129,9 @@ class Tab(QWidget):
         self._subject = weakref.ref(subject)
         return same
 
-    def warn(self, scene: Scene, warning: str = "") -> None:
-        """One line over the plot, which also says if the run is outdated."""
+    def warn(self, scene: Scene, warning: str = "", judged: bool = False) -> None:
+        """Over the plot: the confidence if `judged`, and a line if the run is outdated."""
+        self.verdict.show_result(scene.run.result if scene.run and judged else None)
         text = f"{_OUTDATED if scene.outdated else ''} {warning}".strip()
         self.notice.say([text] if text else [])
 

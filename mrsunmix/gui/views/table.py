@@ -34,7 +34,7 @@ _BOX_WIDTH = 24
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class ShownColumn:
     """Rows sort by `values`, with NaN last, and read as `text(row)`."""
 
     title: str
@@ -50,7 +50,7 @@ class _Model(QAbstractTableModel):
 
     def __init__(self, parent: QTableView) -> None:
         super().__init__(parent)
-        self.columns: Sequence[Column] = ()
+        self.columns: Sequence[ShownColumn] = ()
         self.ticks: Sequence[str | None] = ()
         self.order: Array = np.arange(0)
 
@@ -137,7 +137,7 @@ class _Heading(QHeaderView):
         write(painter, line.translated(0, line.height()), column.units, RIGHT)
 
 
-class Table(QTableView):
+class TableView(QTableView):
     """Signals give rows as they were handed in, whatever the sorting."""
 
     chosen = Signal(int)
@@ -169,7 +169,9 @@ class Table(QTableView):
         self._marked = -1
         self._model.modelReset.connect(lambda: self.mark(self._marked))
 
-    def show_columns(self, columns: Sequence[Column], ticks: Sequence[str | None] = ()) -> None:
+    def show_columns(
+        self, columns: Sequence[ShownColumn], ticks: Sequence[str | None] = ()
+    ) -> None:
         """With `ticks` each row has a check box, and a swatch of that colour where it is ticked."""
         header, model = self.horizontalHeader(), self._model
         if [column.title for column in columns] != [column.title for column in model.columns]:
@@ -182,7 +184,7 @@ class Table(QTableView):
         self._spread()
         self.updateGeometries()
 
-    def _width(self, column: Column) -> int:
+    def _width(self, column: ShownColumn) -> int:
         count, metrics = len(column.values), self.fontMetrics()
         rows = range(count) if count < 40 else np.linspace(0, count - 1, _MEASURED_ROWS).astype(int)
         cells = max((metrics.horizontalAdvance(column.text(row)) for row in rows), default=0)

@@ -4,7 +4,7 @@ import html
 from collections.abc import Callable
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtGui import QStandardItem, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -95,6 +95,16 @@ def button(text: str, action: Callable[[], object], role: str = "", tip: str = "
         widget.setCursor(Qt.CursorShape.PointingHandCursor)
         widget.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Fixed)
     return widget
+
+
+def list_heading(text: str) -> QStandardItem:
+    """A bold line of a drop-down list, which cannot be chosen."""
+    heading = QStandardItem(text)
+    heading.setFlags(Qt.ItemFlag.NoItemFlags)
+    font = heading.font()
+    font.setBold(True)
+    heading.setFont(font)
+    return heading
 
 
 def tooltip(text: str) -> str:

@@ -1,5 +1,6 @@
 """One editor for each kind of option."""
 
+import re
 from contextlib import suppress
 from typing import Any
 
@@ -10,6 +11,8 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QSizePolicy, QWidget
 from mrsunmix.errors import UnmixError
 from mrsunmix.gui.widgets.controls import STRETCH, ComboBox, label, row, tooltip
 from mrsunmix.model.options import Option
+
+_EXAMPLE = re.compile(r"Such as .*?(?=\. |, or |, for |\.$)")
 
 
 class Field(QWidget):
@@ -43,7 +46,7 @@ class TextField(Field):
         super().__init__(option)
         self._blank = blank
         self._given: tuple[str | None, Any] = None, None
-        self.is_wide = option.kind in ("rows", "ints")
+        self.is_wide = option.kind in ("rows", "ints") or _has_long_example(option)
         self.line = QLineEdit()
         self.line.setPlaceholderText(self._placeholder())
         self.line.editingFinished.connect(self.edited)
@@ -54,7 +57,7 @@ class TextField(Field):
         text = self.line.text()
         if text == self._given[0]:
             return self._given[1]  # the text may show fewer digits than the value has
-        if not text.strip() and not self.is_wide:
+        if not text.strip() and self.option.kind not in ("rows", "ints"):
             return self.option.default
         try:
             return self.option.parse(text)
@@ -76,8 +79,17 @@ class TextField(Field):
             return f"{':'.join(self.option.columns)}, …"
         if self.option.kind == "ints":
             return "None (or numbers, as in 1, 4, 7-9)"
+        if self.option.kind in ("text", "amounts") and not self.option.default:
+            example = _EXAMPLE.match(self.option.help)
+            return example[0] if example else "name=value, …" * (self.option.kind == "amounts")
         default = self.option.default
         return self._blank if default is None else self.option.format(default)
+
+
+def _has_long_example(option: Option) -> bool:
+    """What needs a long example, such as a reaction scheme, needs the whole width too."""
+    example = _EXAMPLE.match(option.help)
+    return option.kind in ("text", "amounts") and example is not None and len(example[0]) > 16
 
 
 class SwitchField(Field):

@@ -216,7 +216,7 @@ def test_intervals_that_would_take_long_ask_first(user):
     assert not user.window.context.solver.busy
 
 
-def test_the_other_reading_is_one_click_away(user, tmp_path):
+def test_another_answer_is_one_click_away(user, tmp_path):
     rng = np.random.default_rng(1)
     amounts = np.array([[10, 7, 6, 0], [2, 3, 18, 1], [0.2, 0.3, 1, 12]])
     tissues = amounts @ metabolites(("NAA", "Cr", "Cho", "Lac"))
@@ -226,10 +226,10 @@ def test_the_other_reading_is_one_click_away(user, tmp_path):
     for _ in range(2):
         user.workspace.select_run(0)
         user.settle()
-        user.click("Try the other reading")
+        user.click(user.window.results.alternatives.cards[0])
         user.settle()
         assert len(user.runs) == 2
-        assert user.workspace.selected_run.name.endswith("other reading")
+        assert user.workspace.selected_run is user.runs[1]
     assert pair_rows(first.spectra, user.result.spectra)[2].min() < 0.98
 
 

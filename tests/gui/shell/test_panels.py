@@ -36,7 +36,8 @@ def test_every_method_shows_its_own_options_and_fits_the_column(user):
         pause(20)
         assert panel.summary.text() == method.summary
         shown = panel.options.values() | panel.advanced.values()
-        assert shown == {option.name: option.default for option in method.options}
+        asked_above = {"assume": "nothing"} if method.name == "auto" else {}
+        assert shown | asked_above == {option.name: option.default for option in method.options}
         assert area.widget().width() <= area.viewport().width(), method.name
 
 

@@ -23,7 +23,6 @@ from mrsunmix.gui.plots.chart_view import ChartView
 from mrsunmix.gui.views.scene import Scene
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.project import PALETTE, Project
-from mrsunmix.model.result import Alternative
 from mrsunmix.model.trust import Caution, Identity, Stability
 from tests.gui.views.screen import (
     at_share,
@@ -127,7 +126,7 @@ def test_labels_stay_text_and_controls_have_names(tabs, show):
         controls = [each for each in tabs.findChildren(kind) if not isinstance(each, QScrollBar)]
         assert controls and all(each.accessibleName() for each in controls)
     tables = [view for view in tabs.findChildren(QAbstractItemView) if view.inherits("QTableView")]
-    assert len(tables) == 3 and all(table.accessibleName() for table in tables)
+    assert len(tables) == 4 and all(table.accessibleName() for table in tables)
 
 
 def test_thousands_of_mixtures_are_sampled_and_it_says_so(show):
@@ -156,7 +155,6 @@ def test_components_show_reference_bands_and_words(tabs, show, qtbot):
         with_uncertainty(planted_run()),
         explanation="Assumed pure peaks.",
         cautions=(Caution("not-unique", "The answer is not unique."),),
-        alternative=Alternative("Assume independence instead", {}),
         identities=(Identity("NAA", (("NAA", 0.98), ("Glu", 0.4)), "the library"),) * 3,
         stability=Stability(5, 2, np.array([0.8, 1, 1])),
     )
@@ -175,8 +173,6 @@ def test_components_show_reference_bands_and_words(tabs, show, qtbot):
             coloured(everything, colour, tolerance).sum()
             > coloured(bare, colour, tolerance).sum() + 20
         )
-    with qtbot.waitSignal(tabs.alternative_requested):
-        tab.alternative.click()
     with qtbot.waitSignal(tabs.component_edited) as edit:
         tab.editor.adopt.click()
     assert edit.args[1].name == "NAA"
