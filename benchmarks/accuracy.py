@@ -32,7 +32,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1000)
     parser.add_argument("--files", nargs="+", default=[])
     args = parser.parse_args()
-    columns = ["Experiment", "`auto`", *PEERS, "Wrong", "Wrong, no warning"]
+    columns = ["Experiment", "`auto`", *PEERS, "Wrong", "Wrong and high"]
     print("| " + " | ".join(columns) + " |\n|" + " --- |" * len(columns))
     for name, trials in experiments(args.files, range(args.seed, args.seed + args.trials)):
         errors, silent = [], 0
@@ -40,7 +40,7 @@ def main() -> None:
             result = mrsunmix.unmix(mixtures, len(truth))
             found = [result.spectra, *(peer(mixtures, len(truth)) for peer in PEERS.values())]
             errors.append([mean_distance(truth, spectra) for spectra in found])
-            silent += errors[-1][0] > WRONG and not result.warnings
+            silent += errors[-1][0] > WRONG and result.confidence == "high"
         means = " | ".join(f"{error:.4f}" for error in np.mean(errors, axis=0))
         wrong = sum(row[0] > WRONG for row in errors)
         print(f"| {name} | {means} | {wrong} | {silent} |", flush=True)

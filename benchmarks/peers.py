@@ -7,7 +7,7 @@ import numpy as np
 from pymcr.mcr import McrAR
 from sklearn.decomposition import NMF, FastICA
 
-from mrsunmix.methods.geometry.cloud import Cloud
+from mrsunmix.methods.geometry.scores import ScoreSet
 from mrsunmix.model.arrays import Array
 
 logging.disable(logging.WARNING)  # pyMCR prints a line whenever it stops
@@ -36,7 +36,9 @@ def purest_rows(matrix: Array, rank: int) -> Array:
     """The start that an analyst would give MCR-ALS."""
     left, values, _ = np.linalg.svd(matrix, full_matrices=False)
     ones = np.ones(len(matrix))
-    cloud = Cloud((left[:, :rank] * values[:rank]).T, matrix.sum(axis=1), ones, ones[:rank], ones)
+    cloud = ScoreSet(
+        (left[:, :rank] * values[:rank]).T, matrix.sum(axis=1), ones, ones[:rank], ones
+    )
     return np.maximum(matrix[cloud.extremes()], 0)
 
 

@@ -1,6 +1,6 @@
-"""Rank accuracy, the coverage of bands and intervals, and how often the warnings are right.
+"""Rank accuracy in every kind of noise, and the coverage of bands and intervals.
 
-    python benchmarks/trust.py [rank] [bands] [intervals] [warnings] [--trials N] [--seed S]
+    python benchmarks/trust.py [rank] [bands] [intervals] [--trials N] [--seed S]
 
 Every data set is simulated, so that the truth is known. The tables are Markdown.
 """
@@ -16,7 +16,6 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import mrsunmix
-from mrsunmix.numerics.pairing import pair_rows
 from tests.diagnostics import simulations as sim
 
 Row = tuple[str, ...]
@@ -28,10 +27,6 @@ KINDS = {
     "broad, blends only": (sim.broad_spectra, sim.blended_amounts),
 }
 RANK_CASES = ((4, 3, 35), (8, 3, 25), (30, 5, 20), (600, 3, 10))  # mixtures, rank, dB
-WARNED_METHODS = (
-    "auto", "min-volume", "pure-mixtures", "mcr-als", "nmf-anls", "lm-sym", "fastica", "jade",
-)  # fmt: skip
-RIGHT, WRONG = 0.02, 0.05  # 1 - cos^2 of the worst spectrum
 
 
 def rank(rng: np.random.Generator, trials: int) -> Iterator[Row]:
@@ -88,29 +83,8 @@ def intervals(rng: np.random.Generator, trials: int) -> Iterator[Row]:
         yield f"`{method}`", kind, noise, f"{np.mean(inside):.0%}"
 
 
-def warnings(rng: np.random.Generator, trials: int) -> Iterator[Row]:
-    yield "Method", "Wrong answers with a warning", "Right answers with a warning"
-    cases = [planted(rng, kind, 2 + trial % 3) for kind in KINDS for trial in range(trials)]
-    every = []
-    for method in WARNED_METHODS:
-        outcomes = []
-        for data, _, spectra in cases:
-            result = mrsunmix.unmix(data, len(spectra), method)
-            error = np.max(1 - pair_rows(spectra, result.spectra)[2] ** 2)
-            outcomes.append((error, bool(result.warnings)))
-        every += outcomes
-        yield f"`{method}`", *warned(outcomes)
-    yield "All", *warned(every)
-
-
-def warned(outcomes: list[tuple[float, bool]]) -> Row:
-    wrong = [flag for error, flag in outcomes if error > WRONG]
-    right = [flag for error, flag in outcomes if error < RIGHT]
-    return tuple(f"{sum(flags)} of {len(flags)}" for flags in (wrong, right))
-
-
 def main() -> None:
-    tables = {table.__name__: table for table in (rank, bands, intervals, warnings)}
+    tables = {table.__name__: table for table in (rank, bands, intervals)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=", ".join(tables))
     parser.add_argument("--trials", type=int, default=12)

@@ -126,10 +126,7 @@ def estimate_rank(data: Dataset | ArrayLike, *, steps: Sequence[Step | str] | No
     >>> mrsunmix.estimate_rank(mrsunmix.sample("metabolites"))
     4
     """
-    inspection = pipeline.inspect(_as_dataset(data), _as_steps(steps))
-    if inspection.evidence is None:
-        raise UnmixError(inspection.refusal)
-    return inspection.evidence.rank
+    return pipeline.default_rank(_as_dataset(data), _as_steps(steps))
 
 
 def available_methods() -> list[str]:

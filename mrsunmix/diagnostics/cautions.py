@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from mrsunmix.diagnostics.dependence import DEPENDENT_SHARE, dependence
-from mrsunmix.diagnostics.rank import MAJOR_SHARE
 from mrsunmix.diagnostics.wording import listed
 from mrsunmix.methods.base import Problem, Solution
 from mrsunmix.model.progress import StopReason
 from mrsunmix.model.result import Result
 from mrsunmix.model.trust import Caution
+from mrsunmix.numerics.noise import noise_from_differences
 from mrsunmix.numerics.pairing import cosines
 
 _DUPLICATE_COSINE = 0.998
@@ -20,6 +20,9 @@ _NOISY_SHARE = 0.1  # of a spectrum's energy
 _NEGATIVE_SHARE = 0.01
 _POOR_FIT_RATIO = 1.5
 _NEGLIGIBLE_MISFIT = 0.01  # of the data's norm
+_MISSED_SIGNAL = 0.15  # of the energy that can be explained
+_NOTHING = 0.05  # of the energy
+_NO_CHANCE = 0.004
 _SETTLED = 0.01  # change in the cost over the last tenth of the iterations
 
 
@@ -41,28 +44,22 @@ def cautions_for(problem: Problem, solution: Solution, result: Result) -> Iterat
 
 
 def _rank(problem: Problem, result: Result) -> Iterator[Caution]:
-    """Where the data leaves the rank open, the ranks near the suggestion pass too."""
+    """A rank is questioned only where it has next to no chance of being right."""
     evidence, rank = result.rank_evidence, result.rank
-    values, suggested = evidence.singular_values, evidence.rank
-    lowest = highest = suggested
-    if not evidence.certain:
-        lowest -= bool(values[suggested - 1] < MAJOR_SHARE * np.sqrt(problem.subspace.energy))
-        highest = max(suggested, int(np.sum(values > evidence.threshold)))
-    verb = "is" if evidence.certain else "may be"
-    if rank < lowest:
+    chances, suggested = np.asarray(evidence.chances), evidence.rank
+    apart = int(np.sum(evidence.singular_values > evidence.threshold))
+    if rank < suggested and chances[:rank].sum() < _NO_CHANCE:
         text = (
-            f"The rank {verb} too low: the data suggests {suggested} components, and with {rank} "
+            f"The rank is too low: the data suggests {suggested} components, and with {rank} "
             f"some are blended together. Try a rank of {suggested}."
         )
         yield Caution("rank-low", text)
-    elif rank > highest and suggested < len(problem.mixtures):
+    elif max(suggested, apart) < rank and chances[rank - 1 :].sum() < _NO_CHANCE:
         text = (
-            f"The rank {verb} too high: the data suggests {suggested}, so the other components "
+            f"The rank is too high: the data suggests {suggested}, so the other components "
             f"are noise or pieces of real ones. Try a rank of {suggested}."
         )
-        yield Caution("rank-high", text)
-    elif rank == suggested and not evidence.certain:
-        yield Caution("rank-uncertain", f"The rank is uncertain. {evidence.explanation}")
+        yield from [Caution("rank-high", text)] * (suggested < len(problem.mixtures))
 
 
 def _noisy(result: Result) -> Iterator[Caution]:
@@ -123,29 +120,41 @@ def _convergence(result: Result) -> Iterator[Caution]:
         yield Caution("unstable", text)
 
 
+def explains_nothing(result: Result, best: float = 0.0) -> Iterator[Caution]:
+    """`best` is the least lack of fit that any model of this size could have."""
+    explained, possible = result.fit.explained_variance, 1 - best**2
+    if explained < _NOTHING or (best and explained < possible / 2):
+        text = (
+            f"The fit explains little: it misses {result.fit.lack_of_fit:.0%} of the data. Check "
+            "the sign, phase and axis of the data and of any references, and that there is signal."
+        )
+        yield Caution("poor-fit", text)
+
+
 def _poor_fit(problem: Problem, result: Result, is_blind: bool) -> Iterator[Caution]:
     """Judged against the best that any model of this rank can do, which needs no noise level."""
     subspace, misfit = problem.subspace, result.fit.lack_of_fit
     rank = result.rank if is_blind else result.rank_evidence.rank
     best = np.sqrt(subspace.residual_energy(rank) / subspace.energy)
     if rank >= min(subspace.shape):
-        best = max(best, _roughness(problem))
+        noise = noise_from_differences(subspace.values[:, None] * subspace.right)
+        best = max(best, np.linalg.norm(noise) * np.sqrt(subspace.shape[1] / subspace.energy))
+    elif not is_blind:  # free spectra take up a share of the noise, and known ones cannot
+        best = min(best / np.sqrt(1 - rank / subspace.shape[0]), 1.0)
+    if nothing := list(explains_nothing(result, max(best, _NEGLIGIBLE_MISFIT))):
+        yield from nothing
+        return
     # Where spectra vary in shape, a free model follows the variation and a sound one cannot.
-    varies = result.rank_evidence.noise > 0 and not result.rank_evidence.certain
-    if misfit <= max(_POOR_FIT_RATIO * (1 + 0.5 * varies) * best, best + _NEGLIGIBLE_MISFIT):
+    varies = rank < np.sum(result.rank_evidence.singular_values > result.rank_evidence.threshold)
+    allowed = max(_POOR_FIT_RATIO * (1 + varies) * best, best + _NEGLIGIBLE_MISFIT * (1 + varies))
+    # In strong noise even a gross error adds little to the misfit, so it is set against the signal.
+    if misfit <= allowed and misfit**2 - best**2 <= _MISSED_SIGNAL * (1 - best**2):
         return
     cause = "The method or its constraints do not suit this data; try another."
     if not is_blind:
         cause = "The mixtures hold something that the references lack, or differ in line shape."
     text = f"The fit is poor: it misses {misfit:.1%} of the data, where {best:.1%} is possible."
     yield Caution("poor-fit", f"{text} {cause}")
-
-
-def _roughness(problem: Problem) -> float:
-    """The noise over the data's norm, from second differences: for when no mixture is spare."""
-    subspace = problem.subspace
-    bends = np.diff(subspace.values[:, None] * subspace.right, 2, axis=1)
-    return float(np.sqrt(np.sum(bends**2) / 6 / subspace.energy))
 
 
 def _dependence(problem: Problem, result: Result) -> Iterator[Caution]:

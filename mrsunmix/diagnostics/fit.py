@@ -6,10 +6,10 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.fitted import FittedModel
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.trust import Fit
+from mrsunmix.numerics.blocks import CACHED_VALUES
 from mrsunmix.numerics.subspace import row_slices
 
 _WORST_LISTED = 10
-_BLOCK_VALUES = 2**16  # the residual of a block stays in the processor's cache
 
 
 def measure_fit(
@@ -27,7 +27,7 @@ def measure_fit(
     """
     count, points = mixtures.shape
     energy, misfit = np.empty(count), np.empty(count)
-    for rows in row_slices(mixtures, monitor, _BLOCK_VALUES):
+    for rows in row_slices(mixtures, monitor, CACHED_VALUES):
         block = np.ascontiguousarray(mixtures[rows], dtype=float)
         energy[rows] = np.vecdot(block, block)
         residual = model.predict(concentrations, spectra, rows) - block

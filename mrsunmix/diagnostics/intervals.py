@@ -19,13 +19,13 @@ from mrsunmix.methods.mcr.factor import Factor
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.trust import Intervals
+from mrsunmix.numerics.blocks import spans
 from mrsunmix.numerics.pairing import pair_rows
 from mrsunmix.numerics.subspace import row_blocks, signal_subspace
 
 LEVEL = 0.95
 _REFITS = 20
 _VALUES_FOR_A_VARIANCE = 60
-_BLOCK_VALUES = 2**19
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,10 +86,8 @@ def bootstrap_intervals(
     ])  # fmt: skip
     monitor, factor = problem.monitor.at("Resampling the noise"), _factor_of(solution)
     reach = np.empty(solution.concentrations.shape)
-    step = max(1, _BLOCK_VALUES // max(len(probes), points))
-    for first in range(0, count, step):
-        monitor.fraction(first / count)
-        rows = slice(first, first + step)
+    for rows in spans(count, max(len(probes), points), monitor):
+        monitor.fraction(rows.start / count)
         noise = (residuals.levelled(rows) @ probes.T).reshape(-1, resamples, problem.rank)
         errors = _errors(solution, refits, factor, rows, noise, monitor)
         reach[rows] = np.quantile(np.abs(errors), LEVEL, axis=0, method="higher")
@@ -121,7 +119,7 @@ def _factor_of(solution: Solution) -> Factor:
     """The constraints that bear on one mixture at a time, as far as the solution meets them."""
     nonnegative = bool((solution.concentrations >= 0).all())
     factor = constraints_of(solution).concentrations
-    return replace(factor, nonnegative=factor.nonnegative and nonnegative, unimodal_spans=())
+    return replace(factor.rowwise(), nonnegative=factor.nonnegative and nonnegative)
 
 
 def _refitted_spectra(

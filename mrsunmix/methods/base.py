@@ -7,6 +7,7 @@ from typing import Any
 
 from mrsunmix.limits import MAX_RANK
 from mrsunmix.model.arrays import Array
+from mrsunmix.model.convergence import Convergence
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.fitted import FittedModel, Parameter
 from mrsunmix.model.options import Option
@@ -42,6 +43,7 @@ class Problem:
     seed: int
     monitor: Monitor
     init: Array | None = None
+    rank_chances: Array | None = None  # as in `RankEvidence`, where they are known already
 
     @property
     def mixtures(self) -> Array:
@@ -83,6 +85,7 @@ class Solution:
     units: tuple[str, ...] = ()
     verdict: Verdict | None = None
     data: Dataset | None = None
+    convergence: Convergence | None = None
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mrsunmix.model.arrays import Array
+from mrsunmix.model.convergence import Convergence
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.fitted import FittedModel, Parameter
 from mrsunmix.model.progress import Progress, StopReason
@@ -103,6 +104,7 @@ class Result:
     alternatives: tuple[Alternative, ...] = ()
     residual_check: ResidualCheck | None = None  # only in what `apply` returns
     prepared_axis: Array | None = None  # where the method gave `data` another form
+    convergence: Convergence | None = None
 
     @property
     def rank(self) -> int:

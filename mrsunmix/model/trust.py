@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from mrsunmix.model.arrays import Array
 
+HIGH, MEDIUM, LOW = "high", "medium", "low"
+_PARTS_OF_VERDICT = ("rank-uncertain", "not-unique", "weak-evidence", "second-reading")
+
 
 @dataclass(frozen=True)
 class Caution:
@@ -11,6 +14,11 @@ class Caution:
 
     kind: str
     text: str
+
+    @property
+    def is_in_verdict(self) -> bool:
+        """Whether the confidence says this already, so that it need not be shown beside it."""
+        return self.kind in _PARTS_OF_VERDICT
 
 
 @dataclass(frozen=True)
@@ -32,6 +40,7 @@ class RankEvidence:
     noise: float  # standard deviation of one value
     explanation: str
     certain: bool = True
+    chances: Array | None = None  # the probability of each number of species, from 1 up
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mrsunmix.diagnostics.rank import examine
 from mrsunmix.limits import check_size
 from mrsunmix.methods.auto.method import AUTO
 from mrsunmix.methods.base import Method
@@ -16,6 +15,7 @@ from mrsunmix.model.trust import RankEvidence
 from mrsunmix.numerics.subspace import Subspace, row_slices
 from mrsunmix.pipeline import refusals
 from mrsunmix.preprocess.prepare import default_steps, prepare, resolve_steps
+from mrsunmix.rank.estimate import examine
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,17 +7,19 @@ import numpy as np
 
 from mrsunmix.diagnostics.intervals import bootstrap_intervals
 from mrsunmix.errors import UnmixError
+from mrsunmix.methods.auto.method import AUTO
 from mrsunmix.methods.base import Problem, Solution
 from mrsunmix.methods.registry import get_method, method_for
 from mrsunmix.model.arrays import read_only
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import UNWATCHED, Monitor
-from mrsunmix.model.recipe import Recipe
+from mrsunmix.model.recipe import Recipe, Step
 from mrsunmix.model.result import Result
 from mrsunmix.numerics.subspace import signal_subspace
 from mrsunmix.pipeline import refusals, scaling
 from mrsunmix.pipeline.assembly import assess
 from mrsunmix.pipeline.inspection import Inspection, inspect, plain_values, steps_for
+from mrsunmix.pipeline.settling import Settled, settle
 from mrsunmix.pipeline.starting import start_for
 
 _SPARE_TRIPLETS = 2
@@ -67,7 +69,14 @@ def run(
     if len(subspace.values) < min(rank + _SPARE_TRIPLETS, *subspace.shape):
         subspace = signal_subspace(plain_values(prepared, method), rank + _SPARE_TRIPLETS, monitor)
     init = recipe.init and start_for(recipe.init, prepared, monitor.quiet())
-    recipe = replace(recipe, rank=rank, steps=inspection.steps, init=init)
+    start = None if init is None else read_only(init.spectra)
+    problem = Problem(prepared, rank, subspace, recipe.seed, monitor, start, evidence.chances)
+    settled = Settled(problem, evidence)
+    if method is AUTO and init is None:
+        free = {"any_rank": recipe.rank is None, "any_offset": recipe.steps is None}
+        settled = settle(problem, evidence, recipe.options, **free)
+    rank = settled.problem.rank
+    recipe = replace(recipe, rank=rank, steps=inspection.steps + settled.steps, init=init)
 
     def solve(problem: Problem) -> Solution:
         try:
@@ -78,10 +87,22 @@ def run(
                 "that it can tell apart. Lower the rank or try another method."
             ) from failure
 
-    start = None if init is None else read_only(init.spectra)
-    problem = Problem(prepared, rank, subspace, recipe.seed, monitor.at(method.label), start)
-    solution, result = assess(problem, solve(problem), recipe, evidence)
+    problem = replace(settled.problem, monitor=monitor.at(method.label))
+    solution, result = assess(settled, solve(problem), recipe)
     if recipe.bootstrap and solution.model is None:
         intervals = bootstrap_intervals(problem, solution, solve, recipe.bootstrap)
         result = replace(result, intervals=intervals)
     return replace(result, seconds=time.perf_counter() - began)
+
+
+def default_rank(data: Dataset, steps: tuple[Step, ...] | None) -> int:
+    """The rank that the automatic method settles on, without the solving that follows."""
+    inspection = inspect(data, steps)
+    evidence, subspace = inspection.evidence, inspection.subspace
+    if evidence is None or subspace is None:
+        raise UnmixError(inspection.refusal)
+    problem = Problem(
+        inspection.prepared, evidence.rank, subspace, 0, UNWATCHED, None, evidence.chances
+    )
+    options = refusals.checked_recipe(Recipe(), AUTO).options
+    return settle(problem, evidence, options, any_rank=True, any_offset=steps is None).problem.rank

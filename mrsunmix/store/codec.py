@@ -18,6 +18,7 @@ import numpy as np
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.fitted import MODEL_KINDS, FittedModel
 
+_STEP = "step"
 _NUMBERS = float | Array
 _TEXTS = tuple[str, ...]
 _NOT_FINITE = ("nan", "inf", "-inf")  # JSON has no such numbers
@@ -160,6 +161,8 @@ def _shown(where: str) -> str:
 
 
 def _thawed(value: Any) -> Any:
+    if isinstance(value, Step):  # among an alternative's options
+        return {_STEP: encode(value, Step)}
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, Mapping):
@@ -170,5 +173,7 @@ def _thawed(value: Any) -> Any:
 def _frozen(value: Any) -> Any:
     """Lists become tuples, the form in which options are compared."""
     if isinstance(value, dict):
+        if isinstance(value.get(_STEP), dict):
+            return decode(value[_STEP], Step)
         return {name: _frozen(item) for name, item in value.items()}
     return tuple(map(_frozen, value)) if isinstance(value, list) else value

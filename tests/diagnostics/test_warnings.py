@@ -6,11 +6,12 @@ import pytest
 import mrsunmix
 from mrsunmix import Dataset, Recipe, References
 from mrsunmix.diagnostics.dependence import DEPENDENT_SHARE, dependence
-from mrsunmix.diagnostics.rank import examine
 from mrsunmix.methods.base import Problem, Solution
 from mrsunmix.model.progress import UNWATCHED, StopReason
 from mrsunmix.numerics.pairing import pair_rows
 from mrsunmix.pipeline.assembly import assess
+from mrsunmix.pipeline.settling import Settled
+from mrsunmix.rank.estimate import examine
 from mrsunmix.spin.metabolites import metabolite_spectra
 from tests.diagnostics import simulations as sim
 
@@ -32,7 +33,7 @@ def judged(change=lambda solution: {}):
     solution = replace(solution, **change(solution))
     subspace, evidence = examine(data, UNWATCHED)
     problem = Problem(Dataset(data), len(solution.spectra), subspace, 0, UNWATCHED)
-    return assess(problem, solution, Recipe("mcr-als"), evidence)[1]
+    return assess(Settled(problem, evidence), solution, Recipe("mcr-als"))[1]
 
 
 def test_the_truth_draws_no_warning():

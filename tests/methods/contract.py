@@ -8,11 +8,13 @@ from unittest.mock import patch
 import numpy as np
 
 from mrsunmix import UnmixError, unmix
+from mrsunmix.diagnostics.confidence import Weighing
 from mrsunmix.errors import Cancelled
 from mrsunmix.methods.registry import METHODS
 from mrsunmix.model.dataset import Dataset, References
 from mrsunmix.model.progress import StopReason
 from mrsunmix.numerics.pairing import mean_distance, pair_rows
+from mrsunmix.pipeline import judging
 
 RANK, COUNT, POINTS = 3, 10, 240
 
@@ -33,12 +35,18 @@ def _planted():
 MIXTURES, SPECTRA = _planted()
 
 
+def _unweighed(problem, solution):
+    return Weighing(None, [])
+
+
 def run(method, mixtures, rank=RANK, bands=False, **options):
     """Unmix as a user does, with numerical warnings as errors."""
     spectra = SPECTRA[:rank, : mixtures.shape[1]]
     references = References(tuple("abc")[:rank], spectra) if method.needs_references else None
     data = Dataset(mixtures, references=references)
-    with patch.dict(METHODS, {method.name: method}), warnings.catch_warnings():
+    # Weighing an answer against others costs more than these small runs, and is tried with bands.
+    weighing = patch.object(judging, "weigh", judging.weigh if bands else _unweighed)
+    with patch.dict(METHODS, {method.name: method}), weighing, warnings.catch_warnings():
         warnings.simplefilter("error", RuntimeWarning)
         return unmix(data, rank, method.name, bands=bands, reference_scale=False, **options)
 
@@ -70,7 +78,7 @@ def check_shapes(method):
     assert result.concentrations.shape == (COUNT, RANK)
     assert result.spectra.shape == (RANK, POINTS)
     assert result.cost.ndim == 1 and len(result.cost)
-    assert all_finite(result)
+    assert all_finite(result) and result.confidence in ("high", "medium", "low")
 
 
 def check_product_is_the_fit(method):

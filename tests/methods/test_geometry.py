@@ -6,7 +6,7 @@ import mrsunmix
 from benchmarks.scenarios import SOLVABLE
 from mrsunmix.methods.geometry.cone import blurred_exponential, exponential_with_zeros
 from mrsunmix.methods.geometry.likelihood import objective_and_newton_step
-from mrsunmix.methods.geometry.scores import Scores
+from mrsunmix.methods.geometry.scores import ScoreSet
 from mrsunmix.methods.sparse_ica.derivatives import cauchy, laplace
 from mrsunmix.numerics.pairing import mean_distance
 
@@ -21,7 +21,7 @@ LOSSES = [
 
 def scores_of(vectors):
     ones = np.ones(vectors.shape[1])
-    return Scores(vectors, vectors.sum(axis=0), 0.01 * ones, np.ones(len(vectors)), ones)
+    return ScoreSet(vectors, vectors.sum(axis=0), 0.01 * ones, np.ones(len(vectors)), ones)
 
 
 @pytest.mark.parametrize("loss", LOSSES)

@@ -13,11 +13,11 @@ from mrsunmix.methods.mcr.factor import Factor
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.trust import Bands
+from mrsunmix.numerics.blocks import CACHED_VALUES, spans
 from mrsunmix.numerics.subspace import Subspace
 
 MAX_BAND_RANK = 16
 _NOISE_MARGIN = 2.5  # standard deviations: 99% of the values of any one solution
-_BLOCK_VALUES = 2**16
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,10 +97,7 @@ def _envelope(rotations: Array, profiles: Profiles, monitor: Monitor) -> Array:
     """(2, P, M): the least and the greatest value that any rotation gives."""
     rank, length = profiles.values.shape
     envelope, stacked = np.empty((2, rank, length)), rotations.reshape(-1, rank)
-    step = max(64, _BLOCK_VALUES // len(stacked))
-    for first in range(0, length, step):
-        monitor.check()
-        part = slice(first, first + step)
+    for part in spans(length, len(stacked), monitor, CACHED_VALUES):
         rotated = (stacked @ profiles.values[:, part]).reshape(len(rotations), rank, -1)
         envelope[0, :, part], envelope[1, :, part] = rotated.min(axis=0), rotated.max(axis=0)
     return envelope

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mrsunmix.diagnostics.noise_floor import NoiseFloor
 from mrsunmix.model.arrays import Array
 from mrsunmix.numerics.pairing import unit_rows
 from mrsunmix.numerics.subspace import Subspace
+from mrsunmix.rank.noise_floor import NoiseFloor
 
 _LEAST_NOISE = 2e-5  # of each profile's peak, so that exact data leaves room to start in
 _WORST_CONDITION = 1e7

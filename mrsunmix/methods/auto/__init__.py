@@ -1,1 +1,1 @@
-"""The default method: it weighs the readings that the data allows, and says which it took."""
+"""The default method: it makes candidate answers, and a fitted model chooses among them."""

@@ -1,16 +1,18 @@
-"""Choosing between the readings, and saying so in words."""
+"""The automatic method at one rank: run the candidates, and keep the one forecast to be best."""
 
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
-import numpy as np
-
+from mrsunmix.errors import UnmixError
 from mrsunmix.jdc.registry import get_solver
-from mrsunmix.methods.auto.readings import (
+from mrsunmix.methods.auto.arbiter import Answer, Shortlist, ranked, shortlists_for
+from mrsunmix.methods.auto.candidates import (
+    CANDIDATES,
     INDEPENDENT,
+    LABELS,
     OWN_PEAKS,
     PURE_MIXTURES,
-    Reading,
-    Readings,
 )
 from mrsunmix.methods.base import Family, Method, Problem, Solution
 from mrsunmix.methods.geometry.entries import (
@@ -19,138 +21,109 @@ from mrsunmix.methods.geometry.entries import (
     SEARCH_OPTIONS,
     search_seconds,
 )
-from mrsunmix.methods.geometry.reduction import Reduction
-from mrsunmix.methods.geometry.search import Searches
+from mrsunmix.methods.sparse_ica.derivatives import NO_DETAIL
 from mrsunmix.model.options import Option
-from mrsunmix.model.result import Alternative
-from mrsunmix.model.trust import Caution
-from mrsunmix.numerics.pairing import pair_rows
 
-_STATEMENTS = {
+NOTHING, BEST = "nothing", "best"
+STATEMENTS = {
     OWN_PEAKS: "components have peaks of their own",
     PURE_MIXTURES: "some mixtures are nearly pure, or lack a component",
     INDEPENDENT: "components are independent in their fine detail",
+    "": "the truth lies midway between the extreme answers that fit",
 }
-_ASSUME = Option(
-    "assume",
-    "What you know",
-    "Mixtures alone never settle the answer. Say what holds for yours, or leave it to the data.",
-    "choice",
-    "nothing",
-    choices=("nothing", OWN_PEAKS, PURE_MIXTURES, INDEPENDENT),
-    choice_labels=(
-        "Nothing: let the data decide",
-        "Components have peaks of their own",
-        "Some mixtures are nearly pure",
-        "Components are independent",
+_OPTIONS = (
+    Option(
+        "assume",
+        "What you know",
+        "Mixtures alone never settle the answer. Say what holds for yours, if you know.",
+        "choice",
+        NOTHING,
+        choices=(NOTHING, OWN_PEAKS, PURE_MIXTURES, INDEPENDENT),
+        choice_labels=(
+            "Nothing: let the data decide",
+            "Components have peaks of their own",
+            "Some mixtures are nearly pure",
+            "Components are independent",
+        ),
     ),
+    Option(
+        "candidate",
+        "Candidate",
+        "Which of the answers that the method weighs to keep. Alternatives are chosen by this.",
+        "choice",
+        BEST,
+        choices=(BEST, *CANDIDATES),
+        choice_labels=("The likeliest", *LABELS.values()),
+        advanced=True,
+    ),
+    Option(
+        "weighted",
+        "Weight by noise",
+        "Let the noisier parts of the axis count for less. By default both ways are tried.",
+        "bool",
+        advanced=True,
+    ),
+    *SEARCH_OPTIONS,
 )
 
-_WEAK_SUPPORT = 0.02
-_CLEAR_LEAD = 2.0
-_CLOSE_CALL = 0.6
-_SIMPLEX_LIKE = 0.06
-_WORTH_OFFERING = 0.04
-_DISTINCT = 0.03  # 1 - cos^2 of the component that differs most
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ChosenSolution(Solution):
+    """Carries the answers that were weighed, the likeliest first, and the one that was kept."""
+
+    answers: list[Answer]
+    chosen: Answer
 
 
-def solve(
-    problem: Problem, *, assume: str, spectra_sign: str, starts: int, max_iter: int, tol: float
-) -> Solution:
-    """Read the data by its mixtures and by its spectra, and keep the better supported.
+def solve(problem: Problem, **options: Any) -> ChosenSolution:
+    """The candidate whose forecast error is least, among those that the options allow.
 
-    One pass over the data fits the concentrations; all else works on bounded samples of the
-    two clouds, at O(P^3) a member. See `support` for the measure.
+    One pass over the data fits the concentrations, and two more weight it; all else works on
+    bounded samples of the scores, at O(P^3) a member. Only the winner gets all its `starts`.
     """
-    reduced = Reduction(problem, spectra_sign)
-    readings = Readings(Searches(reduced, max_iter, tol))
-    if problem.rank == 1:
-        solution = readings.searches.purest_mixtures().run(1).solution()
-        return replace(solution, explanation="A single component needs no assumption.")
-    if assume != "nothing":
-        chosen = readings.assuming(assume, starts)
-        return replace(
-            chosen.search.solution(),
-            explanation=f"Assumed, as you stated, that {_STATEMENTS[assume]}{_sign_clause(reduced)}.",
-            assumes_independence=assume == INDEPENDENT,
-        )
-    chosen, other = _ranked(readings, starts)
-    return _explained(chosen, other)
-
-
-def _ranked(readings: Readings, starts: int) -> tuple[Reading, Reading]:
-    """The better reading first.
-
-    Mixtures that fill a simplex win outright: that shape is no accident, whereas blends of a
-    few sparse spectra, as tissues are, can always be taken further apart. With no evidence for
-    either, the mixtures' reading is safer too, as it stays closest to what was measured.
-    """
-    mixtures, spectra = readings.pure_mixtures(1), readings.by_spectra(min(starts, 2))
-    if mixtures.support > min(spectra.support / _CLEAR_LEAD, _WORTH_OFFERING):
-        mixtures = readings.pure_mixtures(starts)
-    if spectra.support * _CLEAR_LEAD > mixtures.support or mixtures.support < _WORTH_OFFERING:
-        spectra = readings.by_spectra(starts)
-    if mixtures.decisive or mixtures.support >= spectra.support:
-        return mixtures, spectra
-    return spectra, mixtures
-
-
-def _explained(chosen: Reading, other: Reading) -> Solution:
-    solution = chosen.search.solution()
-    sketch = other.search.reduced.sketch
-    cosines = pair_rows(solution.spectra[:, sketch], other.search.spectra(points=sketch))[2]
-    distinct = bool(np.max(1 - cosines**2) > _DISTINCT)
-    doubt = _doubt(chosen, other) if distinct else None
-    offered = distinct and (doubt is not None or other.support >= _WORTH_OFFERING)
-    assumed, rival = _STATEMENTS[chosen.assumption], _STATEMENTS[other.assumption]
-    alternative = Alternative(f"Assume instead that {rival}", {"assume": other.assumption})
-    weak = chosen.support < _WEAK_SUPPORT
-    reason = "with little evidence either way" if weak else "which the data supports best"
-    return replace(
+    shortlists = shortlists_with(problem, options)
+    chosen = likeliest(shortlists, options)
+    before = chosen.search.traces[0]
+    if chosen.search.run(options["starts"]).traces[0] is not before:
+        shortlists = [
+            replace(shortlist) if shortlist is chosen.shortlist else shortlist
+            for shortlist in shortlists
+        ]
+        chosen = likeliest(shortlists, options)
+    solution, stated = chosen.search.solution(chosen.unmixing), options["assume"] != NOTHING
+    solution = replace(
         solution,
-        explanation=f"Assumed that {assumed}, {reason}{_sign_clause(chosen.search.reduced)}.",
-        cautions=solution.cautions if doubt is None else (doubt,),
-        alternative=alternative if offered else None,
+        explanation=_explanation(chosen, stated),
+        cautions=solution.cautions if stated else (),
+        assumes_independence=options["assume"] == INDEPENDENT,
     )
+    return ChosenSolution(**vars(solution), answers=ranked(shortlists), chosen=chosen)
 
 
-def _doubt(chosen: Reading, other: Reading) -> Caution | None:
-    if chosen.support < _WEAK_SUPPORT:
-        return Caution(
-            "weak-evidence",
-            "The data shows no clear sign of pure mixtures, of peaks that belong to one "
-            "component, or of independence, so this is one of many answers that fit. Say what "
-            "you know, add references, or measure more varied mixtures.",
-        )
-    # Well separated spectra are no proof against tissues, which are blends of such spectra.
-    tissue_like = other.assumption == PURE_MIXTURES and other.support >= _SIMPLEX_LIKE
-    if tissue_like or other.support >= _CLOSE_CALL * chosen.support:
-        return Caution(
-            "second-reading",
-            f"A second reading, that {_STATEMENTS[other.assumption]}, is about as plausible and "
-            "gives other components. Look at both, and keep the one that suits your sample.",
-        )
-    if not chosen.partial:
-        return None
-    if chosen.assumption == PURE_MIXTURES:
-        return Caution(
-            "weak-evidence",
-            "Few mixtures lack one of the components, as happens along a reaction, so a component "
-            "that is never pure is poorly fixed. Add its reference, or constraints (MCR-ALS).",
-        )
-    return Caution(
-        "weak-evidence",
-        f"The data only partly confirms that {_STATEMENTS[chosen.assumption]}. If yours share "
-        "most of their peaks, as tissues do, the true components are blends of those shown. "
-        "Check them against references, or include some nearly pure samples.",
-    )
+def shortlists_with(problem: Problem, options: Mapping[str, Any]) -> list[Shortlist]:
+    names = ("weighted", "spectra_sign", "starts", "max_iter", "tol")
+    return shortlists_for(problem, **{name: options[name] for name in names})
 
 
-def _sign_clause(reduced: Reduction) -> str:
-    if not reduced.signed:
-        return ""
-    because = ", as the mixtures are" if reduced.spectra_sign == "auto" else ""
-    return f"; spectra may be negative in places{because}"
+def likeliest(shortlists: list[Shortlist], options: Mapping[str, Any]) -> Answer:
+    """What the user assumes comes before a named candidate, which a recipe may still hold."""
+    answers = [
+        each for each in ranked(shortlists) if options["assume"] in (NOTHING, each.assumption)
+    ]
+    if not answers:
+        raise UnmixError(NO_DETAIL)
+    return next((each for each in answers if each.name == options["candidate"]), answers[0])
+
+
+def _explanation(chosen: Answer, stated: bool) -> str:
+    reduced, statement = chosen.shortlist.reduced, STATEMENTS[chosen.assumption]
+    text = f"Assumed{', as you stated,' * stated} that {statement}"
+    if reduced.rank == 1:
+        text = "A single component needs no assumption"
+    if reduced.signed:
+        because = ", as the mixtures are" if reduced.spectra_sign == "auto" else ""
+        text += f"; spectra may be negative in places{because}"
+    return f"{text}." + " The noisier parts of the axis counted for less." * chosen.is_weighted
 
 
 AUTO = Method(
@@ -160,7 +133,8 @@ AUTO = Method(
     "Start here: it tries the strategies that suit the data and says which it chose.",
     "; ".join(part.citation for part in (*GEOMETRIC_METHODS, get_solver("lm-sym"))),
     solve,
-    (_ASSUME, *SEARCH_OPTIONS),
+    _OPTIONS,
     NEGATIVE_INPUT,
-    seconds=lambda *size: 3 * search_seconds(*size),
+    seconds=lambda *size: 4 * search_seconds(*size),
+    takes_init=True,
 )

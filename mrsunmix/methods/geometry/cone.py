@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import erfcx
 
 from mrsunmix.methods.geometry.likelihood import Loss, Stage, maximise
-from mrsunmix.methods.geometry.scores import Scores
+from mrsunmix.methods.geometry.scores import ScoreSet
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 from mrsunmix.numerics.iteration import Trace
@@ -18,7 +18,13 @@ _ZERO_STAGES = 3
 
 
 def tightest_cone(
-    scores: Scores, start: Array, monitor: Monitor, *, max_iter: int, tol: float, zeros: bool = True
+    scores: ScoreSet,
+    start: Array,
+    monitor: Monitor,
+    *,
+    max_iter: int,
+    tol: float,
+    zeros: bool = True,
 ) -> Trace[Array]:
     """The unmixing (P, P) under which the scores are likeliest as noisy nonnegative sources.
 

@@ -67,6 +67,7 @@ GEOMETRIC_METHODS = (
         (_AROUND, *SEARCH_OPTIONS),
         NEGATIVE_INPUT,
         seconds=search_seconds,
+        takes_init=True,
     ),
     Method(
         "pure-mixtures",
@@ -80,6 +81,7 @@ GEOMETRIC_METHODS = (
         SEARCH_OPTIONS,
         NEGATIVE_INPUT,
         seconds=search_seconds,
+        takes_init=True,
     ),
     Method(
         "sparse-ica",
@@ -92,5 +94,6 @@ GEOMETRIC_METHODS = (
         SEARCH_OPTIONS,
         NEGATIVE_INPUT,
         seconds=search_seconds,
+        takes_init=True,
     ),
 )

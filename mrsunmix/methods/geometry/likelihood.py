@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator, Sequence
 
 import numpy as np
 
-from mrsunmix.methods.geometry.scores import Scores
+from mrsunmix.methods.geometry.scores import ScoreSet
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor, StopReason
 from mrsunmix.numerics.iteration import Trace, iterate
@@ -19,7 +19,7 @@ _WARM_UP_STEPS = 12
 
 
 def maximise(
-    scores: Scores,
+    scores: ScoreSet,
     start: Array,
     stages: Sequence[Stage],
     monitor: Monitor,
@@ -52,7 +52,7 @@ def maximise(
 
 
 def objective_and_newton_step(
-    scores: Scores, unmixing: Array, loss: Loss
+    scores: ScoreSet, unmixing: Array, loss: Loss
 ) -> tuple[float, Callable[[], tuple[Array, Array]]]:
     """The objective, and a function for its gradient and step in E, where W <- (1 + E) W."""
     sources = unmixing @ scores.vectors
@@ -71,7 +71,7 @@ def objective_and_newton_step(
 
 
 def _descend(
-    scores: Scores, unmixing: Array, loss: Loss, tol: float
+    scores: ScoreSet, unmixing: Array, loss: Loss, tol: float
 ) -> Generator[tuple[Array, float], None, None]:
     objective, newton = objective_and_newton_step(scores, unmixing, loss)
     while True:

@@ -6,11 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from mrsunmix.methods.base import Problem
-from mrsunmix.methods.geometry.scores import Scores
+from mrsunmix.methods.geometry.scores import ScoreSet
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.options import Option
 from mrsunmix.numerics.nnls import fit_concentrations, nnls
 from mrsunmix.numerics.pairing import unit_rows
+from mrsunmix.numerics.subspace import row_products
 
 SIGN_OPTION = Option(
     "spectra_sign",
@@ -30,14 +31,20 @@ _NEGATIVE_SHARE = 0.03
 _ALONG_THE_MEAN = 0.2  # cosine
 _GAUSSIAN_QUARTILE = 0.3186  # of the absolute value
 _STRUCTURE = 0.1
+_SWEEPS, _AT_REST = 30, 1e-4
+_LEAST_LOG_VOLUME = -7.0  # for each component
 
 
 @dataclass(frozen=True, eq=False)
 class Reduction:
-    """Everything is in units of the first singular value. An `unmixing` is the matrix W."""
+    """Everything is in units of the first singular value. An `unmixing` is the matrix W.
+
+    With `weights` (N,), the problem's subspace is that of the weighted points.
+    """
 
     problem: Problem
     spectra_sign: str = "auto"
+    weights: Array | None = None
 
     @property
     def rank(self) -> int:
@@ -106,6 +113,8 @@ class Reduction:
         """What the subspace leaves of the sampled mixtures."""
         rows = self.sampled_rows
         measured = self.problem.mixtures[rows].astype(float) / self.scale
+        if self.weights is not None:
+            measured *= self.weights
         return measured - (self.left[rows] * self.values) @ self.right
 
     @cached_property
@@ -123,13 +132,13 @@ class Reduction:
         return bool(share.max() > _NEGATIVE_SHARE)
 
     @cached_property
-    def all_points(self) -> Scores:
+    def all_points(self) -> ScoreSet:
         """Every point, in order."""
         variance = np.mean(self.residual**2, axis=0)
         return self._scores(self.right, np.abs(self.right[0]), slice(None), variance)
 
     @cached_property
-    def all_mixtures(self) -> Scores:
+    def all_mixtures(self) -> ScoreSet:
         vectors = np.ascontiguousarray(self.left.T)
         strength, lengths = vectors[0], np.linalg.norm(self.left * self.values, axis=1)
         strong = lengths > 0.2 * lengths.max()
@@ -140,23 +149,23 @@ class Reduction:
         return self._scores(vectors, strength, self.sampled_rows, variance)
 
     @cached_property
-    def points(self) -> Scores:
+    def points(self) -> ScoreSet:
         """The points that hold signal. An inverted peak is mirrored on to its component's ray."""
         scores = self.all_points
         side = np.where(self.left.sum(axis=0) * self.values @ self.right < 0, -1.0, 1.0)
         return replace(scores, vectors=scores.vectors * side).above_noise().thinned(2)
 
     @cached_property
-    def clear_mixtures(self) -> Scores:
+    def clear_mixtures(self) -> ScoreSet:
         return self.all_mixtures.above_noise()
 
     @cached_property
-    def mixtures(self) -> Scores:
+    def mixtures(self) -> ScoreSet:
         return self.clear_mixtures.thinned()
 
     def _scores(
         self, vectors: Array, strength: Array, sampled: Array | slice, variance: Array
-    ) -> Scores:
+    ) -> ScoreSet:
         """Model each member's variance as a constant plus a part that grows with its signal."""
         size = vectors.shape[1]
         terms = np.array([np.ones(size), self.values**2 @ vectors**2])
@@ -166,11 +175,11 @@ class Reduction:
             fitted = nnls(known @ known.T, (known @ variance)[None] / variance.mean())[0]
             relative = np.maximum(fitted @ terms, 0.01)
         noise = np.sqrt(relative * (self.noise**2 + self.unexplained**2 / size))
-        return Scores(vectors, strength, noise, 1 / self.values, np.ones(size))
+        return ScoreSet(vectors, strength, noise, 1 / self.values, np.ones(size))
 
     def for_mixtures(self, unmixing: Array) -> Array:
         """The matrix that takes the mixtures' scores to concentrations."""
-        return np.linalg.inv(unmixing).T * self.values
+        return np.linalg.pinv(unmixing).T * self.values
 
     def from_mixtures(self, weights: Array) -> Array:
         """The way back: `for_mixtures` is its own inverse."""
@@ -194,28 +203,61 @@ class Reduction:
         """Enough evenly spaced points to compare spectra, or to fit concentrations roughly."""
         return slice(None, None, -(-self.right.shape[1] // _SKETCH_POINTS) | 1)
 
-    def spectra(self, unmixing: Array, sweeps: int = 0, points: slice = slice(None)) -> Array:
-        """The spectra, nonnegative unless `signed`, after `sweeps` of alternating projections."""
-        unmixing = unit_rows(unmixing)
-        if self.signed:
-            return unmixing @ self.right[:, points]
-        # For concentrations C, the normal equations need only C'C and C'U.
-        cross = self.for_mixtures(unmixing)
-        gram, scores, sketch = cross @ cross.T, self.mixtures, self.right[:, self.sketch]
-        for _ in range(sweeps):
-            spectra = self._nonnegative(gram, cross, unmixing, sketch)
-            projected = scores.vectors.T @ ((self.values[:, None] * sketch) @ spectra.T)
-            amounts = nnls(spectra @ spectra.T, projected, self.problem.monitor)
-            weighted = amounts.T * scores.weights
-            gram, cross = weighted @ amounts, weighted @ scores.vectors.T
-        return self._nonnegative(gram, cross, unmixing, self.right[:, points])
+    def feasible(self, unmixings: Array) -> Array:
+        """For each of a stack (B, P, P), a nearby unmixing with no value below its noise.
 
-    def _nonnegative(self, gram: Array, cross: Array, unmixing: Array, right: Array) -> Array:
-        """A spectrum that the constraint would wipe out keeps the positive part that it had."""
-        spectra = nnls(gram, right.T @ (cross * self.values).T, self.problem.monitor).T
-        lost = ~spectra.any(axis=1)
-        spectra[lost] = np.maximum(unmixing[lost] @ right, 0)
-        return spectra
+        Alternating projections: each factor in turn is raised to that floor, and brought back to
+        the subspace. It ends much where MCR-ALS would, at a tenth of the cost.
+        """
+        sides = [self.mixtures] if self.signed else [self.mixtures, self.points]
+        backs = [
+            np.linalg.pinv(s.vectors * np.sqrt(s.weights)).T * np.sqrt(s.weights) for s in sides
+        ]
+
+        def raised(stack: Array, side: int) -> Array:
+            scores = sides[side]
+            spread = np.linalg.norm(stack * scores.axis_noise, axis=2, keepdims=True)
+            lift = np.maximum(-spread * scores.noise - stack @ scores.vectors, 0)
+            return np.asarray(stack + lift @ backs[side].T)
+
+        def sound(stack: Array, earlier: Array) -> Array:
+            """Two components can be drawn together; the projections then stop short of that."""
+            stack = stack / (np.linalg.norm(stack, axis=2, keepdims=True) + 1e-300)
+            holds = np.linalg.slogdet(stack)[1] > _LEAST_LOG_VOLUME * self.rank
+            return np.where(holds[:, None, None], stack, earlier)
+
+        current = sound(unmixings, np.eye(self.rank))
+        for _ in range(_SWEEPS):
+            self.problem.monitor.check()
+            weights = np.linalg.inv(current).mT * self.values
+            moved = np.linalg.inv(sound(raised(weights, 0), weights)).mT * self.values
+            earlier, current = current, sound(moved if self.signed else raised(moved, 1), current)
+            if np.abs(current - earlier).max() < _AT_REST:
+                break
+        return current
+
+    def spectra(self, unmixing: Array, points: slice = slice(None)) -> Array:
+        """The spectra in the data's own units, nonnegative unless `signed`."""
+        unmixing, right = unit_rows(unmixing), self.right[:, points]
+        spectra = unmixing @ right
+        if not self.signed:
+            # For concentrations C, the normal equations need only C'C and C'U.
+            cross = self.for_mixtures(unmixing)
+            fitted = nnls(
+                cross @ cross.T, right.T @ (cross * self.values).T, self.problem.monitor
+            ).T
+            # A spectrum that the constraint would wipe out keeps the positive part that it had.
+            spectra = np.where(fitted.any(axis=1, keepdims=True), fitted, np.maximum(spectra, 0))
+        return spectra if self.weights is None else spectra / self.weights[points]
+
+    def unmixing_of(self, spectra: Array) -> Array:
+        """The unmixing that comes closest to giving these spectra."""
+        weighted = spectra if self.weights is None else spectra * self.weights
+        return unit_rows(weighted @ self.right.T)
 
     def concentrations(self, spectra: Array) -> Array:
-        return fit_concentrations(self.problem.mixtures, spectra, self.problem.monitor)
+        mixtures, monitor = self.problem.mixtures, self.problem.monitor
+        if self.weights is None:
+            return fit_concentrations(mixtures, spectra, monitor)
+        probes = spectra * self.weights**2
+        return nnls(spectra @ probes.T, row_products(mixtures, probes, monitor), monitor)

@@ -6,6 +6,7 @@ import numpy as np
 
 from mrsunmix.model.arrays import Array
 from mrsunmix.numerics.pairing import unit_rows
+from mrsunmix.numerics.projections import successive_projections
 
 _SAMPLE = 800
 _SAMPLE_PER_COMPONENT = 100
@@ -13,7 +14,7 @@ _NOISE_DEVIATIONS = 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class Scores:
+class ScoreSet:
     """Whitened `vectors` (P, M). Noise on axis k of member m is `axis_noise[k] * noise[m]`.
 
     `strength` is each member's overall intensity, and `weights` how many members it stands for.
@@ -50,8 +51,8 @@ class Scores:
         below = np.minimum(sources + 2 * self.source_noise(unmixing), 0)
         return float(np.sqrt(self.mean(below**2) / self.mean(sources**2)).max())
 
-    def take(self, members: Array, weights: Array | None = None) -> "Scores":
-        return Scores(
+    def take(self, members: Array, weights: Array | None = None) -> "ScoreSet":
+        return ScoreSet(
             np.ascontiguousarray(self.vectors[:, members]),
             self.strength[members],
             self.noise[members],
@@ -59,7 +60,7 @@ class Scores:
             self.weights[members] if weights is None else weights,
         )
 
-    def above_noise(self) -> "Scores":
+    def above_noise(self) -> "ScoreSet":
         """Without the members that are only noise, unless the rest would lose a dimension."""
         length = np.linalg.norm(self.vectors / self.axis_noise[:, None], axis=0)
         clear = (length > self.noise * (np.sqrt(self.rank) + _NOISE_DEVIATIONS)) & (
@@ -69,7 +70,7 @@ class Scores:
         spread = np.linalg.eigvalsh(kept @ kept.T)
         return self.take(clear) if spread[0] > 1e-4 * spread[-1] else self
 
-    def thinned(self, factor: int = 1) -> "Scores":
+    def thinned(self, factor: int = 1) -> "ScoreSet":
         """A weighted sample of bounded size. Unusual members, such as a small lesion, all stay."""
         limit = factor * max(_SAMPLE, _SAMPLE_PER_COMPONENT * self.rank)
         if self.size <= limit:
@@ -87,16 +88,7 @@ class Scores:
         """
         # The offset keeps weak members, which are mostly noise, from looking extreme.
         rest = self.vectors / (np.abs(self.strength) + 0.05 * np.abs(self.strength).max())
-        picked = np.empty(self.rank, dtype=int)
-        for corner in range(self.rank):
-            if rng is None:
-                reach = np.einsum("pm,pm->m", rest, rest)
-            else:
-                reach = np.abs(rng.standard_normal(self.rank) @ rest)
-            picked[corner] = reach.argmax()
-            unit = rest[:, picked[corner]] / np.linalg.norm(rest[:, picked[corner]])
-            rest = rest - np.outer(unit, unit @ rest)
-        return picked
+        return successive_projections(rest, self.rank, rng)
 
     def corner_unmixing(self, rng: np.random.Generator | None = None) -> Array:
         """The unmixing that makes the `extremes` pure."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,10 +10,10 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.methods.base import Solution
 from mrsunmix.methods.geometry.cone import tightest_cone
 from mrsunmix.methods.geometry.reduction import Reduction
-from mrsunmix.methods.geometry.scores import Scores
+from mrsunmix.methods.geometry.scores import ScoreSet
 from mrsunmix.methods.geometry.vertices import purest_members
 from mrsunmix.methods.sparse_ica.cumulant_start import cumulant_unmixing
-from mrsunmix.methods.sparse_ica.derivatives import Derivatives, sparsest_derivatives
+from mrsunmix.methods.sparse_ica.derivatives import NO_DETAIL, Derivatives, sparsest_derivatives
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.trust import Caution
@@ -20,9 +21,9 @@ from mrsunmix.numerics.iteration import Trace, run_starts
 
 Start = Callable[[int, np.random.Generator, Monitor], Trace[Array]]
 
-_SWEEPS = 10
 _WORTH_SWEEPING = 0.01
 _CONTRADICTION = 0.2
+_WORST_CONDITION = 1e8
 
 
 @dataclass(eq=False)
@@ -48,19 +49,22 @@ class Search:
     def unmixing(self) -> Array:
         return self.traces[0].state
 
-    def spectra(self, start: int = 0, points: slice = slice(None)) -> Array:
+    def spectra(self, start: int = 0) -> Array:
         unmixing = self.traces[start].state
-        outside = self.swept and self.reduced.negativity(unmixing) > _WORTH_SWEEPING
-        return self.reduced.spectra(unmixing, _SWEEPS if outside else 0, points)
+        if self.swept and self.reduced.negativity(unmixing) > _WORTH_SWEEPING:
+            unmixing = self.reduced.feasible(unmixing[None])[0]
+        return self.reduced.spectra(unmixing)
 
-    def solution(self) -> Solution:
-        spectra = tuple(self.spectra(start) for start in range(len(self.traces)))
+    def solution(self, unmixing: Array | None = None) -> Solution:
+        """Of the best start, or of an `unmixing` that was derived from it."""
+        ends = tuple(self.spectra(start) for start in range(len(self.traces)))
+        spectra = ends[0] if unmixing is None else self.reduced.spectra(unmixing)
         return Solution(
-            self.reduced.concentrations(spectra[0]),
-            spectra[0],
+            self.reduced.concentrations(spectra),
+            spectra,
             self.traces[0].cost,
             self.traces[0].stop_reason,
-            start_spectra=spectra,
+            start_spectra=ends,
             start_costs=tuple(float(trace.cost[-1]) for trace in self.traces),
             cautions=self._cautions(),
         )
@@ -77,19 +81,40 @@ class Search:
 
 @dataclass(frozen=True, eq=False)
 class Searches:
+    """Each search takes the user's starting spectra, if there are any, for its first start."""
+
     reduced: Reduction
     max_iter: int
     tol: float
 
+    @cached_property
+    def _given(self) -> list[Array]:
+        if (init := self.reduced.problem.init) is None:
+            return []
+        unmixing = self.reduced.unmixing_of(init)
+        if np.linalg.cond(unmixing) > _WORST_CONDITION:
+            raise UnmixError(
+                "The starting spectra are too unlike this data, or too like each other, to start "
+                "from. Leave them out, or start from others."
+            )
+        return [unmixing]
+
+    def _corners(self, side: ScoreSet, number: int, rng: np.random.Generator) -> Array:
+        """A start for the scores of one side: given, or from their extremes, or at random."""
+        if number >= len(self._given):
+            return side.corner_unmixing(rng if number > len(self._given) else None)
+        is_points = side is self.reduced.points
+        return self._given[0] if is_points else self.reduced.for_mixtures(self._given[0])
+
     def around_points(self) -> Search:
         def start(number: int, rng: np.random.Generator, monitor: Monitor) -> Trace[Array]:
-            return self._cone(self.reduced.points, rng if number else None, monitor)
+            return self._cone(self.reduced.points, number, rng, monitor)
 
         return Search(self.reduced, "Peaks of their own", start, swept=True)
 
     def around_mixtures(self) -> Search:
         def start(number: int, rng: np.random.Generator, monitor: Monitor) -> Trace[Array]:
-            return self._dual(self._cone(self.reduced.mixtures, rng if number else None, monitor))
+            return self._dual(self._cone(self.reduced.mixtures, number, rng, monitor))
 
         return Search(self.reduced, "Mixtures that lack a component", start, swept=True)
 
@@ -101,8 +126,15 @@ class Searches:
             if number == 1 and guess is not None:
                 corners = self.reduced.for_mixtures(guess)
             else:
-                corners = self.reduced.mixtures.corner_unmixing(rng if number else None)
-            trace = purest_members(scores, corners, monitor, max_iter=self.max_iter, tol=self.tol)
+                corners = self._corners(self.reduced.mixtures, number, rng)
+            trace = purest_members(
+                scores,
+                corners,
+                monitor,
+                max_iter=self.max_iter,
+                tol=self.tol,
+                given=number < len(self._given),
+            )
             return self._dual(trace)
 
         return Search(self.reduced, "Purest mixtures", start)
@@ -110,11 +142,8 @@ class Searches:
     def independent(self, derivatives: Derivatives, guesses: Sequence[Array] = ()) -> Search:
         """Starts from each of `guesses`, then from cumulant ICA, then at random."""
         if not derivatives.features:
-            raise UnmixError(
-                "A component is flat, or the axis too short, so there is no detail to separate. "
-                "Remove the baseline, lower the rank or try another method."
-            )
-        scores = derivatives.pooled
+            raise UnmixError(NO_DETAIL)
+        scores, guesses = derivatives.pooled, [*self._given, *guesses]
 
         def start(number: int, rng: np.random.Generator, monitor: Monitor) -> Trace[Array]:
             if number < len(guesses):
@@ -131,12 +160,12 @@ class Searches:
         return Search(self.reduced, "Independent detail", start)
 
     def _cone(
-        self, scores: Scores, rng: np.random.Generator | None, monitor: Monitor
+        self, scores: ScoreSet, number: int, rng: np.random.Generator, monitor: Monitor
     ) -> Trace[Array]:
         # A misfit that is not noise smears the zeros, and a spike would settle inside the scores.
         return tightest_cone(
             scores,
-            scores.corner_unmixing(rng),
+            self._corners(scores, number, rng),
             monitor,
             max_iter=self.max_iter,
             tol=self.tol,

@@ -4,7 +4,7 @@ from collections.abc import Generator
 
 import numpy as np
 
-from mrsunmix.methods.geometry.scores import Scores
+from mrsunmix.methods.geometry.scores import ScoreSet
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor, StopReason
 from mrsunmix.numerics.iteration import Trace, iterate
@@ -15,14 +15,21 @@ _NOISE_DEVIATIONS = 6.0
 
 
 def purest_members(
-    scores: Scores, start: Array, monitor: Monitor, *, max_iter: int, tol: float
+    scores: ScoreSet,
+    start: Array,
+    monitor: Monitor,
+    *,
+    max_iter: int,
+    tol: float,
+    given: bool = False,
 ) -> Trace[Array]:
     """The unmixing (P, P) that makes averaged corners pure. O(M P^2) an iteration.
 
     The most extreme member is the noisiest, not the purest. So each corner is repeatedly
     replaced by the mean of up to 1 / (30 P) of the members: those that hold most of it, as long
     as they are within noise of the best, so that a rare component is not diluted. The cost is
-    how far a member lies outside the corners' cone, for its length, on average.
+    how far a member lies outside the corners' cone, for its length, on average. A start that
+    the user has `given` is the first iteration, so that its cost is seen.
     """
     most = max(1, round(scores.size / (_PUREST_OF * scores.rank)))
     offset = 0.05 * scores.strength.max()
@@ -30,6 +37,8 @@ def purest_members(
 
     def steps() -> Generator[tuple[Array, float], None, StopReason]:
         unmixing, seen, sample = start, set(), scores.thinned()
+        if given:
+            yield unmixing, _share_outside(sample, unmixing)
         while True:
             strengths = axis @ np.linalg.inv(unmixing)
             # A corner that shares nothing with the bulk of the scores has no strength along it.
@@ -55,7 +64,7 @@ def purest_members(
     return iterate(steps(), monitor, max_iter=max_iter, tol=tol)
 
 
-def _share_outside(scores: Scores, unmixing: Array) -> float:
+def _share_outside(scores: ScoreSet, unmixing: Array) -> float:
     members = scores.vectors.T / scores.axis_noise
     corners = np.linalg.inv(unmixing).T / scores.axis_noise
     outside = members - nnls(corners @ corners.T, members @ corners.T) @ corners

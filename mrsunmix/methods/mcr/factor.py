@@ -43,12 +43,7 @@ class Factor:
     nonnegative: bool
     closure: bool = False
     shapes: tuple[ProfileConstraint, ...] = ()
-    unimodal_spans: tuple[Array, ...] = ()  # those of the shapes; clearing it lifts those shapes
-
-    def __post_init__(self) -> None:
-        if not self.unimodal_spans:
-            kept = tuple(shape for shape in self.shapes if not shape.unimodal_spans)
-            object.__setattr__(self, "shapes", kept)
+    unimodal_spans: tuple[Array, ...] = ()  # those of the shapes
 
     def shaped_by(self, shape: ProfileConstraint) -> "Factor":
         spans = (*self.unimodal_spans, *shape.unimodal_spans)

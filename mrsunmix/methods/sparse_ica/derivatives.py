@@ -8,11 +8,15 @@ import numpy as np
 
 from mrsunmix.methods.geometry.likelihood import Loss, maximise
 from mrsunmix.methods.geometry.reduction import Reduction
-from mrsunmix.methods.geometry.scores import Scores, independent_points
+from mrsunmix.methods.geometry.scores import ScoreSet, independent_points
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 from mrsunmix.numerics.iteration import Trace
 
+NO_DETAIL = (
+    "A component is flat, or the axis too short, so there is no detail to separate. Remove the "
+    "baseline, lower the rank or try another method."
+)
 _WANTED_POWER_RATIO = 30.0
 _LEAST_WIDTH = 0.1
 _PROBED_VALUES = 2**13
@@ -28,9 +32,9 @@ class Derivatives:
     none if a component is flat.
     """
 
-    slopes: Scores
-    curvatures: Scores
-    coarse_slopes: Scores
+    slopes: ScoreSet
+    curvatures: ScoreSet
+    coarse_slopes: ScoreSet
     features: float
 
     @classmethod
@@ -48,12 +52,12 @@ class Derivatives:
         )
 
     @property
-    def pooled(self) -> Scores:
+    def pooled(self) -> ScoreSet:
         parts = (self.slopes, self.curvatures, self.coarse_slopes)
         # Sources overlap more at a coarse scale, so it only makes up for a lack of features.
         votes = (1, 1, min(1, _AMPLE_FEATURES * self.slopes.rank / self.features) ** 2)
         sizes = [np.sqrt(part.mean((part.vectors**2).sum(axis=0))) for part in parts]
-        return Scores(
+        return ScoreSet(
             np.hstack([part.vectors / size for part, size in zip(parts, sizes, strict=True)]),
             np.concatenate([part.strength for part in parts]),
             np.concatenate([part.noise / size for part, size in zip(parts, sizes, strict=True)]),
@@ -65,7 +69,13 @@ class Derivatives:
 
 
 def sparsest_derivatives(
-    scores: Scores, start: Array, monitor: Monitor, *, max_iter: int, tol: float, warm: bool = False
+    scores: ScoreSet,
+    start: Array,
+    monitor: Monitor,
+    *,
+    max_iter: int,
+    tol: float,
+    warm: bool = False,
 ) -> Trace[Array]:
     """The unmixing (P, P) under which the detail is likeliest as independent Cauchy sources.
 
@@ -102,7 +112,7 @@ def cauchy(width: Array) -> Loss:
     return loss
 
 
-def _differences(reduced: Reduction, order: int, coarser: int = 0) -> Scores:
+def _differences(reduced: Reduction, order: int, coarser: int = 0) -> ScoreSet:
     shape = reduced.problem.data.image_shape or (reduced.right.shape[1],)
     signal = reduced.right.reshape(-1, *shape)
     residual = reduced.residual[: max(1, _PROBED_VALUES // reduced.right.shape[1])].reshape(
@@ -133,7 +143,7 @@ def _differences(reduced: Reduction, order: int, coarser: int = 0) -> Scores:
                 break
             coarser -= 1
     ones = np.ones(vectors.shape[1])
-    return Scores(vectors, ones, noise * ones, 1 / reduced.values, ones)
+    return ScoreSet(vectors, ones, noise * ones, 1 / reduced.values, ones)
 
 
 def _smoothed(rows: Array, step: int) -> Array:

@@ -44,4 +44,5 @@ OFFSET = StepType(
     "real spectra",
     spreads_gaps=True,
     replay=_replay,
+    shapes_components=True,
 )

@@ -2,10 +2,10 @@ import h5py
 import numpy as np
 import pytest
 
-from mrsunmix.diagnostics.noise_floor import NoiseFloor
-from mrsunmix.diagnostics.rank import examine
 from mrsunmix.model.progress import UNWATCHED
 from mrsunmix.numerics.subspace import signal_subspace
+from mrsunmix.rank.estimate import examine
+from mrsunmix.rank.noise_floor import NoiseFloor
 from tests.diagnostics.simulations import NOISES, peak_spectra, with_noise
 
 
@@ -84,21 +84,20 @@ def test_a_cosmic_spike_is_not_a_component():
     assert found.rank == 3 and "Spikes" in found.explanation
 
 
-@pytest.mark.parametrize(("offset", "rank"), [(0.015, 3), (0.5, 4)])
-def test_an_offset_is_named_and_counted_only_if_it_would_spoil_the_fit(offset, rank):
+@pytest.mark.parametrize("offset", [0.015, 0.5])
+def test_an_offset_is_named_and_is_no_species(offset):
     rng = np.random.default_rng(8)
     found = evidence(with_noise(rng, clean(rng, 40, 3), 40) + offset)
-    assert found.rank == rank and "constant offset" in found.explanation
+    assert found.rank == 3 and "constant offset" in found.explanation
 
 
-def test_peaks_that_wander_give_a_small_uncertain_rank():
+def test_peaks_that_wander_are_named_and_are_no_species():
     rng, axis = np.random.default_rng(9), np.linspace(0, 1, 300)
     centres = np.array([0.2, 0.5, 0.8]) + 0.001 * rng.standard_normal((200, 3))
     peaks = 1 / (1 + ((axis - centres[..., None]) / 0.015) ** 2)
     data = np.einsum("ip,ipn->in", rng.random((200, 3)), peaks)
     found = evidence(with_noise(rng, data, 70, "smoothed"))
-    assert (found.rank, found.certain) == (3, False)
-    assert "shift" in found.explanation
+    assert found.rank == 3 and "shift" in found.explanation
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,142 @@
+"""Refit the networks in resources/arbiter, from simulations alone.
+
+    python -m benchmarks.training [--cache FOLDER] [--jobs N] [rank | answer]
+
+It takes about an hour of processor time. A cache keeps the simulated cases, and must be emptied
+after any change to the simulator, the candidates or the evidence.
+"""
+
+import argparse
+import json
+from collections.abc import Callable
+
+import numpy as np
+from joblib import Memory, Parallel, delayed
+from scipy.special import softmax
+
+from benchmarks.training import cases, fitting
+from benchmarks.training.cases import SettingCase
+from benchmarks.training.problems import BRAIN_MAP_SEEDS
+from mrsunmix.io.access.atomic import atomic_path
+from mrsunmix.methods.auto.survey import settings_evidence
+from mrsunmix.model.arrays import Array
+from mrsunmix.numerics.network import FOLDER, Network, network, tabulated
+
+# Seeds from 2,000,000 are never fitted to, and serve the benchmarks and tests.
+RANK_SEEDS = (*range(14_000), *BRAIN_MAP_SEEDS[:1000])
+ANSWER_SEEDS = (*BRAIN_MAP_SEEDS[1000:1800], *range(1_000_000, 1_009_000))
+_CHUNK = 100
+_MISS_RANGE = (0.02, 8.0)
+_SPARE_MISS = 0.4  # a spare component spoils an answer a little, however good the rest
+_RANK_COST, _OFFSET_COST = 0.45, 0.15  # in the log of the miss: each step in rank, and the step
+_TEMPERATURE = 0.25
+_FOLDS = 2
+
+
+def _chunk(make: Callable, first: int) -> list:
+    with np.errstate(all="ignore"):
+        return [case for seed in range(first, first + _CHUNK) if (case := make(seed))]
+
+
+def gathered(make: Callable, seeds: tuple[int, ...], cache: str | None, jobs: int) -> list:
+    chunk = Memory(cache, verbose=0).cache(_chunk)
+    chunks = Parallel(jobs)(delayed(chunk)(make, first) for first in seeds[::_CHUNK])
+    return [case for each in chunks for case in each]
+
+
+def fit_rank(found: list[cases.RankCase]) -> Network:
+    targets = [np.eye(len(case.table))[case.rank - 1] for case in found]
+    tables, slope = [case.table for case in found], fitting.choice_slope
+    return fitting.fitted(
+        found[0].names, tables, targets, slope, widths=(48, 24, 1), epochs=14, members=3
+    )
+
+
+def _log_misses(case: SettingCase, misses: Array) -> Array:
+    return np.log(
+        np.clip(np.nan_to_num(misses, nan=9) + _SPARE_MISS * (case.spare > 0), *_MISS_RANGE)
+    )
+
+
+def fit_answer(experiments: list[list[SettingCase]], members: int = 4) -> Network:
+    """An experiment counts about the same however many settings it took."""
+    flat = [(case, len(each) ** -0.5) for each in experiments for case in each]
+    targets = [
+        np.column_stack([_log_misses(case, case.misses), np.full(len(case.misses), weight)])
+        for case, weight in flat
+    ]
+    tables, names = [case.table for case, _ in flat], flat[0][0].names
+    return fitting.fitted(
+        names,
+        tables,
+        targets,
+        fitting.forecast_slope,
+        widths=(64, 32, 2),
+        epochs=12,
+        members=members,
+    )
+
+
+def choices(settings: list[SettingCase], scorer: Network) -> tuple[dict[str, Array], Array]:
+    """The evidence on each setting once its answer is chosen, and what that answer costs."""
+    errors, costs = [], []
+    for case in settings:
+        forecasts = np.where(case.is_candidate, scorer.on_table(case.table)[:, 0], np.inf)
+        errors.append(forecasts.min())
+        cost = np.log(np.clip(np.nan_to_num(case.strict_misses[forecasts.argmin()], nan=9), 0.1, 4))
+        costs.append(
+            cost + _RANK_COST * abs(case.spare) + _OFFSET_COST * case.facts["removes offset"]
+        )
+    return settings_evidence([case.facts for case in settings], np.array(errors)), np.array(costs)
+
+
+def fit_setting(experiments: list[list[SettingCase]]) -> Network:
+    """On forecasts for experiments that the scorer has not seen, as in use."""
+    tables, targets = [], []
+    for fold in range(_FOLDS):
+        others = [each for number, each in enumerate(experiments) if number % _FOLDS != fold]
+        scorer = fit_answer(others, members=1)
+        for each in experiments[fold::_FOLDS]:
+            surveyed = [case for case in each if case.is_surveyed]
+            for settings in (surveyed, [case for case in each if not case.spare]):
+                if len(settings) > 1:
+                    evidence, costs = choices(settings, scorer)
+                    tables.append(tabulated(evidence, tuple(evidence)))
+                    targets.append(softmax(-costs / _TEMPERATURE))
+    slope = fitting.choice_slope
+    return fitting.fitted(
+        tuple(evidence), tables, targets, slope, widths=(16, 1), epochs=60, members=3
+    )
+
+
+def save(name: str, fitted: Network) -> None:
+    def listed(values: Array, digits: int = 3) -> list:
+        return np.round(values.astype(float), digits).tolist()
+
+    stored = {
+        "inputs": fitted.inputs,
+        "range": [listed(fitted.low, 5), listed(fitted.high, 5)],
+        "members": [[listed(layer) for layer in layers] for layers in fitted.members],
+    }
+    FOLDER.mkdir(exist_ok=True)
+    with atomic_path(FOLDER / f"{name}.json") as path:
+        path.write_text(json.dumps(stored, separators=(",", ":")) + "\n", encoding="utf-8")
+    network.cache_clear()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("only", nargs="?", choices=("rank", "answer"))
+    parser.add_argument("--cache")
+    parser.add_argument("--jobs", type=int, default=-1)
+    args = parser.parse_args()
+    if args.only != "answer":
+        save("rank", fit_rank(gathered(cases.rank_case, RANK_SEEDS, args.cache, args.jobs)))
+    if args.only != "rank":
+        experiments = gathered(cases.setting_cases, ANSWER_SEEDS, args.cache, args.jobs)
+        save("answer", fit_answer(experiments))
+        save("setting", fit_setting(experiments))
+
+
+if __name__ == "__main__":
+    main()
