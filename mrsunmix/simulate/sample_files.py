@@ -39,7 +39,7 @@ def write_samples(folder: Path) -> None:
         # Digits far below the noise only fill the file. Binary fractions compress, and read
         # back from CSV as exactly the same numbers.
         steps = _STEPS_A_UNIT.get(name, 512)
-        mixtures = np.round(data.mixtures * steps) / steps
+        mixtures: Array = np.round(data.mixtures * steps) / steps
         mixtures = mixtures.astype(np.complex64) + 0 if np.iscomplexobj(mixtures) else mixtures
         known = data.references or References(())
         _write_hdf5(folder / f"{name}.h5", data, mixtures, known)

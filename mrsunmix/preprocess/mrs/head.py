@@ -66,7 +66,7 @@ def find_head(data: Dataset, monitor: Monitor) -> Head:
     brain, thin = np.zeros_like(found), int(np.argmin(found.shape))
     rim = np.ones(np.delete(found.shape, thin), dtype=bool)
     rim[1:-1, 1:-1] = False
-    enclosed = np.mean(found.any(axis=thin)[rim]) < 0.5
+    enclosed = np.mean(found.max(axis=thin)[rim]) < 0.5
     for plane, seen, result in zip(
         *(np.moveaxis(a, thin, 0) for a in (found, signal, brain)), strict=True
     ):

@@ -113,6 +113,7 @@ def find_leak(brain: Dataset, grid: Grid, shapes: Array, depth: Array, monitor: 
         frame = _Frame(replace(brain, mixtures=cleaned), quiet)
         weights = _tissue_weights(frame.aligned(cleaned), noise)
         del cleaned
+        monitor.fraction((number + 0.5) / _PASSES)
         smooth = as_real(smoothed(grid, frame.aligned(spectra)))
         tissues, left = _regressed(smooth, smoothed(grid, weights), depth)
         left = _lipid_peaks(as_complex(left), axis[frame.points])

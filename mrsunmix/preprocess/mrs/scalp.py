@@ -47,7 +47,9 @@ def remove_lipid(data: Dataset, monitor: Monitor) -> Dataset:
             "Compare with Remove scalp lipid switched off."
         )
     elif leak.lesion.any() and depth[leak.lesion >= leak.lesion.max() / 2].min() < DEEP + 0.75:
-        notes.append("That lesion comes close to the scalp, so its outer part may have lost lipid.")
+        notes.append(
+            "That lesion comes close to the scalp, where its lipid cannot be told from the leak."
+        )
     return replace(data, mixtures=spectra).with_notes(*notes)
 
 
@@ -57,7 +59,7 @@ def keep_brain(data: Dataset, monitor: Monitor) -> Dataset:
         keep = data.variables[MASK] > 0
         if not keep.any():
             raise UnmixError("The mask holds none of the voxels. Check that it is of this scan.")
-        note = f"Left out {counted(np.sum(~keep), 'voxel')} outside the mask."
+        note = f"Left out {counted(int(np.sum(~keep)), 'voxel')} outside the mask."
     elif is_proton_grid(data):
         head = find_head(data, monitor)
         keep, scalp = head.brain, int(head.scalp.sum())
