@@ -22,15 +22,15 @@ def row(title: str, values: np.ndarray) -> None:
 def accuracy(count: int, seed: int) -> None:
     """The peer is known-spectra, given the true basis; it alone gets a free scale factor."""
     data, truth = clinic(count, seed)
+    voxels = [take_mixtures(data, np.array([each])) for each in range(count)]
     began = time.process_time()
-    found = mrsunmix.unmix(data, method="mrs-fit", steps=[]).model.quantities
+    fits = [mrsunmix.unmix(voxel).model.quantities for voxel in voxels]
     ours, began = time.process_time() - began, time.process_time()
-    peer = []
-    for each in range(count):
-        voxel = with_basis(take_mixtures(data, np.array([each])))
-        result = mrsunmix.unmix(voxel, method="known-spectra", bands=False)
-        peer.append(totals_of(dict(zip(result.names, result.concentrations[0], strict=True))))
-    theirs, peer_ratio = time.process_time() - began, np.array(peer) / truth
+    peers = [mrsunmix.unmix(with_basis(v), method="known-spectra", bands=False) for v in voxels]
+    theirs = time.process_time() - began
+    peer = [totals_of(dict(zip(p.names, p.concentrations[0], strict=True))) for p in peers]
+    peer_ratio, arrays = peer / truth, ("amounts", "errors", "ratios", "ratio_errors")
+    found = replace(fits[0], **{a: np.vstack([getattr(fit, a) for fit in fits]) for a in arrays})
     print("| Percent |", " | ".join(TOTALS), "|\n" + "| --- " * 6 + "|")
     error = np.abs(found.amounts[:, :5] - truth)
     row("Median error", 100 * np.median(error / truth, axis=0))

@@ -12,7 +12,15 @@ from mrsunmix.charts.maps import MapOptions, values_chart
 from mrsunmix.charts.words import SIGNAL, mixture_name, number, spectral_axis, with_units
 from mrsunmix.errors import UnmixError
 from mrsunmix.methods.mrs_fit.model import MILLIMOLAR, MetaboliteFit
-from mrsunmix.methods.mrs_fit.names import TOTALS, is_lipid, is_metabolite, rows_of, usual_name
+from mrsunmix.methods.mrs_fit.names import (
+    CREATINE_CORRECTION,
+    TOTALS,
+    is_lipid,
+    is_macromolecule,
+    is_metabolite,
+    rows_of,
+    usual_name,
+)
 from mrsunmix.methods.mrs_fit.quantities import Quantities
 from mrsunmix.methods.mrs_fit.tissue import describe_components
 from mrsunmix.model.arrays import Array
@@ -81,7 +89,7 @@ def _maps(model: MetaboliteFit, run: Run, view: MapView, options: MapOptions) ->
 
 
 def _curves(model: MetaboliteFit, data: Dataset, amounts: Array, row: int) -> tuple[Curve, ...]:
-    added = [not is_metabolite(name) for name in model.plan.basis.names]
+    added = [is_lipid(name) or is_macromolecule(name) for name in model.plan.basis.names]
     broad, baseline = (amounts[row] * added) @ model.shapes(row), model.baselines[row]
     curves = (
         Curve(data.axis, data.mixtures[row], INK, "Measured", width=0.9),
@@ -118,6 +126,8 @@ def _parts_chart(model: MetaboliteFit, run: Run, mixture: int) -> Chart:
     result, found, names = run.result, model.quantities, model.plan.basis.names
     parts = model.contributions(result.concentrations, result.spectra, mixture)
     members = {total: rows for total, own in TOTALS.items() if (rows := rows_of(names, own))}
+    if "tCr" in members:
+        members["tCr"] += rows_of(names, [CREATINE_CORRECTION])
     taken = {row for rows in members.values() for row in rows}
     detected = dict(zip(found.names, found.detected[mixture], strict=True))
     for row in np.argsort(-np.abs(parts).max(axis=1)):
@@ -162,7 +172,12 @@ def metabolite_maps(
         shown = _main_columns(found) + rows_of(found.names, ["Lip13"])
         names = [found.names[column] for column in shown]
     amounts = np.where(model.usable[:, None], found.amounts, np.nan)
-    maps = [(name, model.units, amounts[:, found.names.index(name)]) for name in names]
+    seen = (found.detected & model.usable[:, None]).sum(axis=0) / max(model.usable.sum(), 1)
+    units, maps = model.units if model.units == MILLIMOLAR else "a.u.", []
+    for name in names:
+        column = found.names.index(name)
+        detail = units if seen[column] > 0.9 else f"{units}, detected in {seen[column]:.0%}"
+        maps.append((name, detail, amounts[:, column]))
     data, note = run.result.data, _blank_note(model)
     return values_chart(data, view, options, "maps", "Metabolite maps", maps, note)
 
@@ -195,27 +210,31 @@ def tissue_description(
         if set(pair) <= set(found.names):
             columns.append(("/".join(pair), found.ratio_between(*pair)))
     rows = range(len(names))
-    shares = [_signal_shares(model, fit.concentrations[row], row) for row in rows]
+    peaks = [_highest_peaks(model, fit.concentrations[row], row) for row in rows]
     left = np.linalg.norm(data.mixtures - model.fits, axis=1)
-    columns.append(("largest signals", np.array(shares, object)))
+    columns.append(("highest peaks", np.array(peaks, object)))
     columns.append(("lack of fit (%)", 100 * left / np.linalg.norm(data.mixtures, axis=1)))
     x, curves = spectral_axis(data), [_curves(model, data, fit.concentrations, row) for row in rows]
-    panels = tuple(Panel(curves[row], x, SIGNAL, names[row], shares[row]) for row in rows)
+    panels = tuple(Panel(curves[row], x, SIGNAL, names[row], peaks[row]) for row in rows)
     key = tuple(Key(each.label.replace("Measured", "Component"), each.colour) for each in curves[0])
-    caption = "Shares are of the fitted area. A component that is a blend gives a blend's ratios."
+    caption = "Heights are against the highest. A component that is a blend gives a blend's ratios."
     caption += " PRESS was assumed." * model.plan.sequence_assumed
     title = "Components in metabolites"
     return Table(title, columns), Chart("tissues", title, panels, key, caption, columns=1)
 
 
-def _signal_shares(model: MetaboliteFit, amounts: Array, row: int) -> str:
-    """The four largest areas among the totals, other metabolites and lipid."""
+def _highest_peaks(model: MetaboliteFit, amounts: Array, row: int) -> str:
+    """The four highest among the totals, other metabolites and lipid that are detected."""
     totals = {part: total for total, parts in TOTALS.items() for part in parts}
-    areas: dict[str, float] = {}
-    sizes = amounts * np.abs(model.shapes(row)).sum(axis=1)
-    for name, size in zip(model.plan.basis.names, sizes, strict=True):
-        if is_lipid(name) or is_metabolite(name):
-            group = "lipid" if is_lipid(name) else totals.get(usual_name(name), name)
-            areas[group] = areas.get(group, 0.0) + size
-    whole, largest = sum(areas.values()), sorted(areas, key=lambda name: -areas[name])[:4]
-    return ", ".join(f"{name} {areas[name] / whole:.0%}" for name in largest if areas[name])
+    found, sums = model.quantities, dict[str, Array]()
+    detected = dict(zip(found.names, found.detected[row], strict=True))
+    for name, part in zip(
+        model.plan.basis.names, amounts[:, None] * model.shapes(row), strict=True
+    ):
+        group = "tLip" if is_lipid(name) else totals.get(usual_name(name), name)
+        if (is_lipid(name) or is_metabolite(name)) and detected.get(group, detected.get(name)):
+            sums[group] = sums.get(group, 0) + part
+    heights = {name.replace("tLip", "lipid"): np.abs(part).max() for name, part in sums.items()}
+    order = sorted(heights, key=lambda name: -heights[name])[:4]
+    words = [f"{name} {heights[name] / heights[order[0]]:.0%}" for name in order]
+    return ", ".join(words) or "none detected"

@@ -9,7 +9,7 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.methods.mrs_fit.lineshape import LineModel
 from mrsunmix.methods.mrs_fit.many import fit_all
 from mrsunmix.methods.mrs_fit.plan import FitPlan, plan_for
-from mrsunmix.methods.mrs_fit.quality import judged, parameters_of
+from mrsunmix.methods.mrs_fit.quality import implausible_scale, judged, parameters_of
 from mrsunmix.methods.mrs_fit.quantities import Quantities, quantities_of
 from mrsunmix.methods.mrs_fit.settings import FitSettings, echo_time_ms, open_questions
 from mrsunmix.methods.mrs_fit.voxel import FILL, VoxelFit
@@ -92,6 +92,7 @@ def measure(
     amounts = stacked("amounts") * scale[:, None]
     covariance = stacked("covariance") * scale[:, None, None] ** 2
     quantities = quantities_of(plan.basis.names, amounts, covariance)
+    cautions += implausible_scale(quantities) if units == MILLIMOLAR else []
     judgement = judged(fits, quantities, plan, data, cautions)
     model = MetaboliteFit(
         plan,

@@ -21,6 +21,7 @@ _SEQUENCE_ASSUMED = Caution(
     "sequence: Ins and Glx depend on it.",
 )
 _SHARE_WORTH_SAYING = 0.1
+_PLAUSIBLE_MM = 2, 45
 _TOO_MANY = 4  # lesser faults, which together are grave
 
 
@@ -113,6 +114,20 @@ def judged(
     return Judgement(
         names, usable, (*cautions, *general), _verdict(usable, names, leading, general)
     )
+
+
+def implausible_scale(quantities: Quantities) -> list[Caution]:
+    """For amounts in mM. A reference with another gain or number of averages scales them all."""
+    if not quantities.totals:
+        return []
+    largest = float(np.median(quantities.amounts[:, quantities.totals].max(axis=1)))
+    if _PLAUSIBLE_MM[0] < largest < _PLAUSIBLE_MM[1]:
+        return []
+    text = (
+        f"The largest of the totals is {largest:.3g} mM, which is not plausible in brain. Check "
+        "that the water reference is unsuppressed and scaled like the spectrum, or go by ratios."
+    )
+    return [Caution("implausible-millimolar", text)]
 
 
 def _verdict(

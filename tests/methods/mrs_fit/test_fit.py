@@ -115,6 +115,11 @@ def test_water_gives_millimolar_and_corrects_eddy_currents():
         result.apply(voxel())
 
 
+def test_a_water_reference_of_another_gain_is_noticed():
+    result = fit(voxels.with_water(voxel(), millimolar=1000))
+    assert "implausible-millimolar" in kinds(result) and result.confidence != "high"
+
+
 def test_an_empty_water_reference_gives_no_millimolar():
     data = voxel()
     result = fit(replace(data, water=np.zeros_like(data.mixtures)))
@@ -251,4 +256,4 @@ def test_tissue_components_are_described_in_metabolites():
     order = np.argsort(columns["component"])
     np.testing.assert_allclose(columns["tCho/tCr"][order], [0.2, 1], rtol=0.15)
     np.testing.assert_allclose(columns["tNAA/tCr"][order], [12.5 / 8, 0.5], rtol=0.2)
-    assert "tNAA" in columns["largest signals"][order[0]] and len(chart.panels) == 2
+    assert columns["highest peaks"][order[0]].startswith("tNAA 100%") and len(chart.panels) == 2
