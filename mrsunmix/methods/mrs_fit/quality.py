@@ -18,7 +18,7 @@ from mrsunmix.preprocess.wording import name_mixtures
 _SEQUENCE_ASSUMED = Caution(
     "sequence-assumed",
     "The file does not name its sequence, so PRESS was assumed. If it was another, set the option "
-    "sequence: Ins and Glx depend on it.",
+    "sequence: Ins and Glx can change by a third.",
 )
 _SHARE_WORTH_SAYING = 0.1
 _PLAUSIBLE_MM = 2, 45
