@@ -62,9 +62,7 @@ def shape_prior(basis: Basis, sampling: Sampling) -> ShapePrior:
     spread[at.SHAPE], group[at.SHAPE] = np.ravel(_STEP_SPREADS, "F"), SHAPES
     broad = np.array([is_lipid(name) or is_macromolecule(name) for name in basis.names])
     shifts, widths = at.own_shifts(count), at.own_widths(count)
-    spread[shifts] = (
-        np.where(broad, 0.007, 0.002) * unit
-    )
+    spread[shifts] = np.where(broad, 0.007, 0.002) * unit
     spread[widths] = np.where(broad, 0.01 * unit, np.hypot(0.4 * hertz, 0.002 * unit**2))
     group[shifts], group[widths] = np.where(broad, FIXED, SHIFTS), np.where(broad, FIXED, WIDTHS)
     low, high = np.full(size, -np.inf), np.full(size, np.inf)

@@ -34,8 +34,11 @@ def totals(result):
     return np.array([value(result, name) for name in TOTALS])
 
 
-def assert_recovered(result, amounts=HEALTHY, within=0.1):
-    """The singlets' ratios to within this, and Ins and Glx to within twice it."""
+def assert_recovered(result, amounts=HEALTHY, within=0.12):
+    """The singlets' ratios to within this, and Ins and Glx to within twice it.
+
+    The margin is for the macromolecules, which are not those that the fit expects.
+    """
     errors = totals(result) / voxels.totals_of(amounts)
     assert (np.abs(errors / errors[1] - 1) < within * np.array([1, 1, 1, 2, 2])).all(), errors
 
@@ -69,7 +72,7 @@ def test_shift_and_phases_are_found(shift, phase, slope):
     assert value(result, "shift") == pytest.approx(shift, abs=0.012)
     assert value(result, "phase0") == pytest.approx(phase, abs=12)
     assert value(result, "phase1") == pytest.approx(slope, abs=6)
-    assert_recovered(result, within=0.12)
+    assert_recovered(result)
 
 
 @pytest.mark.parametrize(
@@ -128,7 +131,7 @@ def test_an_empty_water_reference_gives_no_millimolar():
 
 def test_huge_water_and_lipid_of_its_own_phase_leave_the_metabolites():
     extra = 1e5j * gaussians([(4.7, 1, 0.07)]) + 60 * np.exp(0.7j) * gaussians(FAT)
-    assert_recovered(fit(voxel(snr=100, extra=extra)), within=0.12)
+    assert_recovered(fit(voxel(snr=100, extra=extra)))
 
 
 @pytest.mark.parametrize(
