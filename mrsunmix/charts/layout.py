@@ -9,6 +9,7 @@ from mrsunmix.charts.chart import Axis, Chart, ColourScale, Panel
 _LEFT, _RIGHT, _BELOW, _LINE, _BAR, _GUTTER = 3.6, 1.1, 1.5, 1.3, 4.6, 0.7  # in em
 _LEAST_PLOT = 20.0, 6.0  # width and height in em, below which a chart scrolls instead
 _LEAST_PICTURE = 6.5
+_DIGIT, _TICK = 0.56, 0.6  # in em
 
 
 @dataclass(frozen=True)
@@ -51,11 +52,11 @@ def arrange(chart: Chart, width: float, height: float, em: float) -> list[Place]
         height = max(height, rows * em * (10 if chart.square else _LEAST_PLOT[1]))
     cell_width = width / columns
     heights = [height * weight / sum(weights) for weight in weights]
-    places = []
+    places, margin = [], max(map(_room_for_numbers, chart.panels))
     for index, panel in enumerate(chart.panels):
         row, column = divmod(index, columns)
         cell = Box(column * cell_width, sum(heights[:row]), cell_width, heights[row])
-        places.append(_place_plot(chart, panel, cell, em))
+        places.append(_place_plot(chart, panel, cell, em, margin))
     return places
 
 
@@ -70,10 +71,16 @@ def _plot_columns(chart: Chart, width: float, height: float, em: float) -> int:
     return min(math.ceil(count / rows_in_view), most)
 
 
-def _place_plot(chart: Chart, panel: Panel, cell: Box, em: float) -> Place:
+def _room_for_numbers(panel: Panel) -> float:
+    """In em. A number such as -50000 must not be cut short."""
+    longest = max((len(text) for _, text in ticks(panel.y, y_range(panel), 7)), default=0)
+    return max(_LEFT, min(longest, 8) * _DIGIT + _TICK)
+
+
+def _place_plot(chart: Chart, panel: Panel, cell: Box, em: float, margin: float) -> Place:
     x_label = "" if chart.shared_x_label else panel.x.label
     y_label = "" if chart.shared_y_label else panel.y.label
-    left = em * ((_GUTTER if panel.y.bare else _LEFT) + _LINE * bool(y_label))
+    left = em * ((_GUTTER if panel.y.bare else margin) + _LINE * bool(y_label))
     top = em * (_LINE + 0.1 if panel.title or panel.detail else 0.5)
     width = cell.width - left - em * _RIGHT
     height = cell.height - top - em * (_BELOW + _LINE * bool(x_label))

@@ -52,7 +52,8 @@ def read_project(paths: Sequence[Path], reading: Mapping[str, Any], monitor: Mon
     recipe = checked(Recipe(first_method(data), reading=dict(reading)))
     sources = tuple(str(path.absolute()) for path in paths)
     image = next((each.anatomy for each in SAMPLES.values() if each.path in paths), None)
-    return Project(data, recipe, sources=sources, anatomy=image and load_anatomy(image, monitor))
+    anatomy = load_anatomy(image, monitor) if image else None
+    return Project(data, recipe, sources=sources, anatomy=anatomy)
 
 
 def read_like(

@@ -1,6 +1,6 @@
 """The runs that a request stands for, each with the name that it will have in the run list."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from mrsunmix import pipeline
@@ -8,7 +8,7 @@ from mrsunmix.charts.evidence import is_applied, is_modelled
 from mrsunmix.methods.registry import get_method
 from mrsunmix.model.options import resolve_options
 from mrsunmix.model.project import Project, active
-from mrsunmix.model.recipe import Recipe
+from mrsunmix.model.recipe import Recipe, Step
 from mrsunmix.model.result import Alternative, Result
 from mrsunmix.pipeline import Inspection
 from mrsunmix.preprocess.prepare import resolve_steps
@@ -92,9 +92,30 @@ def across_orders(recipe: Recipe, subsets: Iterable[tuple[int, ...]]) -> list[Pl
 
 
 def alternatives_of(result: Result) -> tuple[Alternative, ...]:
-    """A result from an earlier release has at most one, whose options are the method's alone."""
-    if result.alternatives or result.alternative is None or result.verdict is not None:
-        return result.alternatives
+    """Each with the `steps` that it needs from the open data onwards.
+
+    A result file opens already prepared, so an answer that needs fewer steps is out of reach.
+    """
+    is_prepared = not active(result.recipe.steps)
+    done = [each.step for each in result.data.preparation] if is_prepared else []
+    offered = []
+    for answer in result.alternatives or _released_alternative(result):
+        given = answer.options.get("steps", result.recipe.steps) or ()
+        steps = resolve_steps(Step(**s) if isinstance(s, Mapping) else s for s in given)
+        if done and steps:
+            if active(steps)[: len(done)] != done:
+                continue
+            steps = tuple(active(steps)[len(done) :])
+        elif done and result.alternatives:
+            continue
+        offered.append(replace(answer, options={**answer.options, "steps": steps}))
+    return tuple(offered)
+
+
+def _released_alternative(result: Result) -> tuple[Alternative, ...]:
+    """A result from the first release has at most one, whose options are the method's alone."""
+    if result.alternative is None or result.verdict is not None:
+        return ()
     recipe = result.recipe
     settings = {name: getattr(recipe, name) for name in ("method", "rank", "steps", "seed")}
     options = {**settings, **recipe.options, **result.alternative.options}
@@ -102,14 +123,14 @@ def alternatives_of(result: Result) -> tuple[Alternative, ...]:
 
 
 def plan_of(alternative: Alternative, result: Result) -> PlannedRun:
+    """For one of `alternatives_of(result)`."""
     options = dict(alternative.options)
-    steps = options.pop("steps", result.recipe.steps)
     recipe = replace(
         result.recipe,
         method=options.pop("method", Recipe().method),
         rank=options.pop("rank", result.rank),
         seed=options.pop("seed", 0),
-        steps=None if steps is None else resolve_steps(steps),
+        steps=options.pop("steps"),
         bootstrap=0,
         init=None,
     )

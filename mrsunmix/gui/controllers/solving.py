@@ -81,8 +81,7 @@ class Solving(QObject):
         if (run := self._workspace.selected_run) is None:
             return
         plan = plan_of(alternatives_of(run.result)[index], run.result)
-        if plan.recipe.steps is not None:
-            self._workspace.adopt_steps(plan.recipe.steps)
+        self._workspace.adopt_steps(plan.recipe.steps or ())
         self.run_unless_done([plan])
 
     def start_from_run(self) -> None:

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QWidget
 
 from mrsunmix.charts.chart import Chart
-from mrsunmix.gui.views.findings import Findings
+from mrsunmix.gui.views.findings import FindingsView
 from mrsunmix.gui.widgets.controls import STRETCH, button, column, row
 from mrsunmix.model.table import Table
 
@@ -14,7 +14,7 @@ class FindingsDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle(table.title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.findings = Findings()
+        self.findings = FindingsView()
         save = button("Save plot…", self.findings.plot.save_plot, "link")
         foot = row(save, STRETCH, button("Close", self.close), margin=10)
         self.setLayout(column(self.findings, foot, spacing=0))

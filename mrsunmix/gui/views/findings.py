@@ -45,7 +45,7 @@ class Choice(QWidget):
         self._heading.setText(titles[0] if len(titles) == 1 else "")
 
 
-class Findings(QWidget):
+class FindingsView(QWidget):
     """The table lies beside the figure if it is narrow enough, and otherwise under it."""
 
     task_requested = Signal(str, object)

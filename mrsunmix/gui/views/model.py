@@ -7,7 +7,7 @@ from mrsunmix.charts.new_mixtures import residual_check_chart
 from mrsunmix.charts.parameters import parameters_chart
 from mrsunmix.charts.tables import shown_tables
 from mrsunmix.gui.views.cautions import CautionCard
-from mrsunmix.gui.views.findings import Findings
+from mrsunmix.gui.views.findings import FindingsView
 from mrsunmix.gui.views.scene import MAP_CHARTS, Scene
 from mrsunmix.gui.views.tab import Tab
 from mrsunmix.gui.views.verdict import further_cautions
@@ -22,7 +22,7 @@ class ModelTab(Tab):
     def __init__(self) -> None:
         super().__init__("Results")
         self.mixture = 0
-        self.findings = Findings(self.plot)
+        self.findings = FindingsView(self.plot)
         self.findings.row_chosen.connect(self._choose)
         self.warnings = CautionCard()
         self.explanation = label(role="muted")

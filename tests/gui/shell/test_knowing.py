@@ -1,5 +1,7 @@
 """From "What you know" to a fitted model, and from a result to new data."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
@@ -12,6 +14,9 @@ from mrsunmix.gui.dialogs.compare import CompareDialog
 from mrsunmix.gui.dialogs.samples import SamplesDialog
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.project import Project
+from mrsunmix.model.recipe import Step
+from mrsunmix.model.result import Alternative
+from mrsunmix.model.trust import Caution, Verdict
 from tests.gui.user import in_colour, pixels
 from tests.gui.views.screen import cells
 
@@ -227,3 +232,26 @@ def test_a_start_is_seen_used_and_removed(user):
         user.menu("Start from this run")
         change()
         assert user.workspace.project.recipe.init is None
+
+
+def test_the_confidence_leads_and_an_answer_that_needs_a_step_adds_it(user):
+    open_data(user, reaction())
+    found = user.unmix("pure-mixtures")
+    verdict = Verdict("low", "A background dominates.", "Remove it.")
+    cautions = Caution("background", "A background dominates."), Caution("shift", "Peaks move.")
+    offer = Alternative("Without it", {"rank": 2, "steps": (Step("baseline"),)}, BANDS[:2])
+    doubted = replace(found, verdict=verdict, cautions=cautions, alternatives=(offer,))
+    user.workspace.add_run(doubted, "doubted", 0)
+    user.settle()
+    tab, cards = user.tabs.components, user.window.results.alternatives.cards
+    assert tab.verdict.word.text() == "Low confidence"
+    assert tab.verdict.next_step.text() == "Next step: Remove it."
+    assert tab.warnings.text == "Peaks move."
+    assert user.sidebar.runs.list.item(1).data(Qt.AccessibleDescriptionRole) == "low confidence"
+    assert [card.isVisible() for card in cards] == [True, False, False]
+    drawn = pixels(cards[0].picture)
+    assert np.count_nonzero(np.ptp(drawn, axis=2) > 60) > 100
+    user.click(cards[0])
+    user.settle()
+    assert user.result.rank == 2 and user.sidebar.prepare.list.item(0).text() == "Remove baseline"
+    assert not user.workspace.project.is_outdated(user.runs[2])
