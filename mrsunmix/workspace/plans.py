@@ -1,14 +1,15 @@
 """The runs that a request stands for, each with the name that it will have in the run list."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from mrsunmix import pipeline
 from mrsunmix.charts.evidence import is_applied, is_modelled
+from mrsunmix.methods.auto.method import AUTO
 from mrsunmix.methods.registry import get_method
 from mrsunmix.model.options import resolve_options
 from mrsunmix.model.project import Project, active
-from mrsunmix.model.recipe import Recipe, Step
+from mrsunmix.model.recipe import Recipe
 from mrsunmix.model.result import Alternative, Result
 from mrsunmix.pipeline import Inspection
 from mrsunmix.preprocess.prepare import resolve_steps
@@ -100,8 +101,7 @@ def alternatives_of(result: Result) -> tuple[Alternative, ...]:
     done = [each.step for each in result.data.preparation] if is_prepared else []
     offered = []
     for answer in result.alternatives or _released_alternative(result):
-        given = answer.options.get("steps", result.recipe.steps) or ()
-        steps = resolve_steps(Step(**s) if isinstance(s, Mapping) else s for s in given)
+        steps = resolve_steps(answer.options.get("steps", result.recipe.steps) or ())
         if done and steps:
             if active(steps)[: len(done)] != done:
                 continue
@@ -150,8 +150,10 @@ def earlier_run(project: Project, plan: PlannedRun, suggested: int) -> int | Non
     for index, run in enumerate(project.runs):
         done = run.result.recipe
         is_modelled_rank = method.needs_references or method.rank_of or asked.init
+        # The automatic method may leave the suggestion, and its evidence then says so.
+        automatic = run.result.rank_evidence.rank if method is AUTO else suggested
         wanted = replace(
-            asked, rank=asked.rank or (done.rank if is_modelled_rank else suggested),
+            asked, rank=asked.rank or (done.rank if is_modelled_rank else automatic),
             options=options, steps=done.steps, reading=done.reading,
             bootstrap=asked.bootstrap or done.bootstrap,
         )  # fmt: skip

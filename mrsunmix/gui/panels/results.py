@@ -18,6 +18,7 @@ from mrsunmix.model.result import Result
 from mrsunmix.workspace.state import Workspace
 
 _FOOT_HEIGHT, _FOOT_WITH_PICTURES = 120, 160
+_COLUMNS = 4  # of the foot, for other answers and stages of the cost together
 
 
 class ResultsArea(QSplitter):
@@ -126,7 +127,9 @@ class ResultsArea(QSplitter):
         self.alternatives.show_run(run if tab in (self.tabs.components, self.tabs.model) else None)
         has_cost = run is not None and not is_applied(run.result) and not is_modelled(run.result)
         self._arrange_foot(has_cost and self._keeps_cost and tab is self.tabs.components)
-        if run is not None and run.result is not self._cost_of:
+        stages = len(self.cost.chart.panels) if self.cost.chart else 0
+        is_cramped = self.alternatives.count > 0 and stages + self.alternatives.count > _COLUMNS
+        if run is not None and (run.result is not self._cost_of or is_cramped):
             self.cost.show_cost(run.result.cost)
         self._cost_of = run.result if run else None
 
@@ -134,7 +137,7 @@ class ResultsArea(QSplitter):
         count = self.alternatives.count
         self.cost.setVisible(with_cost)
         self._strips.setStretch(0, count)
-        self._strips.setStretch(1, 4 - count)
+        self._strips.setStretch(1, _COLUMNS - count)
         self._foot.setVisible(with_cost or count > 0)
         pictured = any(card.picture.isVisibleTo(self._foot) for card in self.alternatives.cards)
         if (wanted := _FOOT_WITH_PICTURES if pictured else _FOOT_HEIGHT) != self._foot_height:

@@ -50,8 +50,4 @@ def further_cautions(result: Result) -> tuple[Caution, ...]:
     if result.verdict is None:
         return result.cautions
     texts = further_warnings(result.warnings, result.verdict)
-    return tuple(
-        each
-        for each in result.cautions
-        if each.text in texts and not getattr(each, "is_in_verdict", False)
-    )
+    return tuple(each for each in result.cautions if each.text in texts and not each.is_in_verdict)
