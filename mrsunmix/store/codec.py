@@ -17,6 +17,7 @@ import numpy as np
 
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.fitted import MODEL_KINDS, FittedModel
+from mrsunmix.model.recipe import Step
 
 _STEP = "step"
 _NUMBERS = float | Array
