@@ -144,3 +144,11 @@ def test_stated_transmittance_starts_as_absorbance():
     data = Dataset(100 * 10**-absorbance, signal="transmittance")
     assert np.allclose(prepare(data, default_steps(data)).mixtures, absorbance)
     assert default_steps(replace(data, mixtures=data.mixtures - 50)) == ()
+
+
+def test_repeats_of_different_files_are_not_averaged_together():
+    runs, sizes = "aabbbb", np.array([[1], [1], [2], [2], [2], [2]])
+    data = dataset(sizes * HEALTHY, variables={"repeat": [1, 2, 1, 2, 3, 4]}, runs=tuple(runs))
+    after = prepare(data, [Step("average")])
+    assert after.runs == ("a", "b")
+    assert np.linalg.norm(after.mixtures[1]) / np.linalg.norm(after.mixtures[0]) == pytest.approx(2)
