@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from threading import Event
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,9 +13,10 @@ from mrsunmix.jdc.multistart import diagonalise
 from mrsunmix.jdc.objective import SliceFit
 from mrsunmix.jdc.registry import get_solver
 from mrsunmix.jdc.slices import SliceSet
+from mrsunmix.jdc.starts import START_OPTION
 from mrsunmix.limits import MAX_RANK, check_size
 from mrsunmix.model.arrays import Array
-from mrsunmix.model.options import Option
+from mrsunmix.model.options import Option, resolve_options
 from mrsunmix.model.progress import Monitor, Progress, StopReason
 
 _ASYMMETRY = 1e-5  # lets through slices that were computed in single precision
@@ -46,6 +48,8 @@ def joint_diagonalize(
     tol: float | None = None,
     on_progress: Callable[[Progress], object] | None = None,
     cancel: Event | None = None,
+    start: str = "data",
+    **options: Any,
 ) -> Diagonalization:
     """Fit `rank` components to real symmetric `slices` (K, I, I).
 
@@ -59,6 +63,12 @@ def joint_diagonalize(
         By default the method's own.
     seed, on_progress, cancel
         As in `unmix`.
+    start : str
+        "data" works the first start out from the slices; "random" draws each as the solver's
+        paper does.
+    **options
+        The solver's own: `shift` for modified Newton, `compression` and `inverses` for "jd-lu"
+        and "jd-qr".
 
     Returns
     -------
@@ -87,6 +97,8 @@ def joint_diagonalize(
         starts=Option("starts", "", "", "int", solver.starts, 1, 1000).check(starts),
         max_iter=Option("max_iter", "", "", "int", solver.max_iter, 1).check(max_iter),
         tol=Option("tol", "", "", "float", solver.tol, 0, 1).check(tol),
+        start=START_OPTION.check(start),
+        **resolve_options(solver.options, options, solver.name),
     )[0]
     diagonals = SliceFit(whole, best.state).diagonals
     order = np.argsort(-np.linalg.norm(diagonals, axis=0))

@@ -41,12 +41,15 @@ def cumulant_slices(
     orders: Sequence[int],
     whiten: bool,
     monitor: Monitor = UNWATCHED,
+    unit: float | None = None,
 ) -> SliceSet:
     """Slices of the cumulants of the mixtures `basis` (I, R) @ `signals` (R, N).
 
     `basis` is orthonormal. Each order gets unit norm, or the data's units would decide which
-    one counts. The slice index is compressed without loss, strongest slice first. Directions
-    in which nothing varies are dropped. The cost is O(N R^4 + I R^2).
+    one counts. With a `unit`, they do: the raw cumulants of `unit` times the signals are stacked,
+    or of signals with unit variance if whitened. The slice index is compressed without loss,
+    strongest slice first. Directions in which nothing varies are dropped. The cost is
+    O(N R^4 + I R^2).
     """
     centred = unit_norm(signals - signals.mean(axis=1, keepdims=True))
     if np.ptp(signals, axis=1).max() <= 1e-12 * np.abs(signals).max():
@@ -60,13 +63,23 @@ def cumulant_slices(
     scales = spreads / spreads[-1] if whiten else np.ones(len(kept))
     reduced = axes.T @ centred / scales[:, None]
     reduced /= reduced[0].std()
-    blocks = [
-        cumulant(reduced, order, monitor).reshape(-1, len(kept), len(kept)) for order in orders
-    ]
+    arrays = [cumulant(reduced, order, monitor) for order in orders]
     # Normalising a cumulant that is zero would blow its rounding errors up into structure.
-    blocks = [unit_norm(block) for block in blocks if np.abs(block).max() > 1e-10]
-    if not blocks:
+    arrays = [array for array in arrays if np.abs(array).max() > 1e-10]
+    if not arrays:
         raise UnmixError(
             "The cumulants of the chosen orders are zero for this data. Choose other orders."
         )
-    return SliceSet(unit_norm(principal_slices(np.concatenate(blocks))), basis @ axes, scales)
+    if unit is None:
+        weighted = [unit_norm(array) for array in arrays]
+    else:
+        weighted = _in_units(arrays, 1.0 if whiten else unit * (axes[:, 0] @ signals).std())
+    stack = np.concatenate([array.reshape(-1, len(kept), len(kept)) for array in weighted])
+    core = unit_norm(principal_slices(stack))
+    return SliceSet(core, basis @ axes, scales, tuple(weighted), spreads)
+
+
+def _in_units(arrays: list[Array], size: float) -> list[Array]:
+    """The cumulants of signals `size` times as large, up to one factor that averts overflow."""
+    leading = (max if size > 1 else min)(array.ndim for array in arrays)
+    return [array * size ** (array.ndim - leading) for array in arrays]

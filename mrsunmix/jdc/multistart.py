@@ -1,6 +1,7 @@
 """Running any solver from several starts."""
 
-from dataclasses import replace
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -8,13 +9,22 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.jdc.objective import SliceFit
 from mrsunmix.jdc.slices import SliceSet
 from mrsunmix.jdc.solver import Solver
-from mrsunmix.jdc.starts import data_start, given_start, random_start, upright
+from mrsunmix.jdc.starts import data_start, given_start, paper_start, random_start, upright
+from mrsunmix.jdc.stopwatch import Stopwatch
 from mrsunmix.jdc.zeros import settled_zeros
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
 from mrsunmix.numerics.iteration import Trace, iterate, run_starts
 
 _ZERO = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt(Trace[Array]):
+    """One start's run, with the processor `seconds` up to each iteration; `origin` is in words."""
+
+    seconds: Array
+    origin: str
 
 
 def diagonalise(
@@ -28,10 +38,13 @@ def diagonalise(
     max_iter: int,
     tol: float,
     first: Array | None = None,
-) -> list[Trace[Array]]:
+    start: str = "data",
+    **options: Any,
+) -> list[Attempt]:
     """Every start's mixing (I, P), with unit columns, lowest cost first.
 
-    `first` (I, P) takes the place of the start that is worked out from the slices.
+    `start` is a choice of `START_OPTION`, and `first` (I, P) takes the place of the first start.
+    `options` are the solver's own.
     """
     size = len(slices.scales)
     if rank > size and not solver.underdetermined:
@@ -42,24 +55,43 @@ def diagonalise(
     if solver.least_squares:
         slices = slices.condensed(rank)
 
-    def run(number: int, rng: np.random.Generator, watcher: Monitor) -> Trace[Array]:
+    attempts: list[Attempt] = []
+
+    def run(number: int, rng: np.random.Generator, watcher: Monitor) -> Attempt:
+        kind, diagonals = _kind_of_start(start, number, solver), None
+        origin = "the identity" if kind == "identity" else f"{kind} draw {number + 1}, seed {seed}"
         if number == 0 and first is not None:
-            start = given_start(first, solver.nonnegative)
-        elif number == 0:
-            start = data_start(slices, rank, solver.nonnegative)
+            mixing, origin = given_start(first, solver.nonnegative), "the given spectra"
+        elif kind == "data":
+            mixing, origin = data_start(slices, rank, solver.nonnegative), "a guess from the data"
+        elif kind == "orthogonal":
+            mixing = random_start(slices, rank, solver.nonnegative, rng)
         else:
-            start = random_start(slices, rank, solver.nonnegative, rng)
+            mixing, diagonals = paper_start(kind, slices, rank, rng)
+        given = {"diagonals": diagonals} if solver.takes_diagonals else {}
+        watch = Stopwatch()
         trace = iterate(
-            solver.steps(slices, start, watcher),
+            watch.timing(solver.steps(slices, mixing, watcher, **given, **options)),
             watcher,
             max_iter=max_iter,
             tol=tol,
             floor=solver.floor,
             patience=solver.patience,
         )
-        return replace(trace, state=_finished(solver, slices, trace.state))
+        found, seconds = _finished(solver, slices, trace.state), watch.laps[: len(trace.cost)]
+        attempts.append(Attempt(found, trace.cost, trace.stop_reason, np.array(seconds), origin))
+        return attempts[-1]
 
-    return run_starts(run, monitor, starts=starts, seed=seed)
+    run_starts(run, monitor, starts=starts, seed=seed)
+    return sorted(attempts, key=lambda attempt: attempt.cost[-1])
+
+
+def _kind_of_start(start: str, number: int, solver: Solver) -> str:
+    """Only the first start can be the data's or the identity."""
+    if start == "data":
+        return "orthogonal" if number else start
+    kind = solver.paper.start if start == "random" else start
+    return "uniform" if kind == "identity" and (number or start == "random") else kind
 
 
 def _finished(solver: Solver, slices: SliceSet, mixing: Array) -> Array:

@@ -3,11 +3,13 @@
 from mrsunmix.errors import UnmixError
 from mrsunmix.jdc.descent.solvers import DESCENT_SOLVERS
 from mrsunmix.jdc.jacobi.solvers import JACOBI_SOLVERS
+from mrsunmix.jdc.polyadic.solvers import POLYADIC_SOLVERS
 from mrsunmix.jdc.solver import Solver
 
 _ENTRIES: list[Solver] = [
     *DESCENT_SOLVERS,
     *JACOBI_SOLVERS,
+    *POLYADIC_SOLVERS,
 ]
 
 SOLVERS = {solver.name: solver for solver in _ENTRIES}

@@ -19,11 +19,16 @@ class SliceSet:
     `core` (K, R, R) is symmetric with unit norm overall, and `basis` is orthonormal. `scales`
     are all 1 unless the set is whitened. Misfit is measured in the coordinates of `core`; a
     direction outside `basis` counts as much as the weakest one inside it, whose scale is 1.
+
+    Where `core` is made of combinations of cumulant slices, `cumulants` are the whole arrays in
+    its coordinates, and `spreads` (R,) the signal's standard deviations along `basis`.
     """
 
     core: Array
     basis: Array
     scales: Array
+    cumulants: tuple[Array, ...] = ()
+    spreads: Array | None = None
 
     @classmethod
     def dense(cls, slices: Array) -> "SliceSet":
@@ -48,6 +53,17 @@ class SliceSet:
         if not self.is_whitened:
             return columns
         return columns + self.basis @ ((self.basis.T @ columns) * (1 / self.scales - 1)[:, None])
+
+    def transformed(self, matrix: Array) -> Array:
+        """The slices, uncombined, of the signals `matrix` (P, R) @ those of `core`."""
+        if not self.cumulants:
+            return matrix @ self.core @ matrix.T
+        blocks = []
+        for array in self.cumulants:
+            for _ in range(array.ndim):
+                array = np.tensordot(array, matrix, (0, 1))
+            blocks.append(array.reshape(-1, len(matrix), len(matrix)))
+        return np.concatenate(blocks)
 
     def condensed(self, rank: int) -> "SliceSet":
         """A small set unchanged; a large one cut to well more than `rank` components can span."""

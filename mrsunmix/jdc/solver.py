@@ -1,11 +1,12 @@
 """What a joint diagonaliser is given, what it yields, and how it describes itself."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
-from mrsunmix.jdc.slices import SliceSet
+from mrsunmix.jdc.papers import Paper
 from mrsunmix.model.arrays import Array
-from mrsunmix.model.progress import Monitor
+from mrsunmix.model.options import Option
 
 Steps = Iterator[tuple[Array, float]]
 
@@ -17,6 +18,11 @@ class Solver:
     It runs under `numerics.iteration.iterate`, and may return a `StopReason`. `start` is
     (I, P), strictly positive for a `nonnegative` solver. The columns' scale and sign are free.
 
+    - `paper`: its own, or for a baseline one that compares with it.
+    - `options`: keywords of `steps`; `published` holds the values that the paper has for them.
+    - `takes_diagonals`: `steps` can also start from given `diagonals` (K, P).
+    - `objective`: its cost in words. Solvers that have the same words have the same cost.
+    - `operations(size, slices, rank)`: the papers' count of multiplications in one iteration.
     - `supports_whiten`: it may be given a whitened set.
     - `monotone`: its cost never rises.
     - `underdetermined`: the rank may exceed the size of the slices.
@@ -29,7 +35,13 @@ class Solver:
     label: str
     summary: str
     citation: str
-    steps: Callable[[SliceSet, Array, Monitor], Steps]
+    steps: Callable[..., Steps]
+    paper: Paper
+    options: tuple[Option, ...] = ()
+    published: Mapping[str, Any] = field(default_factory=dict)
+    takes_diagonals: bool = False
+    objective: str = "Least-squares misfit"
+    operations: Callable[[int, int, int], float] | None = None
     nonnegative: bool = True
     supports_whiten: bool = True
     monotone: bool = True

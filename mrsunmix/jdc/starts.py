@@ -1,13 +1,35 @@
-"""Where solvers begin: one start worked out from the slices, the others at random."""
+"""Where solvers begin: from the slices themselves, at random, or as a paper has it."""
+
+from collections.abc import Callable
 
 import numpy as np
 
 from mrsunmix.jdc.objective import SliceFit, combine
 from mrsunmix.jdc.slices import SliceSet, leading_directions, principal_slices
 from mrsunmix.model.arrays import Array
+from mrsunmix.model.options import Option
 
 _PENCILS = 24
 _OFF_ZERO = 0.01
+
+_DRAWS: dict[str, Callable[[np.random.Generator, tuple[int, int]], Array]] = {
+    "lognormal": lambda rng, shape: np.exp(rng.standard_normal(shape)),
+    "squared-normal": lambda rng, shape: rng.standard_normal(shape) ** 2,
+    "uniform": lambda rng, shape: rng.random(shape),
+}
+PAPER_STARTS = (*_DRAWS, "identity")
+
+START_OPTION = Option(
+    "start",
+    "Start from",
+    "A guess worked out from the data, or random values drawn as in the solver's paper. The other "
+    "choices give different solvers the same start.",
+    "choice",
+    "data",
+    choices=("data", "random", *PAPER_STARTS),
+    choice_labels=("The data", "Random", "Log-normal", "Squared normal", "Uniform", "Identity"),
+    advanced=True,
+)
 
 
 def data_start(slices: SliceSet, rank: int, nonnegative: bool) -> Array:
@@ -29,6 +51,18 @@ def data_start(slices: SliceSet, rank: int, nonnegative: bool) -> Array:
 
 def given_start(mixing: Array, nonnegative: bool) -> Array:
     return _positive(upright(mixing)) if nonnegative else upright(mixing)
+
+
+def paper_start(
+    kind: str, slices: SliceSet, rank: int, rng: np.random.Generator
+) -> tuple[Array, Array | None]:
+    """The mixing (I, P), entry by entry, and the diagonals (K, P) where the paper draws them."""
+    shape = (len(slices.basis), rank)
+    if kind == "identity":
+        spare = rng.random(shape) * (np.arange(rank) >= shape[0])
+        return _positive(np.eye(*shape) + spare), None
+    mixing = _DRAWS[kind](rng, shape)
+    return mixing, None if kind == "uniform" else rng.standard_normal((len(slices.core), rank))
 
 
 def random_start(slices: SliceSet, rank: int, nonnegative: bool, rng: np.random.Generator) -> Array:

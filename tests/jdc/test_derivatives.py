@@ -74,7 +74,9 @@ def test_structured_step_solves_the_finite_difference_system(exact, joint, white
     matrix = matrix[:moving, :moving]
     damping = 2 * abs(min(np.linalg.eigvalsh(matrix)[0], point.mixing_gradient.min())) + 0.01
     expected = np.linalg.solve(matrix + damping * np.eye(moving), -gradient(point)[:moving] / 2)
-    step = packed(*NormalEquations(point, UNWATCHED, exact=exact, joint=joint).step(damping))
+    equations = NormalEquations(point, UNWATCHED, exact=exact, joint=joint)
+    assert equations.frobenius_norm() == pytest.approx(np.linalg.norm(matrix), rel=1e-6)
+    step = packed(*equations.step(damping))
     np.testing.assert_allclose(step[:moving], expected, atol=1e-7)
     assert not step[moving:].any()
 

@@ -55,7 +55,9 @@ def test_a_unique_factorisation_agrees_with_scikit_learn(method):
 
 def test_hilbert_mixtures_are_separated_from_every_start():
     problem = problem_of(HILBERT @ HALF_WAVES, 4)
-    solution = QP_NMF.solve(problem, regularization=200, starts=25, max_iter=1500, tol=1e-6)
+    solution = QP_NMF.solve(
+        problem, regularization=200, start="data", starts=25, max_iter=1500, tol=1e-6
+    )
     assert min(sir(HALF_WAVES, spectra) for spectra in solution.start_spectra) >= 30
 
 

@@ -25,9 +25,14 @@ _CURVE = 0.1  # the paper's tau
 
 
 def alternating_least_squares(
-    slices: SliceSet, start: Array, monitor: Monitor, *, variable: Substitution
+    slices: SliceSet,
+    start: Array,
+    monitor: Monitor,
+    diagonals: Array | None,
+    *,
+    variable: Substitution,
 ) -> Iterator[Iterate]:
-    point = Iterate(slices, variable, variable.free(start))
+    point = Iterate(slices, variable, variable.free(start), diagonals)
     recent: deque[Iterate] = deque(maxlen=3)
     for iteration in count(1):
         yield point
@@ -40,8 +45,8 @@ def alternating_least_squares(
             # An entry at zero has no logarithm to extrapolate; the next sweep decides on it.
             moving = np.all([past.mixing > 0 for past in recent], axis=0)
             free = moving * _extrapolated(*(past.free for past in recent))
-            diagonals = _extrapolated(*(past.diagonals for past in recent))
-            point = plane_search(point, free, diagonals) or point
+            trend = _extrapolated(*(past.diagonals for past in recent))
+            point = plane_search(point, free, trend) or point
 
 
 def _extrapolated(oldest: Array, middle: Array, newest: Array) -> Array:

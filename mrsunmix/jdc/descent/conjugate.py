@@ -25,11 +25,12 @@ def conjugate_gradients(
     slices: SliceSet,
     start: Array,
     monitor: Monitor,
+    diagonals: Array | None,
     *,
     variable: Substitution,
     search: Callable[[Iterate, Array, Array], Iterate | None],
 ) -> Iterator[Iterate]:
-    point: Iterate | None = Iterate.balanced(slices, variable, start)
+    point: Iterate | None = Iterate.first(slices, variable, start, diagonals)
     count, age = len(start), 0
     direction = previous = np.zeros((count + len(slices.core), start.shape[1]))
     while point is not None:

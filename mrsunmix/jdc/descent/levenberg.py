@@ -22,28 +22,36 @@ _LEAST_DAMPING = 1e-15
 _RETRIES = 12
 
 
-class _TrustRegion:
-    """The damping, as a share of the largest curvature, kept from one step to the next."""
+class Damping:
+    """A share of the largest curvature, kept from one step to the next."""
 
     def __init__(self) -> None:
         self.share = _FIRST_DAMPING
 
-    def advance(
-        self, point: Iterate, solve: Callable[[float], tuple[Array, Array]], scale: float
-    ) -> Iterate | None:
-        """The first step that lowers the cost, as the damping rises."""
+    def rising(self) -> Iterator[float]:
+        """The shares to try, until one lowers the cost."""
         share = self.share
         for retry in range(1, _RETRIES):
-            damping = share * scale
-            with suppress(np.linalg.LinAlgError):  # rounding, when the damping is very small
-                free, diagonals = solve(damping)
-                trial = point.moved(free, diagonals)
-                if (fall := point.cost - trial.cost) > 0:
-                    gain = fall / max(_expected_fall(point, free, diagonals, damping), fall)
-                    self.share = max(share * max(1 / 3, 1 - (2 * gain - 1) ** 3), _LEAST_DAMPING)
-                    return trial
+            yield share
             share *= 2**retry
-        return None
+
+    def accept(self, share: float, fall: float, expected: float) -> None:
+        gain = fall / max(expected, fall)
+        self.share = max(share * max(1 / 3, 1 - (2 * gain - 1) ** 3), _LEAST_DAMPING)
+
+
+def _advance(
+    point: Iterate, solve: Callable[[float], tuple[Array, Array]], scale: float, damping: Damping
+) -> Iterate | None:
+    """The first step that lowers the cost, as the damping rises."""
+    for share in damping.rising():
+        with suppress(np.linalg.LinAlgError):  # rounding, when the damping is very small
+            free, diagonals = solve(share * scale)
+            trial = point.moved(free, diagonals)
+            if (fall := point.cost - trial.cost) > 0:
+                damping.accept(share, fall, _expected_fall(point, free, diagonals, share * scale))
+                return trial
+    return None
 
 
 def _expected_fall(point: Iterate, free: Array, diagonals: Array, damping: float) -> float:
@@ -53,22 +61,26 @@ def _expected_fall(point: Iterate, free: Array, diagonals: Array, damping: float
     )
 
 
-def joint(slices: SliceSet, start: Array, monitor: Monitor) -> Iterator[Iterate]:
-    point: Iterate | None = Iterate.balanced(slices, SQUARE, start)
-    region = _TrustRegion()
+def joint(
+    slices: SliceSet, start: Array, monitor: Monitor, diagonals: Array | None
+) -> Iterator[Iterate]:
+    point: Iterate | None = Iterate.first(slices, SQUARE, start, diagonals)
+    damping = Damping()
     while point is not None:
         yield point
         equations = NormalEquations(point, monitor, exact=False, joint=True)
-        point = region.advance(point, equations.step, equations.largest_diagonal)
+        point = _advance(point, equations.step, equations.largest_diagonal, damping)
 
 
-def alternating(slices: SliceSet, start: Array, monitor: Monitor) -> Iterator[Iterate]:
-    point: Iterate | None = Iterate.balanced(slices, SQUARE, start)
-    for_free, for_diagonals = _TrustRegion(), _TrustRegion()
+def alternating(
+    slices: SliceSet, start: Array, monitor: Monitor, diagonals: Array | None
+) -> Iterator[Iterate]:
+    point: Iterate | None = Iterate.first(slices, SQUARE, start, diagonals)
+    for_free, for_diagonals = Damping(), Damping()
     while point is not None:
         yield point
         equations = NormalEquations(point, monitor, exact=False, joint=False)
-        moved = for_free.advance(point, equations.step, equations.largest_diagonal)
+        moved = _advance(point, equations.step, equations.largest_diagonal, for_free)
         point = moved or point
         solve = partial(diagonals_step, point)
-        point = for_diagonals.advance(point, solve, point.gram.max() ** 2) or moved
+        point = _advance(point, solve, point.gram.max() ** 2, for_diagonals) or moved

@@ -43,6 +43,28 @@ class NormalEquations:
         """The scale against which damping is large or small."""
         return float((self.slope**2 * np.diag(self.shared)).max() + self.point.gram.max() ** 2)
 
+    def frobenius_norm(self) -> float:
+        """Of the whole matrix, from its parts."""
+        span, slope, rank = self.span, self.slope, len(self.shared)
+        size = span.shape[1]
+        slopes = slope[:, :, None] * slope[:, None, :]
+        blocks = slopes * self.shared + self.bend[:, :, None] * np.eye(rank)
+        pairs = (span[:, :, None] * span[:, None, :]).reshape(len(span), -1).T
+        reach = (pairs @ slope**2).T.reshape(rank, size, size)
+        seen = (pairs @ (slopes * blocks).reshape(len(span), -1)).reshape(size, size, rank, rank)
+
+        def reached(rows: Array) -> Array:
+            stacked = rows.reshape(-1, size, rank).transpose(2, 0, 1) @ reach
+            return stacked.transpose(1, 2, 0).reshape(rows.shape)
+
+        within = reached(self.coupling)
+        total = np.vdot(blocks, blocks) + np.vdot(within, within.T)
+        total += 2 * np.vdot(seen.transpose(0, 2, 1, 3), self.coupling)
+        if self.cross is not None:
+            total += 2 * np.vdot(reached(self.cross), self.cross)
+            total += len(self.cross) * np.sum(self.point.gram**4)
+        return float(np.sqrt(abs(total)))
+
     def step(self, damping: float) -> tuple[Array, Array]:
         """The steps in B and in C. Raises LinAlgError if the damped Hessian is not positive."""
         point, rank = self.point, len(self.shared)

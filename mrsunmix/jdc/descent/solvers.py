@@ -6,35 +6,31 @@ from typing import Any
 
 import numpy as np
 
+from mrsunmix.jdc import operations
 from mrsunmix.jdc.descent import levenberg
 from mrsunmix.jdc.descent.alternating import SEARCH_EVERY, alternating_least_squares
 from mrsunmix.jdc.descent.conjugate import conjugate_gradients
-from mrsunmix.jdc.descent.newton import newton
+from mrsunmix.jdc.descent.newton import SHIFT_OPTION, newton
 from mrsunmix.jdc.descent.variables import EXPONENTIAL, SQUARE, Iterate, line_search, plane_search
+from mrsunmix.jdc.papers import EXPONENTIAL_PAPER, LINE_SEARCH_PAPER, Paper
 from mrsunmix.jdc.slices import SliceSet
 from mrsunmix.jdc.solver import Solver
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor, StopReason
 
-Descent = Callable[[SliceSet, Array, Monitor], Iterator[Iterate]]
-
-_EXPONENTIAL_PAPER = (
-    "Coloigner, Albera, Kachenoura, Noury and Senhadji, Semi-nonnegative joint diagonalization "
-    "by congruence and semi-nonnegative ICA, Signal Processing 105, 185-197 (2014), "
-    "doi:10.1016/j.sigpro.2014.05.017"
-)
-_LINE_SEARCH_PAPER = (
-    "Coloigner, Karfoul, Albera and Comon, Line search and trust region strategies for canonical "
-    "decomposition of semi-nonnegative semi-symmetric 3rd order tensors, Linear Algebra and its "
-    "Applications 450, 334-374 (2014), doi:10.1016/j.laa.2014.02.001"
-)
+Descent = Callable[..., Iterator[Iterate]]
 
 
 def _steps(
-    descent: Descent, slices: SliceSet, start: Array, monitor: Monitor
+    descent: Descent,
+    slices: SliceSet,
+    start: Array,
+    monitor: Monitor,
+    diagonals: Array | None = None,
+    **options: Any,
 ) -> Generator[tuple[Array, float], None, StopReason]:
     """A descent yields its start, then lower and lower points, and ends when it finds none."""
-    points = descent(slices, start, monitor)
+    points = descent(slices, start, monitor, diagonals, **options)
     first = point = next(points)
     for point in points:
         yield point.mixing, point.cost
@@ -74,14 +70,26 @@ _CONJUGATE = {
     "patience": 5,
     "seconds": _conjugate_seconds,
 }
+_SHIFTED = {"options": (SHIFT_OPTION,), "published": {"shift": "norm"}}
 
 
 def _entry(
-    name: str, label: str, summary: str, citation: str, descent: Descent, **settings: Any
+    name: str, label: str, how: str, paper: Paper, descent: Descent, **settings: Any
 ) -> Solver:
-    steps = partial(_steps, descent)
+    """All nine have one minimum, so a summary can promise only how it is reached."""
     return Solver(
-        name, label, summary, citation, steps, underdetermined=True, least_squares=True, **settings
+        name,
+        label,
+        f"For independent components: the same answer as Levenberg-Marquardt, {how}."
+        if how
+        else "For components with sharp peaks of their own, and the quickest of its family.",
+        paper.citation,
+        partial(_steps, descent),
+        paper,
+        takes_diagonals=True,
+        underdetermined=True,
+        least_squares=True,
+        **settings,
     )
 
 
@@ -89,73 +97,84 @@ DESCENT_SOLVERS = (
     _entry(
         "els-als-exp",
         "ELS-ALS, exponential",
-        "For components with sharp peaks, where some concentrations are exactly zero.",
-        _EXPONENTIAL_PAPER,
+        "found one entry at a time",
+        EXPONENTIAL_PAPER,
         partial(alternating_least_squares, variable=EXPONENTIAL),
+        operations=operations.els_als_exp,
         **_SWEEPING,
     ),
     _entry(
         "cg-exp",
         "Conjugate gradient, exponential",
-        "For independent components that are present in every mixture.",
-        _EXPONENTIAL_PAPER,
+        "in many cheap steps that slow down near zero",
+        EXPONENTIAL_PAPER,
         partial(conjugate_gradients, variable=EXPONENTIAL, search=plane_search),
+        operations=operations.cg_exp,
         **_CONJUGATE,
     ),
     _entry(
         "lm-sym",
         "Levenberg-Marquardt",
-        "The quickest of its family, and the best when concentrations rise and fall together.",
-        _LINE_SEARCH_PAPER,
+        "",
+        LINE_SEARCH_PAPER,
         levenberg.joint,
+        operations=operations.lm_sym,
         **_SECOND_ORDER,
     ),
     _entry(
         "els-als-square",
         "ELS-ALS, square",
-        "For comparison with the exponential ELS-ALS, which extrapolates differently.",
-        _EXPONENTIAL_PAPER,
+        "found one entry at a time with an exact search",
+        EXPONENTIAL_PAPER,
         partial(alternating_least_squares, variable=SQUARE),
+        operations=operations.els_als_exp,
         **_SWEEPING,
     ),
     _entry(
         "cg-1step",
         "Conjugate gradient, one step size",
-        "For independent components when each iteration must be as cheap as possible.",
-        _LINE_SEARCH_PAPER,
+        "in many cheap steps",
+        LINE_SEARCH_PAPER,
         partial(conjugate_gradients, variable=SQUARE, search=line_search),
+        operations=operations.cg_1step,
         **_CONJUGATE,
     ),
     _entry(
         "cg-2steps",
         "Conjugate gradient, two step sizes",
-        "For many independent components, where Newton steps grow costly.",
-        _LINE_SEARCH_PAPER,
+        "in many cheap steps with a step size for each factor",
+        LINE_SEARCH_PAPER,
         partial(conjugate_gradients, variable=SQUARE, search=plane_search),
+        operations=operations.cg_2steps,
         **_CONJUGATE,
     ),
     _entry(
         "a-lm-sym",
         "Levenberg-Marquardt, alternating",
-        "For noisy data whose components have clearly different concentration profiles.",
-        _LINE_SEARCH_PAPER,
+        "in more steps, one factor at a time",
+        LINE_SEARCH_PAPER,
         levenberg.alternating,
+        operations=operations.a_lm_sym,
         **_BLOCKWISE,
     ),
     _entry(
         "m-newton",
         "Modified Newton",
-        "For a few independent components, when the minimum is wanted to full precision.",
-        _LINE_SEARCH_PAPER,
+        "in dearer steps that use the exact curvature",
+        LINE_SEARCH_PAPER,
         partial(newton, joint=True),
+        operations=operations.m_newton,
         **_SECOND_ORDER,
+        **_SHIFTED,
     ),
     _entry(
         "a-m-newton",
         "Modified Newton, alternating",
-        "For a few independent components; takes more but simpler steps than modified Newton.",
-        _LINE_SEARCH_PAPER,
+        "by Newton steps on one factor at a time",
+        LINE_SEARCH_PAPER,
         partial(newton, joint=False),
+        operations=operations.a_m_newton,
         **_BLOCKWISE,
+        **_SHIFTED,
     ),
 )

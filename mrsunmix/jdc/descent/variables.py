@@ -59,12 +59,17 @@ class Iterate(SliceFit):
         self.free = free
 
     @classmethod
-    def balanced(cls, slices: SliceSet, variable: Substitution, start: Array) -> "Iterate":
+    def first(
+        cls, slices: SliceSet, variable: Substitution, start: Array, diagonals: Array | None
+    ) -> "Iterate":
         """The start, scaled so that the cost curves about equally along V and along C.
 
-        Scale is free in the model, but gradients and damping are not blind to it.
+        Scale is free in the model, but gradients and damping are not blind to it. A start that
+        comes with its `diagonals` is taken as it is.
         """
-        point = cls(slices, variable, variable.free(start))
+        point = cls(slices, variable, variable.free(start), diagonals)
+        if diagonals is not None:
+            return point
         for _ in range(3):
             squares = np.diag(point.gram)
             strengths = np.diag(point.overlap) * squares**2

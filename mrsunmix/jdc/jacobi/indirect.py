@@ -57,10 +57,24 @@ def _lower_triangle(state: Congruence, monitor: Monitor) -> None:
 
 
 def ffdiag_sweep(state: Congruence, monitor: Monitor) -> None:
-    """FFDIAG: V <- V (I + W)' for the hollow W that is best to first order; O(K P^3).
+    """FFDIAG: V <- V (I + W)' for the hollow W that is best to first order; O(K P^3)."""
+    update = _first_order_update(state)
+    update *= _LARGEST_UPDATE / max(float(np.linalg.norm(update)), _LARGEST_UPDATE)
+    state.reset(state.columns + state.columns @ update.T)
 
-    Each pair of entries W_ij, W_ji solves its own 2 x 2 system.
+
+def uwedge_sweep(state: Congruence, monitor: Monitor) -> None:
+    """U-WEDGE: a Gauss step fits the mixing I - W that is left in V' X_k V, and V is rid of it.
+
+    Near the answer this is FFDIAG's step, but it is inverted whole and never shortened. It is
+    blind to the scale of V, so balancing stands in for scaling by the first slice; O(K P^3).
     """
+    left_over = np.eye(len(state.columns)) - _first_order_update(state)
+    state.reset(state.columns @ np.linalg.pinv(left_over).T)
+
+
+def _first_order_update(state: Congruence) -> Array:
+    """Each pair of entries W_ij, W_ji solves its own 2 x 2 system."""
     diagonals = state.current.diagonal(axis1=1, axis2=2)
     overlap = diagonals.T @ diagonals
     pull = np.sum(state.current * diagonals[:, None, :], axis=0)
@@ -69,5 +83,4 @@ def ffdiag_sweep(state: Congruence, monitor: Monitor) -> None:
     determinant = (1 + 1e-12) * np.outer(squares, squares) - overlap**2 + 1e-100
     update = (overlap * pull.T - squares[:, None] * pull) / determinant
     np.fill_diagonal(update, 0)
-    update *= _LARGEST_UPDATE / max(float(np.linalg.norm(update)), _LARGEST_UPDATE)
-    state.reset(state.columns + state.columns @ update.T)
+    return update

@@ -4,11 +4,12 @@ They lower the sum over k of |off(A' inv(X_k) A)|^2 for a square A, by elementar
 right of B, at O(K P^4) a sweep. Each factor is first tried on A itself, as in LUJ1D and QRJ1D,
 and kept if no column changes sign part way. The cost reported is free of scale, and can rise.
 
-Departures from the paper:
+Departures from the paper, of which `compression` and `inverses` undo the first two:
 - The nonnegative compression keeps the P most different mixtures, after projection on the
-  signal subspace. The other rows of A follow from these, and are clipped at zero.
+  signal subspace.
 - The matrices inverted are the best conditioned of many combinations of the slices, weighted
   by how little their inverses amplify noise. Cumulant slices themselves can be singular.
+- The rows of A follow from the compressed ones, and are clipped at zero.
 - B is always the nonnegative root of A, and rows are balanced after every sweep.
 """
 
@@ -17,15 +18,16 @@ from collections.abc import Callable
 import numpy as np
 
 from mrsunmix.errors import UnmixError
+from mrsunmix.jdc.jacobi.compression import nn_comp, purest_rows
 from mrsunmix.jdc.jacobi.congruence import Congruence, givens, pairs
 from mrsunmix.jdc.jacobi.polynomials import best_angle, lowest_point, square_path
 from mrsunmix.jdc.objective import combine
 from mrsunmix.jdc.slices import SliceSet, leading_directions, principal_slices, unit_norm
 from mrsunmix.jdc.solver import Steps
 from mrsunmix.model.arrays import Array
+from mrsunmix.model.options import Option
 from mrsunmix.model.progress import Monitor
 from mrsunmix.numerics.polynomials import by_power
-from mrsunmix.numerics.projections import successive_projections
 
 PairStep = Callable[[Congruence, int, int], None]
 
@@ -33,16 +35,56 @@ _CANDIDATES = 256
 _KEPT_PER_COMPONENT = 4
 _SINGULAR = 1e-14
 
+COMPRESSION_OPTION = Option(
+    "compression",
+    "Compression",
+    "How the mixtures are cut down to as many as there are components: by keeping the most "
+    "different ones, or by the paper's nonnegative compression, NN-COMP.",
+    "choice",
+    "purest",
+    choices=("purest", "nn-comp"),
+    choice_labels=("Purest mixtures", "NN-COMP"),
+    advanced=True,
+)
+INVERSES_OPTION = Option(
+    "inverses",
+    "Invert",
+    "Well-conditioned combinations of the slices, or each slice as it is, as in the paper.",
+    "choice",
+    "combinations",
+    choices=("combinations", "slices"),
+    choice_labels=("Combinations", "Each slice"),
+    advanced=True,
+)
 
-def inverted_steps(first: PairStep, slices: SliceSet, start: Array, monitor: Monitor) -> Steps:
+
+def inverted_steps(
+    first: PairStep,
+    slices: SliceSet,
+    start: Array,
+    monitor: Monitor,
+    *,
+    compression: str = COMPRESSION_OPTION.default,
+    inverses: str = INVERSES_OPTION.default,
+) -> Steps:
     """`first` is `shear_pair` for JD+LU and `rotate_pair` for JD+QR."""
-    rank = start.shape[1]
+    count, rank = start.shape
     directions = leading_directions(slices.core, rank)
-    rows = successive_projections((slices.basis @ directions).T, rank)
+    if compression == "purest":
+        compress = purest_rows(slices.basis @ directions)
+    elif count == rank:
+        compress = np.eye(rank)
+    else:
+        whitening = slices.basis if slices.spreads is None else slices.basis / slices.spreads
+        compress = nn_comp(whitening @ directions, monitor)
     span = slices.lift(directions)
-    expand = np.linalg.inv(span[rows])
-    inverses = _weighted_inverses(directions.T @ slices.core @ directions, monitor)
-    state = Congruence(unit_norm(expand.T @ inverses @ expand), start[rows])
+    expand = np.linalg.inv(compress @ span)
+    if inverses == "slices":
+        matrices = _plain_inverses(slices.transformed(compress @ span @ directions.T))
+    else:
+        projected = directions.T @ slices.core @ directions
+        matrices = expand.T @ _weighted_inverses(projected, monitor) @ expand
+    state = Congruence(unit_norm(matrices), compress @ start)
     while True:
         state.balance()
         for i, j in pairs(rank, monitor):
@@ -103,6 +145,15 @@ def _try_unconstrained(state: Congruence, i: int, j: int, step: Array) -> bool:
     return True
 
 
+def _plain_inverses(slices: Array) -> Array:
+    """Slices that are singular, to rounding, are left out."""
+    values = np.abs(np.linalg.eigvalsh(slices))
+    invertible = values.min(axis=1) > _SINGULAR * values.max()
+    if not invertible.any():
+        raise _not_invertible(slices.shape[1])
+    return np.linalg.inv(slices[invertible])
+
+
 def _weighted_inverses(slices: Array, monitor: Monitor) -> Array:
     """Noise in a matrix reaches its inverse divided by the smallest eigenvalue squared."""
     rank = slices.shape[1]
@@ -113,8 +164,12 @@ def _weighted_inverses(slices: Array, monitor: Monitor) -> Array:
     monitor.check()
     kept = np.argsort(-smallest)[: _KEPT_PER_COMPONENT * rank]
     if smallest[kept].min() < _SINGULAR:
-        raise UnmixError(
-            f"The slices cannot be inverted at rank {rank}, which this method needs. Lower the "
-            "rank, or use acdc-lu."
-        )
+        raise _not_invertible(rank)
     return np.linalg.inv(candidates[kept]) * smallest[kept, None, None] ** 2
+
+
+def _not_invertible(rank: int) -> UnmixError:
+    return UnmixError(
+        f"The slices cannot be inverted at rank {rank}, which this method needs. Lower the rank, "
+        "or use acdc-lu."
+    )

@@ -1,7 +1,9 @@
 """The registry entries of the sweeping solvers."""
 
 from functools import partial
+from typing import Any
 
+from mrsunmix.jdc import operations
 from mrsunmix.jdc.jacobi.columns import acdc, acdc_lu
 from mrsunmix.jdc.jacobi.indirect import (
     Sweep,
@@ -9,8 +11,17 @@ from mrsunmix.jdc.jacobi.indirect import (
     lu_sweep,
     qr_sweep,
     unconstrained_steps,
+    uwedge_sweep,
 )
-from mrsunmix.jdc.jacobi.inverted import PairStep, inverted_steps, rotate_pair, shear_pair
+from mrsunmix.jdc.jacobi.inverted import (
+    COMPRESSION_OPTION,
+    INVERSES_OPTION,
+    PairStep,
+    inverted_steps,
+    rotate_pair,
+    shear_pair,
+)
+from mrsunmix.jdc.papers import ACDC_LU_PAPER, LU_QR_PAPER, Paper
 from mrsunmix.jdc.solver import Solver
 
 _AFSARI = (
@@ -19,36 +30,43 @@ _AFSARI = (
 )
 
 
-def _inverted(name: str, label: str, summary: str, first: PairStep) -> Solver:
+def _inverted(name: str, label: str, summary: str, first: PairStep, **settings: Any) -> Solver:
     return Solver(
         name,
         label,
         summary,
-        "Wang, Albera, Kachenoura, Shu and Senhadji, Canonical polyadic decomposition of "
-        "third-order semi-nonnegative semi-symmetric tensors using LU and QR matrix "
-        "factorizations, EURASIP Journal on Advances in Signal Processing 2014:150 (2014), "
-        "doi:10.1186/1687-6180-2014-150",
+        LU_QR_PAPER.citation,
         partial(inverted_steps, first),
+        LU_QR_PAPER,
+        options=(COMPRESSION_OPTION, INVERSES_OPTION),
+        published={"compression": "nn-comp", "inverses": "slices"},
+        objective="Off-diagonal part of the inverses",
         monotone=False,
         max_iter=200,
         tol=1e-5,
         patience=2,
         seconds=lambda mixtures, rank: rank**2 * (0.04 + 1e-6 * mixtures),
+        **settings,
     )
 
 
-def _indirect(name: str, label: str, summary: str, citation: str, sweep: Sweep) -> Solver:
+def _indirect(
+    name: str, label: str, summary: str, citation: str, sweep: Sweep, paper: Paper, **settings: Any
+) -> Solver:
     return Solver(
         name,
         label,
         summary,
         citation,
         partial(unconstrained_steps, sweep),
+        paper,
+        objective="Off-diagonal part",
         nonnegative=False,
         monotone=False,
         max_iter=500,
         patience=2,
         seconds=lambda mixtures, rank: 0.003 * rank**2 + 1e-7 * mixtures * rank**2,
+        **settings,
     )
 
 
@@ -56,12 +74,11 @@ JACOBI_SOLVERS = (
     Solver(
         "acdc-lu",
         "ACDC+LU",
-        "For independent components in a few noisy mixtures.",
-        "Wang, Albera, Kachenoura, Shu and Senhadji, Nonnegative joint diagonalization by "
-        "congruence based on LU matrix factorization, IEEE Signal Processing Letters 20(8), "
-        "807-810 (2013), "
-        "doi:10.1109/LSP.2013.2267797",
+        "For independent components: the cost of Levenberg-Marquardt, lowered by slow sweeps.",
+        ACDC_LU_PAPER.citation,
         acdc_lu,
+        ACDC_LU_PAPER,
+        operations=operations.acdc_lu,
         least_squares=True,
         starts=2,
         max_iter=300,
@@ -71,14 +88,16 @@ JACOBI_SOLVERS = (
     _inverted(
         "jd-lu",
         "JD+LU",
-        "For independent components in many mixtures, when a quick answer is wanted.",
+        "For independent components: works on inverted cumulants, and so has its own answer.",
         shear_pair,
+        operations=operations.jd_lu,
     ),
     _inverted(
         "jd-qr",
         "JD+QR",
         "A check on JD+LU, which reaches for the same answer with rotations.",
         rotate_pair,
+        operations=operations.jd_qr,
     ),
     Solver(
         "acdc",
@@ -89,6 +108,8 @@ JACOBI_SOLVERS = (
         "application in blind source separation, IEEE Transactions on Signal Processing 50(7), "
         "1545-1553 (2002)",
         acdc,
+        LU_QR_PAPER,
+        operations=operations.acdc,
         nonnegative=False,
         underdetermined=True,
         least_squares=True,
@@ -97,11 +118,21 @@ JACOBI_SOLVERS = (
     _indirect(
         "ffdiag",
         "FFDIAG",
-        "The quickest way to many independent components, if concentrations may be negative.",
+        "A baseline that takes a few cheap steps, and lets concentrations be negative.",
         "Ziehe, Laskov, Nolte and Müller, A fast algorithm for joint diagonalization with "
         "non-orthogonal transformations and its application to blind source separation, Journal "
         "of Machine Learning Research 5, 777-800 (2004)",
         ffdiag_sweep,
+        LU_QR_PAPER,
+    ),
+    _indirect(
+        "uwedge",
+        "U-WEDGE",
+        "A baseline that seeks the same answer as FFDIAG, with steps that are never shortened.",
+        "Tichavský and Yeredor, Fast approximate joint diagonalization incorporating weight "
+        "matrices, IEEE Transactions on Signal Processing 57(3), 878-891 (2009)",
+        uwedge_sweep,
+        ACDC_LU_PAPER,
     ),
     _indirect(
         "luj1d",
@@ -109,6 +140,8 @@ JACOBI_SOLVERS = (
         "The classical counterpart of JD+LU, for when concentrations may be negative.",
         _AFSARI,
         lu_sweep,
+        LU_QR_PAPER,
+        operations=operations.luj1d,
     ),
     _indirect(
         "qrj1d",
@@ -116,5 +149,7 @@ JACOBI_SOLVERS = (
         "The classical counterpart of JD+QR, for when concentrations may be negative.",
         _AFSARI,
         qr_sweep,
+        LU_QR_PAPER,
+        operations=operations.qrj1d,
     ),
 )

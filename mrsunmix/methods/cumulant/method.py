@@ -2,16 +2,19 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 from mrsunmix.errors import UnmixError
 from mrsunmix.jdc.cumulants import ORDERS
-from mrsunmix.jdc.multistart import diagonalise
+from mrsunmix.jdc.multistart import Attempt, diagonalise
 from mrsunmix.jdc.registry import SOLVERS
 from mrsunmix.jdc.solver import Solver
+from mrsunmix.jdc.starts import START_OPTION
 from mrsunmix.limits import MAX_CUMULANT_RANK
 from mrsunmix.methods.base import Family, Method, Problem, Solution, starts_option, stopping_options
 from mrsunmix.methods.cumulant.slices import DEFAULT_ORDERS, problem_slices
 from mrsunmix.methods.cumulant.spectra import may_be_clipped, nonnegative_factors, subspace_spectra
+from mrsunmix.model.convergence import Convergence
 from mrsunmix.model.options import Option
 from mrsunmix.model.trust import Caution
 
@@ -39,6 +42,17 @@ _WHITEN_OPTION = Option(
     True,
     advanced=True,
 )
+_WEIGHTS_OPTION = Option(
+    "order_weights",
+    "Order weights",
+    "With several orders: give each an equal say, or stack the cumulants as they are, as the "
+    "papers do. The data's units then decide which order counts.",
+    "choice",
+    "balanced",
+    choices=("balanced", "raw"),
+    choice_labels=("Balanced", "Raw"),
+    advanced=True,
+)
 _NONNEGATIVE_OPTION = Option(
     "nonnegative_spectra",
     "Nonnegative spectra",
@@ -54,21 +68,25 @@ def solve(
     problem: Problem,
     *,
     orders: Sequence[int],
+    order_weights: str,
     sharpen: bool,
     nonnegative_spectra: bool | None,
     starts: int,
     max_iter: int,
     tol: float,
+    start: str,
     whiten: bool = False,
+    **own: Any,
 ) -> Solution:
-    """With `whiten` and `sharpen` off, this is the semi-nonnegative ICA of the papers."""
+    """`own` are the solver's options. `methods.published` has the settings of the papers."""
     rank, count = problem.rank, len(problem.mixtures)
     if rank > count and 4 not in orders:
         raise UnmixError(
             f"Finding {rank} components in {count} mixtures needs cumulants of order 4. Add that "
             "order, or lower the rank."
         )
-    slices = problem_slices(problem, orders, whiten=whiten, sharpen=sharpen)
+    raw = order_weights == "raw" and len(orders) > 1
+    slices = problem_slices(problem, orders, whiten=whiten, sharpen=sharpen, raw=raw)
     traces = diagonalise(
         solver,
         slices,
@@ -79,6 +97,8 @@ def solve(
         max_iter=max_iter,
         tol=tol,
         first=None if problem.init is None else problem.subspace.concentrations_for(problem.init),
+        start=start,
+        **own,
     )
     start_spectra = tuple(subspace_spectra(problem, trace.state) for trace in traces)
     mixing, spectra = traces[0].state, start_spectra[0]
@@ -98,7 +118,31 @@ def solve(
         start_spectra=start_spectra,
         start_costs=tuple(float(trace.cost[-1]) for trace in traces),
         assumes_independence=True,
+        convergence=Convergence(
+            _objective(solver, orders, own, whitened=whiten, sharpened=sharpen, raw=raw),
+            traces[0].origin,
+            traces[0].seconds,
+            _operations(solver, traces[0], orders),
+        ),
     )
+
+
+def _objective(solver: Solver, orders: Sequence[int], own: dict[str, Any], **treated: bool) -> str:
+    """Names every setting that changes the cost."""
+    settings = [f"order {'+'.join(map(str, orders))}", *(word for word in treated if treated[word])]
+    if not solver.least_squares:
+        settings += own.values()
+    return f"{solver.objective} ({', '.join(settings)})"
+
+
+def _operations(solver: Solver, attempt: Attempt, orders: Sequence[int]) -> float:
+    """On the papers' array, which the solvers that need a square mixing compress to the rank."""
+    if solver.operations is None:
+        return float("nan")
+    count, rank = attempt.state.shape
+    size = count if solver.least_squares else rank
+    slices = sum(size ** (order - 2) for order in orders)
+    return float(len(attempt.cost) * solver.operations(size, slices, rank))
 
 
 def _cautions(rank: int, count: int, directions: int, orders: Sequence[int]) -> tuple[Caution, ...]:
@@ -127,7 +171,10 @@ def as_method(solver: Solver) -> Method:
         ORDERS_OPTION,
         *([_WHITEN_OPTION] if solver.supports_whiten else []),
         SHARPEN_OPTION,
+        _WEIGHTS_OPTION,
         _NONNEGATIVE_OPTION,
+        *solver.options,
+        START_OPTION,
         starts_option(solver.starts),
         *stopping_options(solver.max_iter, solver.tol),
     )

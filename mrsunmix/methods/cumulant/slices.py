@@ -22,8 +22,12 @@ def problem_slices(
     *,
     whiten: bool = True,
     sharpen: bool = True,
+    raw: bool = False,
 ) -> SliceSet:
-    """Slices of size at most `problem.rank`, at a cost of O(N P^4 + I P^2)."""
+    """Slices of size at most `problem.rank`, at a cost of O(N P^4 + I P^2).
+
+    With `raw`, each order keeps the weight that the data's units give it.
+    """
     subspace, monitor = problem.subspace.leading(problem.rank), problem.monitor
     largest = subspace.values[0]
     signals = subspace.values[:, None] / largest * subspace.right
@@ -36,7 +40,9 @@ def problem_slices(
         has_residual = problem.rank < min(subspace.shape)
         noise = max(subspace.noise(problem.rank) / largest, _ROUNDING) if has_residual else 0.0
         signals = sharpened(signals, shape, noise, degree, monitor)
-    return cumulant_slices(signals, subspace.left, orders, whiten, monitor)
+    return cumulant_slices(
+        signals, subspace.left, orders, whiten, monitor, largest if raw else None
+    )
 
 
 def _joined_across_gaps(signals: Array, axis: Array) -> Array:

@@ -18,6 +18,7 @@ from mrsunmix.methods.base import (
 )
 from mrsunmix.methods.nmf.factors import (
     NEGATIVE_INPUT,
+    NMF_START_OPTION,
     NonnegativeFactors,
     Steps,
     factorise,
@@ -63,9 +64,11 @@ def alternate(problem: Problem, update: Update, start: NonnegativeFactors) -> St
         spectra = update(spectra.T, gram, cross.T, problem.monitor).T
 
 
-def _solve(update: Update, problem: Problem, *, starts: int, max_iter: int, tol: float) -> Solution:
-    def begin(start: int, rng: np.random.Generator) -> Steps:
-        return alternate(problem, update, first_factors(problem, start, rng))
+def _solve(
+    update: Update, problem: Problem, *, start: str, starts: int, max_iter: int, tol: float
+) -> Solution:
+    def begin(number: int, rng: np.random.Generator) -> Steps:
+        return alternate(problem, update, first_factors(problem, number, rng, start == "random"))
 
     return factorise(problem, begin, starts=starts, max_iter=max_iter, tol=tol)
 
@@ -85,7 +88,7 @@ NMF_ANLS = Method(
     "Applications 30(2), 713-730 (2008), "
     "doi:10.1137/07069239X",
     solve=partial(_solve, least_squares_update),
-    options=(starts_option(1), *stopping_options(500, 1e-6)),
+    options=(NMF_START_OPTION, starts_option(1), *stopping_options(500, 1e-6)),
     negative_input=NEGATIVE_INPUT,
     nonnegative_spectra=True,
     cost_never_rises=True,
@@ -102,7 +105,7 @@ NMF_MU = Method(
     "Nature 401, 788-791 (1999), "
     "doi:10.1038/44565",
     solve=partial(_solve, multiplicative_update),
-    options=(starts_option(1), *stopping_options(3000, 1e-5)),
+    options=(NMF_START_OPTION, starts_option(1), *stopping_options(3000, 1e-5)),
     negative_input=NEGATIVE_INPUT,
     nonnegative_spectra=True,
     cost_never_rises=True,

@@ -8,6 +8,7 @@ import numpy as np
 from mrsunmix.errors import UnmixError
 from mrsunmix.methods.base import Problem, Solution
 from mrsunmix.model.arrays import Array
+from mrsunmix.model.options import Option
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.trust import Caution
 from mrsunmix.numerics.iteration import Trace, iterate, run_starts
@@ -24,6 +25,17 @@ NEGATIVE_INPUT = (
 _EXACT_FIT = 1e-13
 _NEGATIVE_SHARE = 0.01
 _OFF_ZERO = 1e-4
+
+NMF_START_OPTION = Option(
+    "start",
+    "Start from",
+    "A guess worked out from the data, or uniform random values as in the papers.",
+    "choice",
+    "data",
+    choices=("data", "random"),
+    choice_labels=("The data", "Random"),
+    advanced=True,
+)
 
 
 class NonnegativeFactors(NamedTuple):
@@ -61,12 +73,14 @@ def factorise(
     )
 
 
-def first_factors(problem: Problem, start: int, rng: np.random.Generator) -> NonnegativeFactors:
-    """Strictly positive factors on the data's scale: from the given spectra or the SVD first,
-    then at random."""
+def first_factors(
+    problem: Problem, start: int, rng: np.random.Generator, drawn: bool = False
+) -> NonnegativeFactors:
+    """Strictly positive factors on the data's scale: first from the given spectra or, unless
+    `drawn`, the SVD; then at random."""
     if start == 0 and problem.init is not None:
         return given_factors(problem, problem.init)
-    if start == 0:
+    if start == 0 and not drawn:
         return _split_singular_vectors(problem.subspace.leading(problem.rank))
     count, points = problem.mixtures.shape
     level = 2 * (problem.subspace.energy / (count * points)) ** 0.25 / np.sqrt(problem.rank)

@@ -7,8 +7,8 @@ touch zero, which picks one of the many factorisations that fit. The cost can ri
 
 Departures from the paper:
 - The barrier weight is negative, and the penalty stays when entries are held at zero.
-- A starts as points of the data, and is drawn again if the penalty erases a component. From
-  uniform random values, that happens in about one start in ten.
+- By default A starts as points of the data, and is drawn again if the penalty erases a
+  component. From the paper's uniform random values, that happens in about one start in ten.
 - By default lambda eases down to a value set by the weakest component and the noise.
 - The concentrations returned are refitted to the unscaled data, without the penalty.
 """
@@ -29,6 +29,7 @@ from mrsunmix.methods.base import (
 )
 from mrsunmix.methods.nmf.factors import (
     NEGATIVE_INPUT,
+    NMF_START_OPTION,
     NonnegativeFactors,
     Steps,
     factorise,
@@ -113,13 +114,20 @@ def barrier_solve(gram: Array, cross: Array) -> Array:
 
 
 def _steps(
-    data: _Scaled, penalty: float, last_penalty: float, start: int, rng: np.random.Generator
+    data: _Scaled,
+    penalty: float,
+    last_penalty: float,
+    start: int,
+    rng: np.random.Generator,
+    drawn: bool = False,
 ) -> Steps:
     if start == 0 and data.problem.init is not None:
-        first = given_factors(data.problem, data.problem.init).concentrations
+        mixing = data.weights * given_factors(data.problem, data.problem.init).concentrations
+    elif drawn:
+        mixing = rng.random((len(data.weights), data.problem.rank))
     else:
-        first = _spread_points(data.problem, rng if start else None)
-    mixing, redraws = data.weights * first, _REDRAWS
+        mixing = data.weights * _spread_points(data.problem, rng if start else None)
+    redraws = 0 if drawn else _REDRAWS
     while True:
         mixing = mixing / np.maximum(mixing.sum(axis=0), _SMALLEST_VALUE)
         spectra = data.spectra_for(mixing)
@@ -159,11 +167,17 @@ def _automatic_penalties(data: _Scaled) -> tuple[float, float]:
 
 
 def _solve(
-    problem: Problem, *, regularization: float | None, starts: int, max_iter: int, tol: float
+    problem: Problem,
+    *,
+    regularization: float | None,
+    start: str,
+    starts: int,
+    max_iter: int,
+    tol: float,
 ) -> Solution:
     data = _Scaled.of(problem)
     first, last = _automatic_penalties(data) if regularization is None else (regularization,) * 2
-    begin = partial(_steps, data, first, last)
+    begin = partial(_steps, data, first, last, drawn=start == "random")
     solution = factorise(problem, begin, starts=starts, max_iter=max_iter, tol=tol)
     concentrations = fit_concentrations(problem.mixtures, solution.spectra, problem.monitor)
     return replace(solution, concentrations=concentrations)
@@ -183,11 +197,12 @@ QP_NMF = Method(
     name="qp-nmf",
     label="NMF, quadratic programming",
     family=Family.NMF,
-    summary="For nonnegative spectra or images that overlap heavily or are mixed in like amounts.",
+    summary="For spectra or images that overlap heavily, as long as each falls to zero in places: "
+    "photographs need true blacks.",
     citation="Zdunek and Cichocki, Nonnegative matrix factorization with quadratic programming, "
     "Neurocomputing 71, 2309-2320 (2008)",
     solve=_solve,
-    options=(_REGULARIZATION, starts_option(2), *stopping_options(1500, 1e-6)),
+    options=(_REGULARIZATION, NMF_START_OPTION, starts_option(2), *stopping_options(1500, 1e-6)),
     negative_input=NEGATIVE_INPUT,
     nonnegative_spectra=True,
     takes_init=True,

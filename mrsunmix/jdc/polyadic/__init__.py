@@ -1,0 +1,1 @@
+"""Canonical polyadic fits of the slices that impose neither symmetry nor nonnegativity."""
