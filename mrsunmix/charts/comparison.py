@@ -6,16 +6,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from mrsunmix.charts.chart import INK, Axis, Chart, Key, Mark, Panel
-from mrsunmix.charts.colours import GREYS, scale_for
+from mrsunmix.charts.chart import INK, Axis, Band, Chart, Key, Mark, Panel
+from mrsunmix.charts.colours import ALERT, GREYS, scale_for
 from mrsunmix.charts.components import reference_of, scaled_to, similarity_to_reference
 from mrsunmix.charts.traces import SpectralMarks, image_panel, picture_step, step_note
-from mrsunmix.charts.words import closeness, spectral_axis
+from mrsunmix.charts.words import closeness, number, spectral_axis
 from mrsunmix.diagnostics.comparison import Comparison, Group, on_shared_points
+from mrsunmix.diagnostics.peak_differences import PeakDifference
 from mrsunmix.model.arrays import Array
+from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.project import Run
 
 _MOST_PICTURES = 96
+# The lowest cosine, and the largest difference at a peak, for each verdict.
+_VERDICTS = (("agree", 0.98, 0.1), ("differ a little", 0.9, 0.25))
+_LEAST_MARK = 0.006  # of the axis, to each side
 
 
 def comparison_chart(runs: Sequence[Run], colours: Sequence[str], comparison: Comparison) -> Chart:
@@ -34,7 +39,8 @@ def comparison_chart(runs: Sequence[Run], colours: Sequence[str], comparison: Co
     # Earlier lines are wider, so that they still show where later ones lie exactly over them.
     widths = dict(zip(drawn[::-1], np.linspace(1.2, 3.0, max(len(drawn), 3)), strict=False))
     key = [Key(runs[run].name, colours[run]) for run in drawn]
-    x, panels, referenced = spectral_axis(runs[leading].result.data), [], False
+    data = runs[leading].result.data
+    x, panels, referenced, marked = spectral_axis(data), [], False, False
     for group in groups:
         first, row = _first(runs, group)
         spectra = {
@@ -49,10 +55,14 @@ def comparison_chart(runs: Sequence[Run], colours: Sequence[str], comparison: Co
             run, referenced = next(iter(group.members)), True
             known = scaled_to(reference[1], spectra[run])
             marks.append(on_axes[run].dashed(known, INK, f"Reference {reference[0]}"))
-        component, detail = first.components[row], _agreement_text(group, len(drawn))
+        component, detail = first.components[row], _agreement_text(group, len(drawn), data)
+        if group.peak is not None and group.peak.share > _VERDICTS[0][2]:
+            marks.insert(0, _shaded(group.peak, data.axis, list(spectra.values())))
+            marked = True
         y = Axis("Signal, scaled alike")
         panels.append(Panel(tuple(marks), x, y, component.name, detail, component.colour))
     key += [Key("Reference", INK, "dashed")] * referenced
+    key += [Key("Peak that differs most", ALERT, "band")] * marked
     return Chart("comparison", "Runs compared", tuple(panels), tuple(key), " ".join(notes))
 
 
@@ -68,13 +78,28 @@ def _sizes(leading: Run, run: Run) -> Array:
     return np.where(sizes > 0, sizes, 1.0)
 
 
-def _agreement_text(group: Group, runs: int) -> str:
+def _shaded(peak: PeakDifference, axis: Array, spectra: list[Array]) -> Band:
+    reach = _LEAST_MARK * np.ptp(axis)
+    ends = np.clip(np.add(peak.extent, (-reach, reach)), axis.min(), axis.max())
+    values = np.real(np.concatenate(spectra))
+    return Band(ends, np.full(2, values.min()), np.full(2, values.max()), ALERT, 0.18)
+
+
+def _agreement_text(group: Group, runs: int, data: Dataset | None = None) -> str:
+    """The worse of two judgements: by the whole shape, and by the peak that differs most."""
     found = "" if len(group.members) == runs else f"in {len(group.members)} of {runs} runs"
     if math.isnan(group.agreement):
         return found
-    verdict = "agree" if group.agreement >= 0.98 else "differ"
-    verdict = "differ a little" if 0.9 <= group.agreement < 0.98 else verdict
-    return ", ".join(filter(None, (f"runs {verdict} ({closeness(group.agreement)})", found)))
+    share = group.peak.share if group.peak else 0.0
+    fitting = (word for word, low, high in _VERDICTS if group.agreement >= low and share <= high)
+    text = f"runs {next(fitting, 'differ')}"
+    if group.peak and data and share > _VERDICTS[0][2]:
+        units = "" if data.axis_units == "index" else data.axis_units
+        digits = 4 if abs(group.peak.position) >= 1000 else 3
+        text += f": by {share:.0%} at {number(group.peak.position, digits)} {units}".rstrip()
+    else:
+        text += f" ({closeness(group.agreement)})"
+    return ", ".join(filter(None, (text, found)))
 
 
 def _picture_grid(

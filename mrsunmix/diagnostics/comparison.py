@@ -1,6 +1,6 @@
 """Several runs side by side: which of their components correspond, and how each run scores.
 
-Costs are left out on purpose. Each method minimises a different quantity.
+Costs are left to `shared_cost`, since most methods minimise different quantities.
 """
 
 import math
@@ -13,12 +13,14 @@ from scipy.optimize import linear_sum_assignment
 
 from mrsunmix.diagnostics.matching import where_known
 from mrsunmix.diagnostics.measures import alpha, gamma, sir
+from mrsunmix.diagnostics.peak_differences import PeakDifference, peak_differences
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.result import Result
 from mrsunmix.numerics.pairing import cosines, pair_rows
 
 _MOST_POINTS = 4096  # enough to tell which components correspond, however large an image is
 _LEAST_OVERLAP = 3
+_SAME_COSINE, _SAME_PEAKS = 0.9995, 0.03
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,13 @@ def _shortened(found: Array, true: Array) -> tuple[Array, Array]:
 
 
 def on_shared_points(first: Result, second: Result) -> tuple[Array, Array] | None:
-    """Both runs' spectra where both have data, or None if they cannot be compared.
+    """Both runs' spectra where both have data, or None if they cannot be compared."""
+    moved = _moved_onto(first, second)
+    return None if moved is None else (first.spectra[:, moved[0]], moved[1])
+
+
+def _moved_onto(first: Result, second: Result) -> tuple[Array | slice, Array] | None:
+    """The points of the first run that the second has too, and the second's spectra there.
 
     Runs differ in their axes when the preparation was changed between them.
     """
@@ -86,7 +94,7 @@ def on_shared_points(first: Result, second: Result) -> tuple[Array, Array] | Non
     spread = (np.arange(_MOST_POINTS) * (math.sqrt(5) - 1) / 2 % 1 * count).astype(int)
     points = slice(None) if count <= _MOST_POINTS or not one.image_shape else spread
     if one.image_shape or np.array_equal(one.axis, other.axis):
-        return first.spectra[:, points], second.spectra[:, points]
+        return points, second.spectra[:, points]
     order = np.argsort(other.axis)
     axis = other.axis[order]
     if len(axis) < _LEAST_OVERLAP:
@@ -97,7 +105,7 @@ def on_shared_points(first: Result, second: Result) -> tuple[Array, Array] | Non
     if shared.sum() < _LEAST_OVERLAP:
         return None
     moved = [np.interp(one.axis[shared], axis, spectrum[order]) for spectrum in second.spectra]
-    return first.spectra[:, shared], np.array(moved)
+    return shared, np.array(moved)
 
 
 @dataclass(frozen=True)
@@ -105,21 +113,25 @@ class Group:
     """Components taken for the same one: `members` maps a run's index to its row.
 
     `agreement` is the lowest cosine between any two of them; NaN if there is only one.
+    `peak` is the one that differs most between them; images have none.
     """
 
     members: dict[int, int]
     agreement: float
+    peak: PeakDifference | None = None
 
 
 @dataclass(frozen=True)
 class Comparison:
     """`agreement` has, for each run, the mean cosine of its components to their partners.
 
-    Runs that share no points with the leading run are in no group.
+    Runs that share no points with the leading run are in no group. Runs with the same number in
+    `answers` reach one answer: every two of them agree on every component and every peak.
     """
 
     groups: tuple[Group, ...]
     agreement: tuple[float, ...]
+    answers: tuple[int, ...]
 
 
 def compare(results: Sequence[Result], leading: int = 0) -> Comparison:
@@ -149,13 +161,52 @@ def compare(results: Sequence[Result], leading: int = 0) -> Comparison:
         [cosine for link in links for pair, cosine in link.items() if run in pair]
         for run in range(len(results))
     )
+    peaks, shares = _peaks(results, leading, groups)
+    matched = np.zeros(shares.shape, dtype=int)
+    for link in links:
+        for (one, other), cosine in link.items():
+            matched[[one, other], [other, one]] += cosine >= _SAME_COSINE
+    ranks = [result.rank for result in results]
     return Comparison(
         tuple(
-            Group(group, min(link.values(), default=math.nan))
-            for group, link in zip(groups, links, strict=True)
+            Group(group, min(link.values(), default=math.nan), peak)
+            for group, link, peak in zip(groups, links, peaks, strict=True)
         ),
         tuple(sum(values) / len(values) if values else math.nan for values in own),
+        _answers((shares <= _SAME_PEAKS) & (matched == np.maximum.outer(ranks, ranks))),
     )
+
+
+def _peaks(
+    results: Sequence[Result], leading: int, groups: list[dict[int, int]]
+) -> tuple[list[PeakDifference | None], Array]:
+    """Each group's most different peak, and the largest difference between each two runs."""
+    first, largest = results[leading], np.zeros((len(results),) * 2)
+    if first.data.image_shape:
+        return [None] * len(groups), largest
+    spectra = {}
+    for run, result in enumerate(results):
+        if (moved := _moved_onto(first, result)) is not None:
+            spectra[run] = np.full((result.rank, len(first.data.axis)), np.nan)
+            spectra[run][:, moved[0]] = np.real(moved[1])
+    peaks = []
+    for group in groups:
+        rows = np.array([spectra[run][row] for run, row in group.items()])
+        sizes = np.linalg.norm(rows[:, np.isfinite(rows).all(axis=0)], axis=1, keepdims=True)
+        peak, shares = peak_differences(first.data.axis, rows / np.where(sizes > 0, sizes, 1))
+        among = np.ix_(list(group), list(group))
+        largest[among] = np.maximum(largest[among], shares)
+        peaks.append(peak if len(group) > 1 else None)
+    return peaks, largest
+
+
+def _answers(same: Array) -> tuple[int, ...]:
+    """Each run joins the first answer whose every run it matches."""
+    answers: list[int] = []
+    for run in range(len(same)):
+        unlike = {answer for other, answer in enumerate(answers) if not same[run, other]}
+        answers.append(min(set(range(run + 1)) - unlike))
+    return tuple(answers)
 
 
 def _join(

@@ -1,0 +1,62 @@
+"""Runs that share a cost, and how each brings it down: by iteration and by processor time."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mrsunmix.charts.chart import Axis, Chart, Curve, Key, Mark, Panel, Points
+from mrsunmix.charts.words import number
+from mrsunmix.diagnostics.shared_cost import sharing_a_cost
+from mrsunmix.model.project import Run
+from mrsunmix.preprocess.wording import counted
+
+_RESOLVED = 1e-9  # of the lowest cost; stopping rules leave more than this
+_ROUNDING = 1e-24
+_CLOCK_TICK = 1e-5
+
+
+def convergence_chart(runs: Sequence[Run], colours: Sequence[str]) -> Chart | None:
+    """A row for each cost that two or more runs share; None if there is none.
+
+    The height drawn is above the lowest that any of them reached, since the costs themselves
+    soon look equal.
+    """
+    sets = sharing_a_cost([run.result for run in runs])
+    if not sets:
+        return None
+    panels = [panel for each in sets for panel in _panels([(runs[a], colours[a]) for a in each])]
+    drawn = sorted(at for each in sets for at in each)
+    notes = ["A dot marks where a run stopped."]
+    if left_out := len(runs) - len(drawn):
+        notes.append(f"Left out: {counted(left_out, 'run')} with a cost that no other shares.")
+    key = tuple(Key(runs[at].name, colours[at]) for at in drawn)
+    return Chart("convergence", "Convergence", tuple(panels), key, " ".join(notes), 2, False)
+
+
+def _panels(runs: list[tuple[Run, str]]) -> tuple[Panel, Panel]:
+    lowest = min(float(run.result.cost.min()) for run, _ in runs)
+    by_iteration: list[Mark] = []
+    by_time: list[Mark] = []
+    starts, objective = set(), ""
+    for run, colour in runs:
+        cost, record = run.result.cost, run.result.convergence
+        assert record is not None
+        starts.add(record.start)
+        objective = record.objective
+        heights = np.maximum(cost - lowest, max(_RESOLVED * lowest, _ROUNDING))
+        iterations, seconds = np.arange(1.0, len(cost) + 1), np.maximum(record.seconds, _CLOCK_TICK)
+        for marks, x in ((by_iteration, iterations), (by_time, seconds)):
+            marks.append(Curve(x, heights, colour, run.name))
+            marks.append(Points(x[-1:], heights[-1:], colour, run.name))
+    start = f"All from {starts.pop()}" if len(starts) == 1 else "Not from the same start"
+    y = Axis("Cost above the lowest", log=True)
+    return (
+        Panel(tuple(by_iteration), Axis("Iteration", log=True), y, objective),
+        Panel(
+            tuple(by_time),
+            Axis("Processor seconds", log=True),
+            y,
+            start,
+            f"lowest cost {number(lowest)}",
+        ),
+    )
