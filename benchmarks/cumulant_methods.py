@@ -10,8 +10,9 @@ from mrsunmix.jdc.descent.solvers import DESCENT_SOLVERS
 from mrsunmix.numerics.pairing import mean_distance
 from mrsunmix.simulate.samples import SAMPLES
 
+BLIND_SAMPLES = ("metabolites", "raman", "images", "brain-mrsi")
 SETTINGS = {
-    "as published": {"whiten": False, "sharpen": False},
+    "neither": {"whiten": False, "sharpen": False},
     "whiten": {"sharpen": False},
     "whiten and sharpen": {},
 }
@@ -31,9 +32,9 @@ def main() -> None:
     for solver in DESCENT_SOLVERS:
         error, seconds = measure("metabolites", solver.name)
         print(f"{solver.name:20}{error:12.4f}{seconds:8.2f} s")
-    print(f"\n{'lm-sym':20}" + "".join(f"{sample:>12}" for sample in SAMPLES))
+    print(f"\n{'lm-sym':20}" + "".join(f"{sample:>12}" for sample in BLIND_SAMPLES))
     for label, options in SETTINGS.items():
-        errors = (measure(sample, "lm-sym", **options)[0] for sample in SAMPLES)
+        errors = (measure(sample, "lm-sym", **options)[0] for sample in BLIND_SAMPLES)
         print(f"{label:20}" + "".join(f"{error:12.4f}" for error in errors))
 
 

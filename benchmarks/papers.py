@@ -1,57 +1,65 @@
-"""The papers' main experiments, as Markdown tables with the published figures in brackets.
+"""The papers' experiments, as Markdown tables with the published figures in brackets.
 
-python -m benchmarks.papers [--trials 10] [--faces FOLDER] [--plots FOLDER] [--only NAME ...]
+python -m benchmarks.papers [--trials N] [--faces FILE] [--plot FILE] [--only NAME ...]
 """
 
 import argparse
 import sys
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
+import mrsunmix
 from benchmarks import papers_slices as slices
 from benchmarks import papers_sources as sources
-from benchmarks.papers_tables import save_plot
+from benchmarks.papers_tables import Table, save_plot
 
+# Each with its number of trials.
 EXPERIMENTS = {
-    "noise": lambda args: [
-        slices.against_noise(args.trials),
-        slices.square_against_noise(args.trials),
-    ],
-    "collinearity": lambda args: [
-        slices.against_collinearity(args.trials),
-        slices.against_size(args.trials),
-    ],
-    "mixtures": lambda args: [sources.against_mixtures(args.trials)],
-    "metabolites": lambda args: [sources.metabolites(rank, args.trials) for rank in (2, 3)],
-    "faces": lambda args: [sources.faces(args.faces, args.pairs)],
-    "hilbert": lambda args: [sources.hilbert(args.starts)],
+    "exponential": (slices.exponential, 10),
+    "metabolites": (sources.metabolites, 10),
+    "line-search": (slices.line_search, 6),
+    "high-rank": (slices.high_rank, 2),
+    "acdc-lu": (slices.acdc_lu, 40),
+    "lu-qr": (slices.lu_qr, 10),
+    "non-square": (sources.non_square, 12),
+    "wang-metabolites": (sources.wang_metabolites, 15),
+    "hilbert": (sources.hilbert, 20),
 }
-PLOTTED = ("noise", "collinearity", "mixtures")
+ON_FACES: dict[str, tuple[Callable[..., list[Table]], int]] = {
+    "face-pairs": (sources.face_pairs, 780),
+    "face-pairs-slow": (partial(sources.face_pairs, methods=sources.SLOW_ON_FACES), 10),
+    "six-faces": (sources.six_faces, 6),
+}
 
 
 def main() -> None:
-    args = _arguments()
+    args, tables = _arguments(), list[Table]()
+    experiments = dict(EXPERIMENTS)
+    if args.faces:
+        faces = mrsunmix.load(args.faces)
+        experiments |= {name: (partial(run, faces), n) for name, (run, n) in ON_FACES.items()}
     for name in args.only:
-        if name == "faces" and args.faces is None:
-            print("faces: skipped, since --faces names no folder", file=sys.stderr)
+        if name not in experiments:
+            print(f"{name}: skipped, since --faces names no images", file=sys.stderr)
             continue
-        began = time.process_time()
-        tables = EXPERIMENTS[name](args)
-        print("\n".join(table.markdown() for table in tables), flush=True)
+        began, (run, trials) = time.process_time(), experiments[name]
+        own = run(args.trials or trials)
+        print("\n".join(table.markdown() for table in own), flush=True)
         print(f"{name}: {time.process_time() - began:.0f} processor seconds\n", file=sys.stderr)
-        if args.plots and name in PLOTTED:
-            args.plots.mkdir(parents=True, exist_ok=True)
-            save_plot(tables, args.plots / f"papers-{name}.png")
+        tables += own
+    if args.plot:
+        save_plot([table for table in tables if len(table.columns) > 2], args.plot)
 
 
 def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--trials", type=count, default=10, help="the papers use 200 or 500")
-    parser.add_argument("--starts", type=count, default=100, help="for the Hilbert test")
-    parser.add_argument("--faces", type=Path, help="a folder of images of one size")
-    parser.add_argument("--pairs", type=count, help="how many pairs of faces (default: all)")
-    parser.add_argument("--plots", type=Path, help="a folder for the plots")
-    parser.add_argument("--only", nargs="+", choices=EXPERIMENTS, default=list(EXPERIMENTS))
+    names = [*EXPERIMENTS, *ON_FACES]
+    parser.add_argument("--trials", type=count, help="the papers use 200 or 500")
+    parser.add_argument("--faces", type=Path, help="a file or folder of images of one size")
+    parser.add_argument("--plot", type=Path, help="a PNG file for the plots")
+    parser.add_argument("--only", nargs="+", choices=names, default=names)
     return parser.parse_args()
 
 

@@ -1,102 +1,246 @@
-"""The papers' experiments on synthetic slices. Each method runs once, from its own start."""
+"""The papers' experiments on synthetic slices. In a trial, all the solvers share one start."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
-from tensorly.decomposition import parafac
 
-import mrsunmix
-from benchmarks.papers_tables import Random, Table, mean_errors
+from benchmarks.papers_tables import Outcome, Random, Table, repeated
 from mrsunmix.diagnostics.measures import alpha
+from mrsunmix.jdc.multistart import Attempt, diagonalise
+from mrsunmix.jdc.objective import SliceFit
+from mrsunmix.jdc.papers import (
+    ACDC_LU_PAPER,
+    EXPONENTIAL_PAPER,
+    LINE_SEARCH_PAPER,
+    LU_QR_PAPER,
+    Paper,
+)
+from mrsunmix.jdc.registry import SOLVERS
+from mrsunmix.jdc.slices import SliceSet, principal_slices, unit_norm
 from mrsunmix.model.arrays import Array
+from mrsunmix.model.progress import UNWATCHED
+from mrsunmix.numerics.pairing import pair_rows
 
-BASELINE = "tensorly"
-_BOTH_FACTORS = "mean α of A and C"
+Planted = tuple[Array, Array, Array]  # noisy slices, their mixing and their diagonals
 
-# Coloigner, Karfoul, Albera and Comon, Table 3; the baseline there is ELS-ALS.
+_BOTH_FACTORS = "α of A and C"
+_ABERRANT = 0.2
+_FIRST_ORDER = ("cg-1step", "cg-2steps", "els-als")
+
+# Coloigner, Karfoul, Albera and Comon, Tables 3 and 2.
 _BY_SIZE = {
-    "cg-1step": (2e-2, 7.8e-3, 5e-4),
-    "cg-2steps": (5e-4, 2.4e-4, 2.9e-4),
-    "lm-sym": (6e-4, 2e-4, 2e-4),
-    "a-lm-sym": (1.8e-5, 9.3e-7, 1.3e-7),
-    "m-newton": (6.4e-2, 5.4e-2, 5.4e-2),
-    "a-m-newton": (2.1e-2, 6.2e-3, 4.3e-3),
-    BASELINE: (9.1e-4, 3.3e-5, 1.5e-7),
+    "cg-1step": (2e-2, 7.8e-3),
+    "cg-2steps": (5e-4, 2.4e-4),
+    "lm-sym": (6e-4, 2e-4),
+    "a-lm-sym": (1.8e-5, 9.3e-7),
+    "m-newton": (6.4e-2, 5.4e-2),
+    "a-m-newton": (2.1e-2, 6.2e-3),
+    "els-als": (9.1e-4, 3.3e-5),
+    "lm": (0.10, 0.041),
+}
+_BY_RANK = {
+    20: {**dict.fromkeys(LINE_SEARCH_PAPER.compared, 1.7e-3), "lm": 2.3e-3, "m-newton": 4.1e-3},
+    50: {"cg-1step": 0.023, "cg-2steps": 0.023, "els-als": 0.031},
 }
 
 
-def against_noise(trials: int) -> Table:
-    def trial(snr_db: float, rng: Random) -> dict[str, float]:
-        mixing, other = np.exp(rng.standard_normal((2, 5, 3)))
-        diagonals, others = rng.standard_normal((2, 5, 3))
-        slices = _noisy(_slices(mixing, diagonals), _slices(other, others), snr_db)
-        methods = ("els-als-exp", "cg-exp", "els-als-square", "acdc", BASELINE)
-        return _errors(methods, slices, mixing, diagonals)
-
-    levels = (0, 20, 40, 60)
-    errors = mean_errors(trial, levels, trials)
-    return Table("5 × 5 × 5, rank 3", _BOTH_FACTORS, "SNR (dB)", levels, errors)
+def solve(
+    name: str, slices: SliceSet, rank: int, paper: Paper, seed: int, **changes: Any
+) -> Attempt:
+    """The best attempt of a solver under the conditions of `paper`."""
+    solver = SOLVERS[name]
+    rules = {"start": paper.start, "starts": 1, "max_iter": paper.max_iter, "tol": paper.tol}
+    settings = {**rules, **solver.published, **changes}
+    return diagonalise(solver, slices, rank, UNWATCHED, seed=seed, **settings)[0]
 
 
-def against_collinearity(trials: int) -> Table:
-    def trial(beta: float, rng: Random) -> dict[str, float]:
-        methods = ("els-als-exp", "cg-exp", "cg-2steps", "lm-sym", "acdc", BASELINE)
-        return _errors(methods, *_bottlenecks(10, beta, rng))
-
-    betas = (0.1, 0.2, 0.4, 0.8)
-    errors = mean_errors(trial, betas, trials)
-    return Table("10 × 10 × 10, rank 4, 60 dB", _BOTH_FACTORS, "β", betas, errors)
+def mean_sine(truth: Array, found: Array) -> float:
+    """The measure D of Wang and others (2013), equation 14, for true columns of unit length."""
+    return float(np.mean(np.sqrt(1 - pair_rows(truth.T, found.T)[2] ** 2)))
 
 
-def against_size(trials: int) -> Table:
-    def trial(size: float, rng: Random) -> dict[str, float]:
-        return _errors(tuple(_BY_SIZE), *_bottlenecks(int(size), 0.8, rng))
+def _table(
+    paper: Paper,
+    title: str,
+    varied: str,
+    columns: Sequence[float],
+    plant: Callable[[Any, Random], Planted],
+    trials: int,
+    *,
+    published: dict[str, Any] | None = None,
+    methods: Sequence[str] = (),
+    compressed: bool = False,
+    **changes: Any,
+) -> Table:
+    """If `compressed`, the solvers get as many combinations of the slices as the rank."""
+    measure = {ACDC_LU_PAPER: "D of A", LU_QR_PAPER: "α of A"}.get(paper, _BOTH_FACTORS)
 
-    sizes = (10, 20, 50)
-    errors = mean_errors(trial, sizes, trials)
-    return Table("I × I × I, rank 4, β = 0.8, 60 dB", _BOTH_FACTORS, "I", sizes, errors, _BY_SIZE)
+    def trial(column: float, rng: Random) -> dict[str, Outcome]:
+        stack, mixing, diagonals = plant(column, rng)
+        rank, seed, outcomes = mixing.shape[1], int(rng.integers(2**31)), {}
+        whole = SliceSet.dense(stack)
+        slices = SliceSet.dense(principal_slices(stack, rank)) if compressed else whole
+        for name in methods or paper.compared:
+            run = solve(name, slices, rank, paper, seed, **changes)
+            error = (mean_sine if paper is ACDC_LU_PAPER else alpha)(mixing, run.state)
+            if measure == _BOTH_FACTORS:
+                error = (error + alpha(diagonals, SliceFit(whole, run.state).diagonals)) / 2
+            outcomes[name] = Outcome(error, len(run.cost), run.seconds[-1])
+        return outcomes
 
-
-def square_against_noise(trials: int) -> Table:
-    def trial(snr_db: float, rng: Random) -> dict[str, float]:
-        mixing = rng.random((5, 5))
-        clean = _slices(mixing, rng.normal(1, 0.5, (15, 5)))
-        noise = _slices(rng.standard_normal((5, 5)), rng.standard_normal((15, 5)))
-        methods = ("jd-lu", "jd-qr", "acdc-lu", "acdc", "ffdiag", "luj1d", "qrj1d")
-        return _errors(methods, _noisy(clean, noise, snr_db), mixing)
-
-    levels = (0, 10, 25, 50)
-    errors = mean_errors(trial, levels, trials)
-    return Table("5 × 5 × 15, rank 5", "mean α of A", "SNR (dB)", levels, errors)
+    aberrant = _ABERRANT if paper is LINE_SEARCH_PAPER else np.inf
+    outcomes = repeated(trial, columns, trials)
+    return Table(title, measure, varied, columns, outcomes, published or {}, aberrant)
 
 
 def _slices(mixing: Array, diagonals: Array) -> Array:
     return mixing * diagonals[:, None, :] @ mixing.T
 
 
-def _noisy(clean: Array, noise: Array, snr_db: float) -> Array:
-    return clean / np.linalg.norm(clean) + 10 ** (-snr_db / 20) * noise / np.linalg.norm(noise)
+def _noisy(mixing: Array, diagonals: Array, noise: Array, snr_db: float, rng: Random) -> Planted:
+    """The noise is itself an array of the model, with the mixing `noise`."""
+    other = _slices(noise, rng.standard_normal(diagonals.shape))
+    stack = unit_norm(_slices(mixing, diagonals)) + 10 ** (-snr_db / 20) * unit_norm(other)
+    return stack, mixing, diagonals
 
 
-def _bottlenecks(size: int, beta: float, rng: Random) -> tuple[Array, Array, Array]:
+def _bottlenecks(size: int, beta: float, snr_db: float, rng: Random) -> Planted:
     mixing, diagonals = rng.random((size, 4)), rng.standard_normal((size, 4))
     mixing[:, 1::2] = mixing[:, ::2] + beta * mixing[:, 1::2]
-    noise = _slices(rng.standard_normal((size, 4)) ** 2, rng.standard_normal((size, 4)))
-    return _noisy(_slices(mixing, diagonals), noise, 60), mixing, diagonals
+    return _noisy(mixing, diagonals, rng.standard_normal((size, 4)) ** 2, snr_db, rng)
 
 
-def _errors(methods: Sequence[str], slices: Array, *truth: Array) -> dict[str, float]:
-    """The mean distance over the factors in `truth`: the mixing, and perhaps the diagonals."""
-    rank = truth[0].shape[1]
-    return {
-        method: float(np.mean(list(map(alpha, truth, _factors(method, slices, rank)))))
-        for method in methods
-    }
+def _squares(size: int, rank: int, snr_db: float, rng: Random) -> Planted:
+    mixing, noise = rng.standard_normal((2, size, rank)) ** 2
+    return _noisy(mixing, rng.standard_normal((size, rank)), noise, snr_db, rng)
 
 
-def _factors(method: str, slices: Array, rank: int) -> tuple[Array, Array]:
-    if method == BASELINE:
-        found = parafac(slices, rank, n_iter_max=2000, tol=1e-10, linesearch=True, random_state=0)
-        return found.factors[1], found.factors[0]
-    fit = mrsunmix.joint_diagonalize(slices, rank, method, starts=1)
-    return fit.mixing, fit.diagonals
+def exponential(trials: int) -> list[Table]:
+    """Figures 1 and 2. The paper scales each slice, and does not say how many starts it takes."""
+
+    def lognormal(snr_db: float, rng: Random) -> Planted:
+        mixings, diagonals = np.exp(rng.standard_normal((2, 5, 3))), rng.standard_normal((2, 5, 3))
+        clean, noise = map(_slices, mixings, diagonals)
+        sizes = np.linalg.norm([clean, noise], axis=(2, 3), keepdims=True)
+        stack = clean / sizes[0] + 10 ** (-snr_db / 20) * noise / sizes[1]
+        return stack, mixings[0], diagonals[0] / sizes[0, :, 0]
+
+    def collinear(beta: float, rng: Random) -> Planted:
+        return _bottlenecks(10, beta, 60, rng)
+
+    table = partial(_table, EXPONENTIAL_PAPER, trials=trials)
+    return [
+        table("[1] 5 × 5 × 5, rank 3", "SNR (dB)", (0, 30, 60), lognormal),
+        table("[1] 10 × 10 × 10, rank 4, 60 dB", "β", (0.2, 0.8), collinear),
+    ]
+
+
+def line_search(trials: int) -> list[Table]:
+    """Figures 1 and 3, and Tables 3 and 4."""
+    table = partial(_table, LINE_SEARCH_PAPER, trials=trials)
+    return [
+        table(
+            "[2] 6 × 6 × 6, rank 4, β = 0.4",
+            "SNR (dB)",
+            (30, 60),
+            lambda snr_db, rng: _bottlenecks(6, 0.4, snr_db, rng),
+        ),
+        table(
+            "[2] 10 × 10 × 10, rank 4, 60 dB",
+            "β",
+            (0.1,),
+            lambda beta, rng: _bottlenecks(10, beta, 60, rng),
+        ),
+        table(
+            "[2] I × I × I, rank 4, β = 0.8, 60 dB",
+            "I",
+            (10, 20),
+            lambda size, rng: _bottlenecks(size, 0.8, 60, rng),
+            published=_BY_SIZE,
+            compressed=True,
+        ),
+    ]
+
+
+def high_rank(trials: int) -> list[Table]:
+    """Table 2 and Figure 2, with fewer iterations, and only the solvers whose steps are cheap."""
+    table = partial(_table, LINE_SEARCH_PAPER, trials=trials, compressed=True, tol=1e-8)
+    second_order = ("lm-sym", "a-lm-sym", "lm")
+    return [
+        *(
+            table(
+                "[2] 50 × 50 × 50, 10 dB",
+                "Rank",
+                (rank,),
+                lambda rank, rng: _squares(50, rank, 10, rng),
+                published={name: [value] for name, value in _BY_RANK[rank].items()},
+                methods=methods,
+                max_iter=limit,
+            )
+            for rank, methods, limit in (
+                (20, _FIRST_ORDER, 500),
+                (20, second_order, 60),
+                (50, _FIRST_ORDER, 500),
+            )
+        ),
+        table(
+            "[2] 100 × 100 × 100, rank 25",
+            "SNR (dB)",
+            (10,),
+            lambda snr_db, rng: _squares(100, 25, snr_db, rng),
+            methods=_FIRST_ORDER,
+            max_iter=300,
+        ),
+    ]
+
+
+def acdc_lu(trials: int) -> list[Table]:
+    """Figures 1 and 2."""
+
+    def planted(snr_db: float, count: int, rng: Random) -> Planted:
+        mixing, diagonals = rng.standard_normal((3, 3)) ** 2, rng.standard_normal((count, 3))
+        clean, roots = _slices(mixing, diagonals), rng.standard_normal((count, 3, 3))
+        noise = roots @ roots.transpose(0, 2, 1)
+        sizes = np.linalg.norm([clean, noise], axis=(2, 3), keepdims=True)
+        return clean + 10 ** (-snr_db / 20) * sizes[0] / sizes[1] * noise, mixing, diagonals
+
+    table = partial(_table, ACDC_LU_PAPER, trials=trials)
+    return [
+        table("[3] 3 × 3 × 5", "SNR (dB)", (0, 10, 30), lambda db, rng: planted(db, 5, rng)),
+        table("[3] 3 × 3 × K, 5 dB", "K", (3, 30), lambda count, rng: planted(5, count, rng)),
+    ]
+
+
+def _uniform(
+    rng: Random, snr_db: float = 10, count: int = 15, angle: float = 0, condition: float = 0
+) -> Planted:
+    """`angle`, in degrees, is between the columns of D. `condition` is that of its first row."""
+    mixing, noise = rng.random((5, 5)), rng.standard_normal((5, 5))
+    diagonals = rng.normal(1, 0.5, (count, 5))
+    if angle:
+        cosine = np.cos(np.radians(angle))
+        diagonals = (
+            np.linalg.qr(diagonals)[0] @ np.linalg.cholesky(cosine + (1 - cosine) * np.eye(5)).T
+        )
+    if condition:
+        diagonals[0] = np.abs(diagonals[0]).max() * np.geomspace(1, 1 / condition, 5)
+    return _noisy(mixing, diagonals, noise, snr_db, rng)
+
+
+def lu_qr(trials: int) -> list[Table]:
+    """Figures 1 to 6; the first table serves for convergence too."""
+
+    def table(title: str, varied: str, keyword: str, columns: Sequence[float]) -> Table:
+        def plant(value: Any, rng: Random) -> Planted:
+            return _uniform(rng, **{keyword: value})
+
+        return _table(LU_QR_PAPER, f"[4] {title}", varied, columns, plant, trials)
+
+    return [
+        table("5 × 5 × 15", "SNR (dB)", "snr_db", (-5, 10, 25, 50)),
+        table("5 × 5 × K, 10 dB", "K", "count", (3, 55)),
+        table("5 × 5 × 15, 10 dB", "Angle in D (degrees)", "angle", (15, 90)),
+        table("5 × 5 × 15, 10 dB", "Condition number", "condition", (1, 1000)),
+    ]

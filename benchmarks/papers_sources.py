@@ -1,17 +1,22 @@
 """The papers' experiments on mixed signals: metabolites, faces and the Hilbert test."""
 
-from collections.abc import Iterable
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from itertools import combinations
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PIL import Image
 
-from benchmarks.papers_tables import Random, Table, mean_errors
+from benchmarks.papers_slices import mean_sine, solve
+from benchmarks.papers_tables import Outcome, Random, Table, repeated
 from benchmarks.scenarios import with_noise
 from mrsunmix.diagnostics.measures import alpha, gamma, sir
-from mrsunmix.methods.base import Problem, Solution
+from mrsunmix.jdc.cumulants import cumulant
+from mrsunmix.jdc.papers import LU_QR_PAPER
+from mrsunmix.jdc.slices import SliceSet
+from mrsunmix.methods.base import Problem
+from mrsunmix.methods.published import published_options
 from mrsunmix.methods.registry import METHODS
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
@@ -19,8 +24,12 @@ from mrsunmix.model.options import resolve_options
 from mrsunmix.model.progress import UNWATCHED
 from mrsunmix.numerics.subspace import signal_subspace
 
-AS_PUBLISHED = {"whiten": False, "sharpen": False}
-WITH_DEFAULTS = "lm-sym, defaults"
+# A row's label starts with its method, and its options replace the published ones.
+Rows = Mapping[str, Mapping[str, Any]]
+Measure = Callable[[Array, Array], float]
+
+DEFAULTS = "lm-sym, defaults"
+UNSEPARATED = "unseparated"
 
 _LINES = (  # ppm: protons, for choline, myo-inositol and NAA
     {3.185: 9, 3.50: 2, 4.05: 2},
@@ -61,105 +70,170 @@ _FACES = {
     "lm-sym": 0.036,
     "a-lm-sym": 0.036,
 }
+# Wang and others (2013), Table I, for the sources.
+_TEN_MIXTURES = {"acdc-lu": 0.0330, "com2": 0.1521, "sobi": 0.4226, "nmf-anls": 0.0794}
+_QUICK = ("sobi", "com2", "jade", "fastica", "lm-sym")
+SLOW_ON_FACES = ("nmf-anls", "els-als-exp", "cg-exp", "cg-2steps", "a-lm-sym", "lm-sym")
+_EJADE = {"jade": {"orders": (3, 4)}}
 
 
-def metabolites(rank: int, trials: int) -> Table:
-    """Lines are half Lorentzian and half Gaussian; the paper does not give its own widths."""
-    ppm = np.linspace(4.5, 0.5, 2500)
+def _spectra(rank: int, points: int) -> Array:
+    """Lines are half Lorentzian and half Gaussian; the papers do not give their own widths."""
+    ppm = np.linspace(4.5, 0.5, points)
 
     def spectrum(lines: dict[float, int]) -> Array:
         squares = ((ppm - np.array(list(lines))[:, None]) / 0.025) ** 2
         total = np.array(list(lines.values())) @ (1 / (1 + squares) + 0.5**squares)
         return total / total.max()
 
-    spectra = np.array([spectrum(lines) for lines in _LINES[:rank]])
-    methods = (*_METABOLITES[rank], "acdc-lu", "jd-lu", WITH_DEFAULTS)
-
-    def trial(count: float, rng: Random) -> dict[str, float]:
-        mixtures = with_noise(rng.random((int(count), rank)) @ spectra, 30, rng)
-        return _gammas(methods, Dataset(mixtures), spectra, orders=(4,))
-
-    counts = (rank, 4, 8, 12)
-    errors = mean_errors(trial, counts, trials)
-    return Table(f"{rank} metabolites", "mean γ", "Mixtures", counts, errors, _METABOLITES[rank])
+    return np.array([spectrum(lines) for lines in _LINES[:rank]])
 
 
-def against_mixtures(trials: int) -> Table:
-    def trial(count: float, rng: Random) -> dict[str, float]:
-        mixing = rng.random((int(count), 3))
-        problem = _problem(Dataset(with_noise(mixing @ rng.uniform(-1, 1, (3, 1000)), 5, rng)), 3)
-        return {
-            method: alpha(mixing, _solve(problem, method, starts=1, **AS_PUBLISHED).concentrations)
-            for method in ("jd-lu", "jd-qr", "acdc-lu", "acdc")
-        }
-
-    counts = (4, 8, 16, 24)
-    errors = mean_errors(trial, counts, trials)
-    return Table("3 uniform sources, 5 dB", "mean α of A", "Mixtures", counts, errors)
+def _rows(names: Sequence[str] | Mapping[str, Any], **options: Any) -> Rows:
+    return {name: _EJADE.get(name, options) for name in names}
 
 
-def faces(folder: Path, pairs: int | None) -> Table:
-    """Five mixtures of each pair of images, or of `pairs` of them drawn at random."""
-    known = Image.registered_extensions()
-    paths = sorted(path for path in folder.glob("*") if path.suffix.lower() in known)
-    images = [np.asarray(Image.open(path).convert("F"), dtype=float) for path in paths]
-    if len(images) < 2 or len({image.shape for image in images}) > 1:
-        raise SystemExit(f"{folder} must hold two or more images of one size.")
-    rng = np.random.default_rng(0)
-    chosen = rng.permutation(list(combinations(range(len(images)), 2)))[:pairs]
-    runs = []
-    for pair in chosen:
-        sources = np.array([images[index].ravel() for index in pair])
+def _separated(
+    rows: Rows, data: Dataset, rank: int, rng: Random
+) -> dict[str, tuple[Array, Array, int, float]]:
+    """Each row's concentrations, spectra, iterations and seconds, without the diagnostics."""
+    subspace = signal_subspace(data.mixtures, rank)
+    problem, found = Problem(data, rank, subspace, int(rng.integers(2**31)), UNWATCHED), {}
+    for label, changes in rows.items():
+        if label == UNSEPARATED:
+            found[label] = np.eye(len(data.mixtures)), data.mixtures, 0, 0.0
+            continue
+        method = METHODS[label.split(",")[0]]
+        wanted = {} if label.endswith("defaults") else {**published_options(method.name), **changes}
+        given = {option.name: wanted.get(option.name) for option in method.options}
+        began = time.process_time()
+        run = method.solve(problem, **resolve_options(method.options, given, label))
+        found[label] = run.concentrations, run.spectra, len(run.cost), time.process_time() - began
+    return found
+
+
+def _scored(
+    rows: Rows, data: Dataset, truth: Array, measure: Measure, rng: Random
+) -> dict[str, Outcome]:
+    return {
+        label: Outcome(measure(truth, spectra), *work)
+        for label, (_, spectra, *work) in _separated(rows, data, len(truth), rng).items()
+    }
+
+
+def metabolites(trials: int) -> list[Table]:
+    """Tables 1 to 4 of the exponential paper."""
+
+    def table(rank: int) -> Table:
+        spectra, rows = _spectra(rank, 2500), _rows([*_METABOLITES[rank], DEFAULTS])
+
+        def trial(count: int, rng: Random) -> dict[str, Outcome]:
+            data = Dataset(with_noise(rng.random((count, rank)) @ spectra, 30, rng))
+            return _scored(rows, data, spectra, gamma, rng)
+
+        outcomes = repeated(trial, (4, 12), trials)
+        published = {name: values[1::2] for name, values in _METABOLITES[rank].items()}
+        return Table(f"[1] {rank} metabolites", "γ", "Mixtures", (4, 12), outcomes, published)
+
+    return [table(2), table(3)]
+
+
+def wang_metabolites(trials: int) -> list[Table]:
+    """Table I of the 2013 paper, and Figures 9 and 10 of the 2014 paper."""
+    spectra = _spectra(2, 1000)
+    rows = _rows(("jd-lu", "jd-qr", "com2", "sobi", "nnica", "nmf-anls", "jd-lu, defaults"))
+
+    def ten_mixtures(snr_db: float, rng: Random) -> dict[str, Outcome]:
+        data = Dataset(with_noise(rng.standard_normal((10, 2)) ** 2 @ spectra, snr_db, rng))
+        return _scored(_rows(_TEN_MIXTURES), data, spectra, lambda a, b: mean_sine(a.T, b.T), rng)
+
+    def trial(count: int, snr_db: float, rng: Random) -> dict[str, Outcome]:
+        data = Dataset(with_noise(rng.random((count, 2)) @ spectra, snr_db, rng))
+        return _scored(rows, data, spectra, lambda a, b: alpha(a.T, b.T), rng)
+
+    counts, levels = (4, 32, 116), (0, 20, 50)
+    table_one = {name: [value] for name, value in _TEN_MIXTURES.items()}
+    by_count = repeated(lambda count, rng: trial(count, 10, rng), counts, trials)
+    by_noise = repeated(lambda snr_db, rng: trial(32, snr_db, rng), levels, trials)
+    ten = repeated(ten_mixtures, (30,), trials)
+    return [
+        Table("[3] 2 metabolites, 10 mixtures", "D of S", "SNR (dB)", (30,), ten, table_one),
+        Table("[4] 2 metabolites, 10 dB", "α of S", "Mixtures", counts, by_count),
+        Table("[4] 2 metabolites, 32 mixtures", "α of S", "SNR (dB)", levels, by_noise),
+    ]
+
+
+def non_square(trials: int) -> list[Table]:
+    """Figure 7 of Wang and others (2014). ACDC gets the first N slices, and JD all nine."""
+
+    def trial(count: int, rng: Random) -> dict[str, Outcome]:
+        mixing = rng.random((count, 3))
+        mixtures = with_noise(mixing @ rng.uniform(-1, 1, (3, 1000)), 5, rng)
+        found = _separated(_rows(("jd-lu", "jd-qr", "jd-lu, defaults")), Dataset(mixtures), 3, rng)
+        slices, seed = SliceSet.dense(cumulant(mixtures, 4)[0]), int(rng.integers(2**31))
+        for name in ("acdc-lu", "acdc"):
+            run = solve(name, slices, 3, LU_QR_PAPER, seed)
+            found[name] = run.state, mixtures, len(run.cost), run.seconds[-1]
+        return {name: Outcome(alpha(mixing, a), *work) for name, (a, _, *work) in found.items()}
+
+    counts = (4, 8, 24)
+    outcomes = repeated(trial, counts, trials)
+    return [Table("[4] 3 uniform sources, 5 dB", "α of A", "Mixtures", counts, outcomes)]
+
+
+def face_pairs(faces: Dataset, trials: int, methods: Sequence[str] = _QUICK) -> list[Table]:
+    """Five mixtures of two images, for `trials` pairs drawn without repeats.
+
+    Uncentred images are all alike, so gamma is also given with their means removed.
+    """
+    images = faces.mixtures.astype(float) / faces.mixtures.max()
+    pairs = np.random.default_rng(0).permutation(list(combinations(range(len(images)), 2)))
+    stacked = {"orders": (2, 3, 4)}
+    rows = {
+        **_rows([UNSEPARATED, *methods, DEFAULTS], **stacked),
+        "lm-sym, balanced": {**stacked, "order_weights": "balanced"},
+    }
+    outcomes: dict[str, list[list[Outcome]]] = {label: [] for label in rows}
+    for seed, pair in enumerate(pairs[:trials]):
+        rng, truth = np.random.default_rng(seed), images[pair]
         data = Dataset(
-            with_noise(rng.random((5, 2)) @ sources, 60, rng), image_shape=images[0].shape
+            with_noise(rng.random((5, 2)) @ truth, 60, rng), image_shape=faces.image_shape
         )
-        runs.append(_gammas((*_FACES, WITH_DEFAULTS), data, sources, orders=(2, 3, 4)))
-    errors = {method: [np.mean([run[method] for run in runs])] for method in runs[0]}
-    published = {method: [value] for method, value in _FACES.items()}
-    return Table(f"{len(chosen)} pairs of faces", "mean γ", "Method", ["γ"], errors, published)
+        for label, (_, found, *work) in _separated(rows, data, 2, rng).items():
+            values = gamma(truth, found), gamma(_centred(truth), _centred(found))
+            outcomes[label].append([Outcome(value, *work) for value in values])
+    by_measure = {label: np.swapaxes(values, 0, 1) for label, values in outcomes.items()}
+    published = {name: (value, None) for name, value in _FACES.items()}
+    return [
+        Table("[1, 2] Two faces", "γ", "Images", ("As they are", "Centred"), by_measure, published)
+    ]
 
 
-def hilbert(starts: int) -> Table:
-    """The paper shows its four signals only as a figure; these are half-wave sines."""
+def _centred(rows: Array) -> Array:
+    return rows - rows.mean(axis=1, keepdims=True)
+
+
+def six_faces(faces: Dataset, trials: int) -> list[Table]:
+    """Figure 3 of the QP-NMF paper, also with the darkest fifth of each image made black."""
+
+    def trial(black: float, rng: Random) -> dict[str, Outcome]:
+        truth = faces.mixtures[rng.choice(len(faces.mixtures), 6, replace=False)].astype(float)
+        if black:
+            truth = np.maximum(truth - np.quantile(truth, black, axis=1, keepdims=True), 0)
+        rows = _rows((UNSEPARATED, "qp-nmf", "nmf-mu"), max_iter=500)
+        return _scored(rows, Dataset(rng.random((12, 6)) @ truth), truth, sir, rng)
+
+    published = {"qp-nmf": (31.3, None), "nmf-mu": (13.2, None)}
+    outcomes = repeated(trial, (0, 0.2), trials)
+    table = Table("[5] Six faces", "SIR (dB)", "Share black", (0, 0.2), outcomes, published)
+    return [replace(table, higher_is_better=True)]
+
+
+def hilbert(trials: int) -> list[Table]:
+    """Each trial is a start. The paper's four signals are only drawn; these are half-wave sines."""
     sources = np.maximum(np.sin(np.outer([4, 9, 14, 23], np.linspace(0, 2 * np.pi, 1000))), 0)
-    problem = _problem(Dataset(1 / (np.arange(8)[:, None] + np.arange(1, 5)) @ sources), 4)
-    runs = {
-        f"qp-nmf, {weight or 'automatic'}": _solve(
-            problem, "qp-nmf", starts=starts, regularization=weight
-        )
-        for weight in (200, 1000, 2000, None)
-    }
-    runs["nmf-mu"] = _solve(problem, "nmf-mu", starts=starts)
-    ours = {
-        label: np.percentile([sir(sources, found) for found in run.start_spectra], [0, 50, 100])
-        for label, run in runs.items()
-    }
-    published = {"qp-nmf, 2000": (31.0, None, None), "nmf-mu": (None, None, 3.8)}
-    title = f"Hilbert mixing, {starts} starts"
-    return Table(title, "mean SIR (dB)", "Start", ("Worst", "Median", "Best"), ours, published)
-
-
-def _gammas(
-    methods: Iterable[str], data: Dataset, truth: Array, orders: tuple[int, ...]
-) -> dict[str, float]:
-    """`orders` are those of the semi-nonnegative methods. JADE is eJADE, as in the paper."""
-    problem = _problem(data, len(truth))
-
-    def solved(method: str) -> Solution:
-        if method == WITH_DEFAULTS:
-            return _solve(problem, "lm-sym")
-        chosen = (3, 4) if method == "jade" else orders
-        return _solve(problem, method, starts=1, orders=chosen, **AS_PUBLISHED)
-
-    return {method: gamma(truth, solved(method).spectra) for method in methods}
-
-
-def _problem(data: Dataset, rank: int) -> Problem:
-    return Problem(data, rank, signal_subspace(data.mixtures, rank), 0, UNWATCHED)
-
-
-def _solve(problem: Problem, name: str, **wanted: Any) -> Solution:
-    """The method alone, without the diagnostics, and with those of `wanted` that it takes."""
-    method = METHODS[name]
-    given = {option.name: wanted.get(option.name) for option in method.options}
-    return method.solve(problem, **resolve_options(method.options, given, name))
+    data = Dataset(1 / (np.arange(8)[:, None] + np.arange(1, 5)) @ sources)
+    rows = {f"qp-nmf, λ = {weight}": {"regularization": weight} for weight in (200, 1000, 2000)}
+    rows |= {"qp-nmf, defaults": {}, "nmf-mu": {}}
+    outcomes = repeated(lambda _, rng: _scored(rows, data, sources, sir, rng), ["SIR"], trials)
+    return [Table("[5] Hilbert mixing", "SIR (dB)", "", ["SIR"], outcomes, higher_is_better=True)]

@@ -1,74 +1,116 @@
 """An experiment's figures, as a Markdown table or a small plot."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import cycle
+from math import ceil, nan
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.stats import wilcoxon
+
+from mrsunmix.model.arrays import Array
 
 Random = np.random.Generator
-Rows = Mapping[str, Sequence[float | None]]
 
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888")
+_SIGNIFICANT = 0.05
+_PLOTS_IN_A_ROW = 3
+
+
+class Outcome(NamedTuple):
+    """One method in one trial."""
+
+    value: float
+    iterations: float = nan
+    seconds: float = nan
 
 
 @dataclass(frozen=True)
 class Table:
-    """`ours` and `published` give, for each method, a value of `measure` for each column."""
+    """`outcomes` has an array (columns, trials, 3) of `Outcome` for each method.
+
+    Values above `aberrant` are counted, and left out of the mean.
+    """
 
     title: str
     measure: str
     varied: str
-    columns: Sequence[object]
-    ours: Rows
-    published: Rows = field(default_factory=dict)
+    columns: Sequence[Any]
+    outcomes: Mapping[str, Array]
+    published: Mapping[str, Sequence[float | None]] = field(default_factory=dict)
+    aberrant: float = np.inf
+    higher_is_better: bool = False
+
+    def means(self, method: str) -> list[float]:
+        kept = [values[values < self.aberrant] for values in self.outcomes[method][..., 0]]
+        return [float(values.mean()) if values.size else nan for values in kept]
+
+    def is_beaten(self, method: str, column: int) -> bool:
+        """By any other method, in Wilcoxon's test on the trials that they share."""
+        sign = -1 if self.higher_is_better else 1
+        own = self.outcomes[method][column, :, 0]
+        for other in self.outcomes.values():
+            gaps = sign * (own - other[column, :, 0])
+            gaps = gaps[np.abs(gaps) > 0.01 * np.abs(own)]  # less is the same answer
+            if len(gaps) > 5 and wilcoxon(gaps, alternative="greater").pvalue < _SIGNIFICANT / 2:
+                return True
+        return False
 
     def markdown(self) -> str:
-        """The papers' figures are in brackets."""
-        lines = [[self.varied, *map(str, self.columns)], ["---"] * (len(self.columns) + 1)]
-        for method, values in self.ours.items():
-            theirs = self.published.get(method, [None] * len(values))
-            lines.append([f"`{method}`", *map(_cell, values, theirs)])
+        """The papers' figures are in brackets, and methods that no other beats are in bold."""
+        lines = [[self.varied, *map(str, self.columns), "Median iterations", "Median seconds"]]
+        lines.append(["---"] * len(lines[0]))
+        for method, outcomes in self.outcomes.items():
+            cells = [self._cell(method, column) for column in range(len(self.columns))]
+            _, iterations, seconds = np.median(outcomes, axis=(0, 1))
+            lines.append([f"`{method}`", *cells, f"{iterations:.0f}", _number(seconds)])
         rows = "\n".join(f"| {' | '.join(line)} |" for line in lines)
-        return f"{self.title}: {self.measure}\n\n{rows}\n"
+        return f"{self.title}: mean {self.measure} in {outcomes.shape[1]} trials\n\n{rows}\n"
+
+    def _cell(self, method: str, column: int) -> str:
+        text = _number(self.means(method)[column])
+        text = text if self.is_beaten(method, column) else f"**{text}**"
+        if failed := np.sum(self.outcomes[method][column, :, 0] >= self.aberrant):
+            text += f", {failed} failed"
+        theirs = self.published.get(method, [None] * len(self.columns))[column]
+        return text if theirs is None else f"{text} ({_number(theirs)})"
 
 
-def _cell(ours: float | None, theirs: float | None) -> str:
-    return _number(ours) + ("" if theirs is None else f" ({_number(theirs)})")
-
-
-def _number(value: float | None) -> str:
-    if value is None:
-        return ""
-    if value < 1e-3:
+def _number(value: float) -> str:
+    if abs(value) < 1e-3:
         return f"{value:.1e}".replace("e-0", "e-")
-    return f"{value:.{1 if value >= 1 else 3 if value >= 0.01 else 4}f}"
+    return f"{value:.{1 if abs(value) >= 1 else 3 if abs(value) >= 0.01 else 4}f}"
 
 
-def mean_errors(
-    trial: Callable[[float, Random], Mapping[str, float]], columns: Iterable[float], trials: int
-) -> dict[str, list[float]]:
-    """Average `trial(column, rng)`. The same seeds serve every column and every method."""
-    rows: dict[str, list[float]] = {}
-    for column in columns:
-        runs = [trial(column, np.random.default_rng(seed)) for seed in range(trials)]
-        for method in runs[0]:
-            rows.setdefault(method, []).append(float(np.mean([run[method] for run in runs])))
-    return rows
+def repeated(
+    trial: Callable[[Any, Random], Mapping[str, Outcome]], columns: Sequence[Any], trials: int
+) -> dict[str, Array]:
+    """Run `trial(column, rng)`. The same seeds serve every column and every method."""
+    runs = [[trial(at, np.random.default_rng(seed)) for seed in range(trials)] for at in columns]
+    return {
+        method: np.array([[run[method] for run in column] for column in runs])
+        for method in runs[0][0]
+    }
 
 
 def save_plot(tables: Sequence[Table], path: Path) -> None:
     """One panel a table. Markers are hollow and shrink, since equal methods lie on each other."""
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(4.6 * len(tables), 4.1), layout="constrained")
-    for axes, table in zip(figure.subplots(1, len(tables), squeeze=False)[0], tables, strict=True):
-        styles = zip(table.ours.items(), cycle(_COLOURS), cycle("osD^v<x"))
-        for number, ((method, values), colour, marker) in enumerate(styles):
-            look = {"color": colour, "marker": marker, "ms": 9 - 0.7 * number, "mfc": "none"}
-            axes.semilogy(table.columns, values, label=method, linewidth=1, **look)
-        axes.set(title=table.title, xlabel=table.varied, ylabel=table.measure, xticks=table.columns)
+    rows = ceil(len(tables) / _PLOTS_IN_A_ROW)
+    figure = Figure(figsize=(4.2 * _PLOTS_IN_A_ROW, 3.7 * rows), layout="constrained")
+    for place, table in enumerate(tables, 1):
+        axes = figure.add_subplot(rows, _PLOTS_IN_A_ROW, place)
+        styles = zip(table.outcomes, cycle(_COLOURS), cycle("osD^v<x+"))
+        for number, (method, colour, marker) in enumerate(styles):
+            look = {"color": colour, "marker": marker, "ms": 9 - 0.6 * number, "mfc": "none"}
+            axes.semilogy(table.columns, table.means(method), label=method, linewidth=1, **look)
+        axes.set(xlabel=table.varied, ylabel=table.measure, xticks=table.columns)
+        axes.set_title(table.title, fontsize=10)
         axes.grid(alpha=0.25)
-        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.18), ncols=3, frameon=False)
-    figure.savefig(path, dpi=90)
+        axes.legend(
+            loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=3, frameon=False, fontsize=8
+        )
+    figure.savefig(path, dpi=80)
