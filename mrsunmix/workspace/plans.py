@@ -1,5 +1,6 @@
 """The runs that a request stands for, each with the name that it will have in the run list."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -20,10 +21,14 @@ _REFINER = "mcr-als"
 
 @dataclass(frozen=True)
 class PlannedRun:
-    """`detail` tells the run apart from others of the same method and rank."""
+    """`detail` tells the run apart from others of the same method and rank.
+
+    A `label` stands in for the method's.
+    """
 
     recipe: Recipe
     detail: str = ""
+    label: str = ""
 
     @property
     def title(self) -> str:
@@ -39,7 +44,8 @@ class PlannedRun:
         return pipeline.expected_seconds(inspection.prepared, recipe) or 0.0
 
     def _title(self, rank: int | None) -> str:
-        parts = (get_method(self.recipe.method).label, f"rank {rank}" if rank else "", self.detail)
+        label = self.label or get_method(self.recipe.method).label
+        parts = (label, f"rank {rank}" if rank else "", self.detail)
         return ", ".join(part for part in parts if part)
 
 
@@ -134,13 +140,8 @@ def plan_of(alternative: Alternative, result: Result) -> PlannedRun:
         bootstrap=0,
         init=None,
     )
-    detail = alternative.label.rstrip(".")
-    is_name = detail[1:2].isupper()
-    return PlannedRun(replace(recipe, options=options), detail if is_name else _lowered(detail))
-
-
-def _lowered(text: str) -> str:
-    return text[:1].lower() + text[1:]
+    label = re.sub(r", \d+ components?|\.$", "", alternative.label)  # the name gives the rank
+    return PlannedRun(replace(recipe, options=options), label=label)
 
 
 def earlier_run(project: Project, plan: PlannedRun, suggested: int) -> int | None:
