@@ -70,8 +70,8 @@ CONDITIONS = "Sample,ph,[Host] (mM),Guest / µM,T (°C),Time (min),Batch,Pd\n" +
 def test_headings_give_variables_times_and_runs(attach, tmp_path):
     (path := tmp_path / "conditions.csv").write_text(CONDITIONS, encoding="utf-8")
     data = attach(NAMED, path)
-    assert list(data.variables) == ["pH", "host", "guest", "temperature (°C)"]
-    np.testing.assert_allclose(data.variables["guest"], [1e-4, 2e-4, 3e-4, 4e-4])
+    assert list(data.variables) == ["pH", "host (M)", "guest (M)", "temperature (°C)"]
+    np.testing.assert_allclose(data.variables["guest (M)"], [1e-4, 2e-4, 3e-4, 4e-4])
     assert (data.times.tolist(), data.time_units) == ([1, 0, 1, 0], "min")
     assert data.runs == ("A", "A", "B", "B") and data.references.names == ("Pd",)
 

@@ -159,7 +159,7 @@ def _variable(column: SampleColumn, notes: list[str]) -> tuple[str, Array]:
         )
     if molar[1]:
         notes.append(f"Converted the {column.name} from {column.units} to mol/L.")
-    return column.name, values * _PREFIXES[molar[1]]
+    return f"{column.name} (M)", values * _PREFIXES[molar[1]]
 
 
 def _with_amounts(data: Dataset, columns: Sequence[SampleColumn]) -> Dataset:

@@ -255,3 +255,20 @@ def test_the_confidence_leads_and_an_answer_that_needs_a_step_adds_it(user):
     user.settle()
     assert user.result.rank == 2 and user.sidebar.prepare.list.item(0).text() == "Remove baseline"
     assert not user.workspace.project.is_outdated(user.runs[2])
+
+
+def test_a_binding_constant_has_the_units_of_the_pasted_totals(user):
+    host, guest, constant = 0.1, np.geomspace(0.01, 10, 16), 2.0  # in mM
+    total = host + guest + 1 / constant
+    bound = (total - np.sqrt(total**2 - 4 * host * guest)) / 2
+    open_data(user, measured(10 * np.c_[host - bound, bound]))
+    user.say_known("A guest")
+    dialog = user.dialog(SamplesDialog)
+    paste(dialog, "Host (mM)\tGuest (mM)\n" + "".join(f"{host}\t{each}\n" for each in guest))
+    user.click(dialog.go)
+    user.type(user.sidebar.settings.options.fields["silent"].line, "guest")
+    found = user.unmix().parameters["K1"]
+    assert (found.value, found.units) == (pytest.approx(2000, rel=0.02), "1/M")
+    plot = user.tabs.model.plot
+    assert plot.chart.panels[0].x.log
+    assert in_colour(pixels(plot.board), user.runs[0].components[1].colour).any(axis=0).sum() > 300
