@@ -9,7 +9,7 @@ from mrsunmix.charts.tables import single_parameters
 from mrsunmix.charts.words import with_units
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.result import Result
-from mrsunmix.model.trust import Verdict
+from mrsunmix.model.trust import Caution, Verdict
 from mrsunmix.report.html_text import signal_shares
 from mrsunmix.store.result import as_run
 
@@ -31,7 +31,7 @@ class Findings:
     units: tuple[str, ...]
     mixtures: int
     lack_of_fit: float
-    warnings: tuple[str, ...]
+    cautions: tuple[Caution, ...]
     method: str
     verdict: Verdict
     figures: dict[str, Any]
@@ -51,7 +51,7 @@ class Findings:
             units=result.units,
             mixtures=len(data.mixtures),
             lack_of_fit=result.fit.lack_of_fit,
-            warnings=result.warnings,
+            cautions=result.cautions,
             method=result.recipe.method,
             verdict=result.verdict or Verdict(result.confidence, ""),
             figures=_figures(result),

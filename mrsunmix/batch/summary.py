@@ -43,7 +43,7 @@ def _file_cells(outcome: Outcome) -> list[Any]:
     if found := outcome.findings:
         verdict = found.verdict.confidence, found.verdict.reason, found.verdict.next_step
         run = found.method, found.mixtures, len(found.spectra), float(found.lack_of_fit)
-        return [*cells, *verdict, *run, " ".join(found.warnings)]
+        return [*cells, *verdict, *run, " ".join(each.text for each in found.cautions)]
     return [*cells, *[""] * (len(_FILE_COLUMNS) - len(cells) - 1), _without_folders(outcome)]
 
 

@@ -12,7 +12,6 @@ from mrsunmix.errors import UnmixError
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.recipe import Recipe
-from mrsunmix.report.html_text import further_warnings
 
 _SOME_FAILED = 1
 
@@ -70,5 +69,5 @@ def _tell(outcome: Outcome) -> None:
         f"Confidence: {verdict.confidence}. {verdict.reason} {verdict.next_step}".strip(),
         indent="  ",
     )
-    for warning in further_warnings(outcome.findings.warnings, verdict):
+    for warning in verdict.further(outcome.findings.cautions):
         say_wrapped(f"Warning: {warning}", indent="  ")

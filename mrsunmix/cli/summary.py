@@ -36,7 +36,7 @@ def summarise(run: Run) -> None:
         say()
         say_table([list(columns), *zip(*columns.values(), strict=True)])
     say()
-    for warning in text.further_warnings(result.warnings, result.verdict):
+    for warning in text.further_warnings(result):
         say_wrapped(f"Warning: {warning}")
     # Complete flags take the place of the user's own, where the released kind adds to them.
     how = "run with" if result.alternatives else "add"

@@ -1,5 +1,6 @@
 """The evidence on how far a result can be trusted."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from mrsunmix.model.arrays import Array
@@ -28,6 +29,11 @@ class Verdict:
     confidence: str
     reason: str
     next_step: str = ""
+
+    def further(self, cautions: Iterable[Caution]) -> tuple[str, ...]:
+        """The warnings that this does not already say."""
+        said = f"{self.reason} {self.next_step}"
+        return tuple(c.text for c in cautions if not c.is_in_verdict and c.text not in said)
 
 
 @dataclass(frozen=True, eq=False)

@@ -64,10 +64,9 @@ def verdict_facts(result: Result) -> list[Fact]:
     return [fact for fact in facts if fact[1]]
 
 
-def further_warnings(warnings: Sequence[str], verdict: Verdict | None) -> list[str]:
-    """Those that the verdict has not just said word for word."""
-    said = f"{verdict.reason} {verdict.next_step}" if verdict else ""
-    return [warning for warning in warnings if warning not in said]
+def further_warnings(result: Result) -> list[str]:
+    """Those to show beside the verdict."""
+    return list(result.verdict.further(result.cautions) if result.verdict else result.warnings)
 
 
 def acquisition_facts(data: Dataset) -> list[Fact]:

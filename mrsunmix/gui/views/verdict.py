@@ -49,5 +49,5 @@ def further_cautions(result: Result) -> tuple[Caution, ...]:
     """Those that the verdict has not said already."""
     if result.verdict is None:
         return result.cautions
-    texts = further_warnings(result.warnings, result.verdict)
-    return tuple(each for each in result.cautions if each.text in texts and not each.is_in_verdict)
+    texts = further_warnings(result)
+    return tuple(each for each in result.cautions if each.text in texts)

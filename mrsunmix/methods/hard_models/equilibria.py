@@ -62,7 +62,7 @@ def binding_law(data: Dataset, options: Mapping[str, Any]) -> Law:
         )
     _check_amounts(data, host, "host")
     _check_amounts(data, guest, "guest")
-    units, ratio = options["units"] or units or guest_units, options["stoichiometry"]
+    units, ratio = units or guest_units or options["units"], options["stoichiometry"]
     adds_guest = _variation(guest) >= _variation(host)
     added = guest if adds_guest else host
     amounts = spread(added, f"The {'guest' if adds_guest else 'host'} concentration")
