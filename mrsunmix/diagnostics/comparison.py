@@ -20,7 +20,7 @@ from mrsunmix.numerics.pairing import cosines, pair_rows
 
 _MOST_POINTS = 4096  # enough to tell which components correspond, however large an image is
 _LEAST_OVERLAP = 3
-_SAME_COSINE, _SAME_PEAKS = 0.9995, 0.03
+_SAME_COSINE, _SAME_PEAKS = 0.999, 0.05
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ from typing import Any
 from mrsunmix.jdc.papers import Paper
 from mrsunmix.jdc.registry import SOLVERS
 from mrsunmix.methods.registry import get_method
-from mrsunmix.model.options import resolve_options
 
 _ONE_RANDOM_START = {"start": "random", "starts": 1}
 _PLAIN_CUMULANTS = {
@@ -38,8 +37,8 @@ def published_options(name: str, paper: Paper | None = None) -> dict[str, Any]:
 
 
 def is_published(name: str, options: Mapping[str, Any]) -> bool:
-    wanted, method = published_options(name), get_method(name)
-    chosen = resolve_options(method.options, options, method.label)
+    wanted = published_options(name)
+    chosen = {option.name: option.default for option in get_method(name).options} | dict(options)
     return bool(wanted) and all(chosen[option] == value for option, value in wanted.items())
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from mrsunmix import pipeline
 from mrsunmix.charts.evidence import is_applied, is_modelled
 from mrsunmix.methods.auto.method import AUTO
+from mrsunmix.methods.published import is_published
 from mrsunmix.methods.registry import get_method
 from mrsunmix.model.options import resolve_options
 from mrsunmix.model.project import Project, active
@@ -16,6 +17,7 @@ from mrsunmix.pipeline import Inspection
 from mrsunmix.preprocess.prepare import resolve_steps
 
 ORDERS = "orders"
+AS_PUBLISHED = "as published"
 _REFINER = "mcr-als"
 
 
@@ -44,8 +46,10 @@ class PlannedRun:
         return pipeline.expected_seconds(inspection.prepared, recipe) or 0.0
 
     def _title(self, rank: int | None) -> str:
-        label = self.label or get_method(self.recipe.method).label
-        parts = (label, f"rank {rank}" if rank else "", self.detail)
+        name = self.recipe.method
+        published = AS_PUBLISHED if is_published(name, self.recipe.options) else ""
+        details = dict.fromkeys((published, self.detail))
+        parts = (self.label or get_method(name).label, f"rank {rank}" if rank else "", *details)
         return ", ".join(part for part in parts if part)
 
 

@@ -1,4 +1,4 @@
-"""Choosing several runs at once: across methods, ranks or cumulant orders."""
+"""Choosing several runs at once: a ready set, or across methods, ranks or cumulant orders."""
 
 from collections.abc import Callable, Iterable
 from itertools import combinations, groupby
@@ -6,10 +6,17 @@ from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QTabWidget, QWidget
+from PySide6.QtWidgets import (
+    QButtonGroup,
+    QListWidget,
+    QListWidgetItem,
+    QRadioButton,
+    QTabWidget,
+    QWidget,
+)
 
 from mrsunmix.gui.dialogs.frame import ActionDialog
-from mrsunmix.gui.widgets.controls import boxed, column, label, tooltip
+from mrsunmix.gui.widgets.controls import STRETCH, boxed, column, label, tooltip
 from mrsunmix.methods.base import Family
 from mrsunmix.methods.registry import METHODS
 from mrsunmix.model.dataset import Dataset
@@ -18,9 +25,11 @@ from mrsunmix.preprocess.wording import counted
 from mrsunmix.workspace import plans
 from mrsunmix.workspace.knowledge import fixed_rank, runs_on_defaults
 from mrsunmix.workspace.plans import PlannedRun
+from mrsunmix.workspace.ready_sets import ReadySet, different_methods, published_sets
 
 _SUMMARY = Qt.ItemDataRole.UserRole
 _RANKS_BEYOND = 6
+_UNDER_TITLE = 22
 _ORDER_NAMES = {2: "covariance", 3: "skewness", 4: "kurtosis"}
 
 
@@ -58,6 +67,34 @@ class TickList(QListWidget):
             item.setCheckState(Qt.CheckState.Unchecked if was_ticked else Qt.CheckState.Checked)
 
 
+class ReadySets(QWidget):
+    """One choice among a few sets of runs."""
+
+    def __init__(self, recipe: Recipe, rank: int) -> None:
+        super().__init__()
+        self._sets = [different_methods(recipe, rank), *published_sets(recipe, rank)]
+        self.choices = QButtonGroup(self)
+        first, *published = (self._choice(at, each) for at, each in enumerate(self._sets))
+        heading = label("A paper's solvers, as published", "heading")
+        about = label(
+            "For studying convergence: they all set out from that paper's start.", "muted"
+        )
+        layout = column(first, column(heading, about, spacing=2), *published, STRETCH, spacing=12)
+        layout.setContentsMargins(0, 12, 0, 0)
+        self.setLayout(layout)
+
+    def plans(self) -> list[PlannedRun]:
+        return list(self._sets[self.choices.checkedId()].runs)
+
+    def _choice(self, at: int, ready: ReadySet) -> QWidget:
+        choice, about = QRadioButton(ready.title), label(ready.about, "muted")
+        choice.setAccessibleDescription(ready.about)
+        choice.setChecked(at == 0)
+        self.choices.addButton(choice, at)
+        about.setIndent(_UNDER_TITLE)
+        return boxed(column(choice, about, spacing=2))
+
+
 class CompareDialog(ActionDialog):
     chosen = Signal(object)  # list[PlannedRun]
 
@@ -67,6 +104,9 @@ class CompareDialog(ActionDialog):
         self._pages: list[tuple[TickList, Callable[[Recipe, Iterable[Any]], list[PlannedRun]]]] = []
         self.pages = QTabWidget()
         self.pages.setAccessibleName("What to vary")
+        self.ready = ReadySets(recipe, rank)
+        self.ready.choices.idClicked.connect(self._refresh)
+        self.pages.addTab(self.ready, "Ready sets")
         self.methods = self._method_page(data, rank)
         self.ranks = self._rank_page(data, rank)
         self.orders = self._order_page()
@@ -75,10 +115,12 @@ class CompareDialog(ActionDialog):
         self.fill(self.pages, self._about, growing=self.pages)
         self.pages.currentChanged.connect(self._refresh)
         self._refresh()
-        self.resize(560, 600)
+        self.resize(580, 540)
 
     def plans(self) -> list[PlannedRun]:
-        ticks, plan = self._pages[self.pages.currentIndex()]
+        if not (page := self.pages.currentIndex()):
+            return self.ready.plans()
+        ticks, plan = self._pages[page - 1]
         return plan(self._recipe, ticks.ticked())
 
     def accept(self) -> None:
@@ -147,5 +189,7 @@ class CompareDialog(ActionDialog):
         count = len(self.plans())
         self.go.setEnabled(count > 0)
         self.go.setText(f"Start {counted(count, 'run')}" if count else "Start")
-        item = self._pages[self.pages.currentIndex()][0].currentItem()
+        page = self.pages.currentIndex()
+        item = self._pages[page - 1][0].currentItem() if page else None
+        self._about.setVisible(page > 0)
         self._about.setText((item.data(_SUMMARY) if item else "") or "")

@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QStandardItem, QStandardItemModel
-from PySide6.QtWidgets import QLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QLayout, QWidget
 
 from mrsunmix.errors import UnmixError
 from mrsunmix.gui.panels.knowledge import KnowledgeChoice
@@ -29,6 +29,7 @@ from mrsunmix.gui.widgets.option_form import OptionForm
 from mrsunmix.limits import MAX_RANK
 from mrsunmix.methods.auto.method import AUTO
 from mrsunmix.methods.base import Family, Method
+from mrsunmix.methods.published import is_published, published_options, switched
 from mrsunmix.methods.registry import METHODS
 from mrsunmix.model.options import Option
 from mrsunmix.model.recipe import Recipe
@@ -66,6 +67,10 @@ _GENERAL = (
     ),
 )
 _RANK_HELP = "The rank: how many pure components to look for. The Rank tab shows the evidence."
+_PUBLISHED_HELP = (
+    "Run the method as its paper does, from one start and without our improvements. This sets "
+    "the options under Advanced. It is for study: the usual settings are more accurate."
+)
 
 
 class UnmixPanel(QWidget):
@@ -89,6 +94,9 @@ class UnmixPanel(QWidget):
         self.method = _method_box()
         self.method.activated.connect(self._choose_method)
         self.summary, self.scheme_problem = label(role="muted"), label(role="problem")
+        self.published = QCheckBox("As published")
+        self.published.setToolTip(tooltip(_PUBLISHED_HELP))
+        self.published.clicked.connect(self._switch_published)
         self.options, self.advanced, self.general = OptionForm(), OptionForm(), OptionForm()
         for form in (self.options, self.advanced):
             form.edited.connect(partial(self._take_options, form))
@@ -130,7 +138,7 @@ class UnmixPanel(QWidget):
         self._rank_line, self._start_line = boxed(rank_line), boxed(start_line)
         return column(
             heading, self.knowledge, self._rank_line, self._start_line, method_line, self.summary,
-            self.scheme_problem, self.options, self.fold,
+            self.scheme_problem, self.options, self.published, self.fold,
         )  # fmt: skip
 
     @property
@@ -143,6 +151,9 @@ class UnmixPanel(QWidget):
 
     def _choose_method(self) -> None:
         self._workspace.change_settings(with_method(self._recipe, self.method.currentData()))
+
+    def _switch_published(self, on: bool) -> None:
+        self._change(options=switched(self._recipe.method, self._recipe.options, on))
 
     def _take_options(self, form: OptionForm) -> None:
         defaults = {each.name: each.default for each in METHODS[self._recipe.method].options}
@@ -163,6 +174,8 @@ class UnmixPanel(QWidget):
         self.method.setCurrentIndex(self.method.findData(method.name))
         self.method.setToolTip(tooltip(f"{method.label} ({method.name})\n{method.citation}"))
         self.summary.setText(method.summary)
+        self.published.setVisible(bool(published_options(method.name)))
+        self.published.setChecked(is_published(method.name, recipe.options))
         self._show_scheme(recipe)
         self._start_line.setVisible(recipe.init is not None)
         if recipe.init is not None:

@@ -2,8 +2,6 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -11,26 +9,20 @@ from PySide6.QtCore import QTimer, Signal
 
 from mrsunmix.charts.colours import RUN_COLOURS
 from mrsunmix.charts.comparison import comparison_chart
-from mrsunmix.charts.words import MISSING, number, percent
+from mrsunmix.charts.convergence import convergence_chart
 from mrsunmix.diagnostics.comparison import Scores, compare, score
+from mrsunmix.diagnostics.shared_cost import sharing_a_cost
+from mrsunmix.gui.views.compare_columns import naming_columns, score_columns, work_columns
 from mrsunmix.gui.views.scene import Scene
 from mrsunmix.gui.views.tab import Tab, split
-from mrsunmix.gui.views.table import ShownColumn, TableView
-from mrsunmix.gui.widgets.controls import button, label
+from mrsunmix.gui.views.table import TableView
+from mrsunmix.gui.widgets.controls import ComboBox, button, label
+from mrsunmix.model.arrays import Array
 from mrsunmix.model.project import Project
 from mrsunmix.model.result import Result
+from mrsunmix.preprocess.wording import counted
 
 _TURN_SECONDS = 0.02
-_TIPS = {
-    "Similarity": "Mean cosine between the components and their references. 1 is perfect.",
-    "Alpha": "Error of the concentrations against the references. 0 is perfect.",
-    "Gamma": "Error of the spectra against the references. 0 is perfect.",
-    "SIR (dB)": "Signal to interference ratio of the spectra. Higher is better.",
-    "Agreement": "Mean similarity of its components to those of the other ticked runs.",
-    "Lack of fit": "What is left over, against the data. A low value does not prove a run right.",
-    "Negativity": "The share of the concentrations that is below zero. It should be none.",
-    "Time (s)": "How long the run took.",
-}
 
 
 class CompareTab(Tab):
@@ -44,6 +36,10 @@ class CompareTab(Tab):
         self._rows = 0
         self._later = QTimer(self, interval=0, singleShot=True)
         self._later.timeout.connect(self.redraw)
+        self.mode = ComboBox("What to compare")
+        self.mode.addItems(["Components", "Convergence"])
+        self.mode.setMinimumContentsLength(len("Convergence"))
+        self.mode.activated.connect(self.redraw)
         self.hint = label(role="muted")
         self.table = TableView("Scores of each run")
         self.table.setMinimumHeight(60)
@@ -51,7 +47,7 @@ class CompareTab(Tab):
         self.start = button("Compare methods…", self.compare_requested.emit, "secondary")
         more = button("Add runs…", self.compare_requested.emit, "compact")
         self._split = split(self.plot, self.table, vertical=True)
-        self.assemble([self.hint, more], self._split, self.start)
+        self.assemble([self.mode, self.hint, more], self._split, self.start)
 
     def suits(self, scene: Scene) -> bool:
         return not scene.has_one_mixture or len(scene.project.runs) > 1
@@ -75,27 +71,37 @@ class CompareTab(Tab):
             return
         ticked = self._ticked(project)
         colours = {at: RUN_COLOURS[order] for order, at in enumerate(ticked)}
-        agreement, chart = dict.fromkeys(range(len(runs)), math.nan), None
+        results, drawn = [run.result for run in runs], [runs[at] for at in ticked]
+        converging = self._shows_convergence(results, ticked)
+        agreement, answers = np.full((2, len(runs)), math.nan)
+        chart = None
         if ticked:
             selected = project.selected_run
             leading = ticked.index(selected) if selected in ticked else len(ticked) - 1
-            comparison = compare([runs[at].result for at in ticked], leading)
-            agreement.update(zip(ticked, comparison.agreement, strict=True))
-            chart = comparison_chart([runs[at] for at in ticked], [*colours.values()], comparison)
-        columns = _columns(
-            project, [self._scores[run.result] for run in runs], [*agreement.values()]
+            comparison = compare([run.result for run in drawn], leading)
+            agreement[ticked], answers[ticked] = comparison.agreement, comparison.answers
+            if converging:
+                chart = convergence_chart(drawn, [*colours.values()])
+            else:
+                chart = comparison_chart(drawn, [*colours.values()], comparison)
+        scores = [self._scores[result] for result in results]
+        figures = (
+            work_columns(results, scores)
+            if converging
+            else score_columns(results, scores, agreement)
         )
+        columns = [
+            column
+            for column in (*naming_columns(project, answers), *figures)
+            if not np.isnan(column.values).all()
+        ]
         self.table.show_columns(columns, [colours.get(at) for at in range(len(runs))])
         self.table.mark(project.selected_run or 0)
         referenced = any(column.title == "Similarity" for column in columns)
-        self.hint.setText(
-            "Each run is scored against your references. Click a heading to sort, a row to select."
-            if referenced
-            else "With no references, trust most the components on which different methods agree."
-        )
+        self.hint.setText(_hint(answers[ticked], converging, referenced))
         if len(runs) != self._rows:
             self._rows, height = len(runs), self._split.height()
-            wanted = min(self.table.natural_height, max(height // 3, 100))
+            wanted = min(self.table.natural_height, max(2 * height // 5, 100))
             self._split.setSizes([height - wanted, wanted])
         self.plot.show_chart(chart, keep_zoom=self.still_about(project.data))
 
@@ -103,6 +109,17 @@ class CompareTab(Tab):
         super().release()
         self._later.stop()
         self.table.show_columns([])
+
+    def _shows_convergence(self, results: list[Result], ticked: list[int]) -> bool:
+        """Offered where ticked runs share a cost. It opens on new ones from a drawn start."""
+        shared = [
+            ticked[at] for each in sharing_a_cost([results[at] for at in ticked]) for at in each
+        ]
+        if len(results) != self._rows:
+            is_drawn = results[-1].recipe.options.get("start", "data") != "data"
+            self.mode.setCurrentIndex(int(is_drawn and len(results) - 1 in shared))
+        self.mode.setVisible(bool(shared))
+        return bool(shared) and self.mode.currentIndex() == 1
 
     def _score_some(self, results: list[Result]) -> bool:
         """Score runs for one turn of the event loop; True once all have been."""
@@ -127,31 +144,13 @@ class CompareTab(Tab):
             self.redraw()
 
 
-def _columns(project: Project, scores: list[Scores], agreement: list[float]) -> list[ShownColumn]:
-    results = [run.result for run in project.runs]
-    names = [("Outdated: " if project.is_outdated(run) else "") + run.name for run in project.runs]
-
-    def figures(title: str, values: Sequence[float], text: Callable[[float], str]) -> ShownColumn:
-        texts = [MISSING if math.isnan(value) else text(value) for value in values]
-        return ShownColumn(title, np.array(values, float), texts.__getitem__, _TIPS.get(title, ""))
-
-    similarity = figures("Similarity", [own.similarity for own in scores], "{:.4f}".format)
-
-    def with_coverage(at: int) -> str:
-        """A run of too low a rank is scored on fewer references, which flatters it."""
-        paired, known = scores[at].paired, scores[at].references
-        return similarity.text(at) + (f" ({paired} of {known})" if paired < known else "")
-
-    columns = [
-        ShownColumn("Run", np.arange(len(names)), names.__getitem__, "Tick the runs to draw."),
-        figures("Rank", [result.rank for result in results], str),
-        replace(similarity, text=with_coverage),
-        figures("Alpha", [own.alpha for own in scores], "{:.5f}".format),
-        figures("Gamma", [own.gamma for own in scores], "{:.5f}".format),
-        figures("SIR (dB)", [own.sir for own in scores], "{:.1f}".format),
-        figures("Agreement", agreement, "{:.3f}".format),
-        figures("Lack of fit", [result.fit.lack_of_fit for result in results], percent),
-        figures("Negativity", [result.fit.negativity for result in results], percent),
-        figures("Time (s)", [result.seconds for result in results], lambda s: number(s, 2)),
-    ]
-    return [column for column in columns if not np.isnan(column.values).all()]
+def _hint(answers: Array, converging: bool, referenced: bool) -> str:
+    count = len(set(answers))
+    grouping = f"The {len(answers)} ticked runs reach {counted(count, 'answer')}. "
+    if converging:
+        advice = "A curve further left gets there sooner."
+    elif referenced:
+        advice = "Each run is scored against your references."
+    else:
+        advice = "With no references, trust most the components on which different methods agree."
+    return grouping * (count < len(answers)) + advice

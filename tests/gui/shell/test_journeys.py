@@ -121,6 +121,7 @@ def test_four_methods_are_compared(user):
     user.open_sample("metabolites")
     user.click(user.sidebar.settings.compare)
     dialog = user.dialog(CompareDialog)
+    dialog.pages.setCurrentIndex(1)
     for name in methods[1:]:
         user.click_line(dialog.methods, dialog.methods.entries[name])
     user.click("Start 4 runs", dialog)
@@ -148,7 +149,7 @@ def test_cumulant_orders_are_compared(user):
     user.choose_method("lm-sym")
     user.menu("Compare")
     dialog = user.dialog(CompareDialog)
-    dialog.pages.setCurrentIndex(2)
+    dialog.pages.setCurrentIndex(3)
     for orders in ((4,), (2, 3)):
         user.click_line(dialog.orders, dialog.orders.entries[orders])
     user.click(dialog.go)
@@ -237,6 +238,7 @@ def test_compare_repeats_only_an_outdated_run(user):
     def compare():
         user.menu("Compare")
         dialog = user.dialog(CompareDialog)
+        dialog.pages.setCurrentIndex(1)
         user.click_line(dialog.methods, dialog.methods.entries["pure-mixtures"])
         user.click(dialog.go)
         user.settle()

@@ -136,6 +136,7 @@ def test_a_typed_scheme_and_pasted_times_give_rate_constants(user):
 
     user.menu("Compare")
     compare = user.dialog(CompareDialog)
+    compare.pages.setCurrentIndex(1)
     assert not {"calibrate", "titration", "mrs-fit", "trilinear"} & set(compare.methods.entries)
     for name in ("decays", "pure-mixtures"):
         user.click_line(compare.methods, compare.methods.entries[name])
