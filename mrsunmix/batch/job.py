@@ -6,8 +6,6 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
 
-from threadpoolctl import threadpool_limits
-
 from mrsunmix import pipeline
 from mrsunmix.batch import stamp
 from mrsunmix.batch.findings import Findings
@@ -18,9 +16,10 @@ from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.project import Project
 from mrsunmix.model.recipe import Recipe
 from mrsunmix.model.result import Result
+from mrsunmix.numerics.threads import sharing_cores
 from mrsunmix.store.result import as_run, load_result
 
-# The BLAS limit and matplotlib's settings belong to the process, and Dask workers have threads.
+# matplotlib's settings belong to the process, and Dask workers have threads.
 _ONE_AT_A_TIME = threading.Lock()
 
 
@@ -55,7 +54,7 @@ class Outcome:
 def run_job(job: BatchJob, monitor: Monitor = UNWATCHED) -> Outcome:
     """Only cancelling raises: one file's failure must not stop the rest."""
     try:
-        with _ONE_AT_A_TIME, threadpool_limits(1):
+        with _ONE_AT_A_TIME, sharing_cores():
             status, result = _unmix_unless_done(job, monitor)
         return Outcome(job.source, job.folder, status, findings=Findings.of(result))
     except Cancelled:

@@ -15,6 +15,7 @@ from mrsunmix.io.access.atomic import all_or_none
 from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.project import Project, Run
 from mrsunmix.model.table import Table
+from mrsunmix.numerics.threads import sharing_cores
 from mrsunmix.report.render import chart_bytes
 
 BUNDLE = ("spectra-csv", "concentrations-csv", "hdf5", "report")
@@ -39,6 +40,7 @@ def own_formats(run: Run) -> list[ExportFormat]:
     return list(formats.values())
 
 
+@sharing_cores()
 def write_bundle(
     project: Project,
     run: Run,

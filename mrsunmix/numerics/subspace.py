@@ -1,15 +1,19 @@
 """The signal subspace: the only place where a method needs to read the whole matrix."""
 
-from collections.abc import Iterator
+import operator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial, reduce
 
 import numpy as np
 
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import UNWATCHED, Monitor
-from mrsunmix.numerics.blocks import BLOCK_VALUES, spans
+from mrsunmix.numerics.blocks import BLOCK_VALUES, CACHED_VALUES, fill_spans, map_spans, spans
+from mrsunmix.numerics.threads import across
 
 _EXACT_UP_TO = 640  # up to here the Gram matrix costs less than the iteration's passes
+_FEWEST_ROWS = 8
 _OVERSAMPLING = 6
 _POWER_STEPS = 6
 
@@ -69,9 +73,26 @@ def row_blocks(matrix: Array, monitor: Monitor = UNWATCHED) -> Iterator[tuple[sl
         yield rows, np.asarray(matrix[rows], dtype=float)
 
 
+def summed_blocks(matrix: Array, work: Callable[[slice, Array], Array], monitor: Monitor) -> Array:
+    """The sum of `work` on each of the `row_blocks`, done across the cores and added in order."""
+
+    def on_block(rows: slice) -> Array:
+        return work(rows, np.asarray(matrix[rows], dtype=float))
+
+    parts = map_spans(on_block, *matrix.shape, monitor.quiet(), BLOCK_VALUES)
+    return reduce(operator.iadd, parts)
+
+
 def row_products(matrix: Array, spectra: Array, monitor: Monitor = UNWATCHED) -> Array:
     """`matrix` (I, N) times the transpose of `spectra` (P, N), in float64 and without a copy."""
-    return np.vstack([block @ spectra.T for _, block in row_blocks(matrix, monitor)])
+    if matrix.shape[1] > BLOCK_VALUES // _FEWEST_ROWS:  # or each row would read all the spectra
+        return summed_blocks(matrix.T, lambda at, block: block.T @ spectra[:, at].T, monitor)
+
+    def product(rows: slice) -> Array:
+        return np.asarray(matrix[rows], dtype=float) @ spectra.T
+
+    products = np.empty((len(matrix), len(spectra)), np.result_type(spectra, float))
+    return fill_spans(products, product, matrix.shape[1], monitor.quiet(), BLOCK_VALUES)
 
 
 def signal_subspace(matrix: Array, count: int, monitor: Monitor = UNWATCHED) -> Subspace:
@@ -90,20 +111,39 @@ def signal_subspace(matrix: Array, count: int, monitor: Monitor = UNWATCHED) -> 
     else:
         basis, energy = _iterated_basis(matrix, count, monitor)
         further = np.empty(0)
-    scores = np.empty((len(matrix), count), order="F")
-    for rows, block in row_blocks(matrix, monitor):
-        scores[rows] = block @ basis
-    left, values, rotation = np.linalg.svd(scores, full_matrices=False)
+    left, values, rotation = _tall_svd(row_products(matrix, basis.T, monitor), monitor)
     right = rotation @ basis.T
     signs = np.where(right.sum(axis=1) < 0, -1.0, 1.0)
     left *= signs
     return Subspace(left, values, right * signs[:, None], energy, np.minimum(further, values[-1]))
 
 
+def _tall_svd(scores: Array, monitor: Monitor) -> tuple[Array, Array, Array]:
+    """The thin SVD. A large matrix is overwritten by its left vectors, a block at a time.
+
+    Each block is factored by QR, and the stack of their triangles by SVD, which is as exact
+    (Demmel, Grigori, Hoemmen and Langou, SIAM J. Sci. Comput. 34, 2012).
+    """
+    count, size = scores.shape
+    if scores.size <= BLOCK_VALUES:
+        return np.linalg.svd(scores, full_matrices=False)
+    parts = np.array_split(scores, min(-(-scores.size // CACHED_VALUES), max(1, count // size)))
+
+    def factor(part: Array) -> Array:
+        part[:], triangle = np.linalg.qr(part)
+        return triangle
+
+    def turn(number: int) -> None:
+        parts[number][:] = parts[number] @ small[number * size : (number + 1) * size]
+
+    stack = np.vstack(list(across(factor, parts, monitor.quiet())))
+    small, values, rotation = np.linalg.svd(stack, full_matrices=False)
+    list(across(turn, range(len(parts)), monitor.quiet()))
+    return scores, values, rotation
+
+
 def _exact_basis(matrix: Array, count: int, monitor: Monitor) -> tuple[Array, float, Array]:
-    gram = np.zeros((matrix.shape[1], matrix.shape[1]))
-    for _, block in row_blocks(matrix, monitor):
-        gram += block.T @ block
+    gram = summed_blocks(matrix, lambda _, block: block.T @ block, monitor)
     squares, vectors = np.linalg.eigh(gram)
     basis = np.ascontiguousarray(vectors[:, ::-1][:, :count])
     return basis, float(np.trace(gram)), np.sqrt(np.maximum(squares[::-1][count:], 0))
@@ -111,14 +151,10 @@ def _exact_basis(matrix: Array, count: int, monitor: Monitor) -> tuple[Array, fl
 
 def _iterated_basis(matrix: Array, count: int, monitor: Monitor) -> tuple[Array, float]:
     start = np.random.default_rng(0).standard_normal((matrix.shape[1], count + _OVERSAMPLING))
-    basis, energy = np.linalg.qr(start)[0], 0.0
+    basis = np.linalg.qr(start)[0]
+    energy = float(summed_blocks(matrix, _energy, monitor))
     for step in range(_POWER_STEPS):
-        product = np.zeros(basis.shape[::-1])
-        for _, block in row_blocks(matrix, monitor):
-            product += (block @ basis).T @ block
-            if not step:
-                flat = block.ravel(order="K")
-                energy += float(flat @ flat)
+        product = summed_blocks(matrix, partial(_through_gram, basis), monitor)
         squares, vectors = np.linalg.eigh(product @ basis)
         misfit = np.linalg.norm(
             vectors.T @ product - squares[:, None] * (basis @ vectors).T, axis=1
@@ -129,3 +165,12 @@ def _iterated_basis(matrix: Array, count: int, monitor: Monitor) -> tuple[Array,
         if step and np.all(misfit[distinct] <= 0.02 * squares[distinct]):
             break
     return basis[:, :count], energy
+
+
+def _energy(_: slice, block: Array) -> Array:
+    flat = block.ravel(order="K")
+    return flat @ flat
+
+
+def _through_gram(basis: Array, _: slice, block: Array) -> Array:
+    return (block @ basis).T @ block

@@ -14,6 +14,7 @@ from mrsunmix.model.fitted import Estimate
 from mrsunmix.model.progress import UNWATCHED, Monitor, StopReason
 from mrsunmix.model.result import Result
 from mrsunmix.model.trust import Caution, Verdict
+from mrsunmix.numerics.threads import sharing_cores
 from mrsunmix.pipeline.migration import with_model
 from mrsunmix.pipeline.residual_check import check_residuals
 from mrsunmix.preprocess.replaying import prepared_like
@@ -24,6 +25,7 @@ from mrsunmix.version import __version__
 _SAME_SETTING = 0.05
 
 
+@sharing_cores()
 def apply(result: Result, data: Dataset, monitor: Monitor = UNWATCHED) -> Result:
     """Prepare `data` as the result's own was prepared, and fit it with the same components."""
     began, result = time.perf_counter(), with_model(result)

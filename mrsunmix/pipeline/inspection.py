@@ -13,6 +13,7 @@ from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.recipe import Step
 from mrsunmix.model.trust import RankEvidence
 from mrsunmix.numerics.subspace import Subspace, row_slices
+from mrsunmix.numerics.threads import sharing_cores
 from mrsunmix.pipeline import refusals
 from mrsunmix.preprocess.prepare import default_steps, prepare, resolve_steps
 from mrsunmix.rank.estimate import examine
@@ -29,6 +30,7 @@ class Inspection:
     subspace: Subspace | None = None
 
 
+@sharing_cores()
 def inspect(
     data: Dataset,
     steps: tuple[Step, ...] | None = None,

@@ -16,6 +16,7 @@ from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.recipe import Recipe, Step
 from mrsunmix.model.result import Result
 from mrsunmix.numerics.subspace import signal_subspace
+from mrsunmix.numerics.threads import sharing_cores
 from mrsunmix.pipeline import refusals, scaling
 from mrsunmix.pipeline.assembly import assess
 from mrsunmix.pipeline.inspection import Inspection, inspect, plain_values, steps_for
@@ -38,6 +39,7 @@ def expected_seconds(prepared: Dataset, recipe: Recipe) -> float | None:
     return seconds
 
 
+@sharing_cores()
 def run(
     data: Dataset,
     recipe: Recipe,
@@ -95,6 +97,7 @@ def run(
     return replace(result, seconds=time.perf_counter() - began)
 
 
+@sharing_cores()
 def default_rank(data: Dataset, steps: tuple[Step, ...] | None) -> int:
     """The rank that the automatic method settles on, without the solving that follows."""
     inspection = inspect(data, steps)

@@ -10,34 +10,53 @@ from mrsunmix.limits import check_size
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
-from mrsunmix.numerics.blocks import CACHED_VALUES
+from mrsunmix.numerics.blocks import CACHED_VALUES, map_spans, spans
+from mrsunmix.numerics.threads import Outcome
 
 RowFunction = Callable[[Array], Array]
 
 
-def blocks(matrix: Array, monitor: Monitor, most_rows: int = CACHED_VALUES) -> Iterator[slice]:
+def blocks(matrix: Array, monitor: Monitor) -> Iterator[slice]:
     """Slices of rows small enough to report on, and to cancel, between them."""
-    step = max(1, min(most_rows, CACHED_VALUES // matrix.shape[1]))
-    for first in range(0, len(matrix), step):
-        monitor.fraction(first / len(matrix))
-        yield slice(first, first + step)
+    for rows in spans(*matrix.shape, monitor, CACHED_VALUES):
+        monitor.fraction(rows.start / len(matrix))
+        yield rows
+
+
+def map_blocks(
+    matrix: Array,
+    work: Callable[[slice], Outcome],
+    monitor: Monitor,
+    most_rows: int = CACHED_VALUES,
+) -> Iterator[Outcome]:
+    """`work` on each of those slices, across the cores."""
+    count, points = matrix.shape
+    return map_spans(work, count, points, monitor, min(CACHED_VALUES, most_rows * points))
 
 
 def build_rows(
     matrix: Array, make: Callable[[slice], Array], monitor: Monitor, most_rows: int = CACHED_VALUES
 ) -> Array:
-    """Stack `make(rows)` over the blocks of `matrix`, keeping its precision."""
-    built = None
-    for rows in blocks(matrix, monitor, most_rows):
+    """Stack `make(rows)` over the blocks of `matrix`, keeping its precision.
+
+    After the first block, several are made at once.
+    """
+    built = matrix
+
+    def fill(rows: slice) -> None:
+        nonlocal built
         block = make(rows)
-        if built is None:
+        if not rows.start:
             kind = matrix.real.dtype
             kind = np.result_type(kind, np.complex64) if block.dtype.kind == "c" else kind
             shape = (len(matrix), block.shape[1])
             check_size(shape, "The prepared data", kind.itemsize)
             built = np.empty(shape, kind)
         built[rows] = block
-    return matrix if built is None else built
+
+    for _ in map_blocks(matrix, fill, monitor, most_rows):
+        pass
+    return built
 
 
 def map_rows(

@@ -10,6 +10,7 @@ from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import resolve_options
 from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.recipe import AppliedStep, Step
+from mrsunmix.numerics.threads import sharing_cores
 from mrsunmix.preprocess.defaults import suggested_steps
 from mrsunmix.preprocess.general.masking import refuse_gaps
 from mrsunmix.preprocess.registry import STEPS
@@ -33,6 +34,7 @@ def resolve_steps(steps: Iterable[Step]) -> tuple[Step, ...]:
     return tuple(resolved)
 
 
+@sharing_cores()
 def prepare(data: Dataset, steps: Iterable[Step], monitor: Monitor = UNWATCHED) -> Dataset:
     """Apply the steps that are switched on, in order. With none, this is `data` itself."""
     for step in resolve_steps(steps):

@@ -2,15 +2,14 @@
 
 import multiprocessing
 import warnings
-from functools import cache
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from mrsunmix.methods.mrs_fit.plan import FitPlan
 from mrsunmix.methods.mrs_fit.voxel import VoxelFit, VoxelFitter
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import UNWATCHED, Monitor
+from mrsunmix.numerics.threads import cores, sharing_cores
 
 _FEWEST_TO_SHARE = 48  # starting the workers takes as long as some twenty fits
 _SPECTRA_A_TASK = 6
@@ -26,7 +25,7 @@ def fit_all(
 
         # A batch's worker shares the cores with others already.
         alone = len(decays) >= _FEWEST_TO_SHARE and multiprocessing.parent_process() is None
-        workers = cpu_count(only_physical_cores=True) if alone else 1
+        workers = min(cores(), cpu_count(only_physical_cores=True)) if alone else 1
     if workers == 1:
         return _fit_rows(plan, decays, water, monitor)
     from joblib import Parallel, delayed
@@ -48,17 +47,12 @@ def fit_all(
     return fits
 
 
-@cache
-def _threads() -> ThreadpoolController:
-    return ThreadpoolController()
-
-
 def _fit_rows(
     plan: FitPlan, decays: Array, water: Array | None, monitor: Monitor = UNWATCHED
 ) -> list[VoxelFit]:
     fitter, fits = VoxelFitter(plan), []
     watched = monitor if len(decays) == 1 else monitor.quiet()
-    with _threads().limit(limits=1), np.errstate(under="ignore"):  # the matrices are small
+    with sharing_cores(1), np.errstate(under="ignore"):
         for row, decay in enumerate(decays):
             monitor.fraction(row / len(decays))
             fits.append(fitter.fit(decay, None if water is None else water[row], watched))

@@ -11,6 +11,7 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Option
 from mrsunmix.model.progress import Monitor
+from mrsunmix.numerics.threads import sharing_cores
 from mrsunmix.preprocess.edits import map_rows, with_spectra
 from mrsunmix.preprocess.general.selection import Ranges
 from mrsunmix.preprocess.mrs.alignment import COMPARE_OVER, aligned_rows, templates_of
@@ -30,7 +31,8 @@ def auto_phase(
         def phase(rows: Array) -> Array:
             return rows * [phaser.factors(*phaser(row)) for row in rows]
 
-        return replace(data, mixtures=map_rows(spectra, phase, monitor, 8)), {}
+        with sharing_cores(1):  # a search in Python, which threads would only slow
+            return replace(data, mixtures=map_rows(spectra, phase, monitor, 8)), {}
     learned: dict[str, Array] = {}
     if scope == "matched" and len(spectra) > 1:
         learned |= templates_of(data, monitor, 0.0, ranges)
