@@ -6,8 +6,7 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.fitted import FittedModel
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.trust import Fit
-from mrsunmix.numerics.blocks import CACHED_VALUES
-from mrsunmix.numerics.subspace import row_slices
+from mrsunmix.numerics.blocks import CACHED_VALUES, fill_spans
 
 _WORST_LISTED = 10
 
@@ -26,14 +25,17 @@ def measure_fit(
     would only list the empty mixtures.
     """
     count, points = mixtures.shape
-    energy, misfit = np.empty(count), np.empty(count)
-    for rows in row_slices(mixtures, monitor, CACHED_VALUES):
+
+    def squares(rows: slice) -> Array:
         block = np.ascontiguousarray(mixtures[rows], dtype=float)
-        energy[rows] = np.vecdot(block, block)
+        own = np.vecdot(block, block)
         residual = model.predict(concentrations, spectra, rows) - block
-        if np.isnan(energy[rows]).any():  # a model that takes missing values
-            energy[rows], residual = np.nansum(block**2, axis=1), np.nan_to_num(residual)
-        misfit[rows] = np.vecdot(residual, residual)
+        if np.isnan(own).any():  # a model that takes missing values
+            own, residual = np.nansum(block**2, axis=1), np.nan_to_num(residual)
+        return np.c_[own, np.vecdot(residual, residual)]
+
+    sums = np.empty((2, count))
+    energy, misfit = fill_spans(sums.T, squares, points, monitor.quiet(), CACHED_VALUES).T
     unexplained = float(misfit.sum() / energy.sum())
     freedom = max(count - len(spectra), 0) * max(points - len(spectra), 0)
     expected = freedom * noise**2

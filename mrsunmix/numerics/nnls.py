@@ -1,29 +1,64 @@
 """Nonnegative least squares for many right-hand sides that share a few unknowns."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import UNWATCHED, Monitor
-from mrsunmix.numerics.blocks import spans
-from mrsunmix.numerics.subspace import row_blocks, row_products
+from mrsunmix.numerics.blocks import CACHED_VALUES, fill_spans, spans
+from mrsunmix.numerics.subspace import row_products, summed_blocks
 
 _RIDGE = 1e-13
+_FEW, _WELL_POSED = 5, 1e-5
+_WORTH_GROUPING = 64
 
 
 def nnls(gram: Array, cross: Array, monitor: Monitor = UNWATCHED) -> Array:
     """For each row b of `cross` (M, P), the x >= 0 that minimises x' gram x / 2 - b' x.
 
-    Block principal pivoting (Kim and Park, SIAM J. Sci. Comput. 33, 2011), O(M P^3). Unknowns
-    are scaled to a unit diagonal, and a tiny ridge lets `gram` be singular.
+    Block principal pivoting (Kim and Park, SIAM J. Sci. Comput. 33, 2011), O(M P^3), in which
+    rows with the same active set share an inverse. With few unknowns every active set is tried
+    at once instead. Unknowns are scaled to a unit diagonal, and a tiny ridge lets `gram` be
+    singular.
     """
+    solve, solution = _solver(gram, monitor), np.empty(cross.shape)
+    return fill_spans(solution, lambda rows: solve(cross[rows]), len(gram) ** 2, monitor.quiet())
+
+
+def _solver(gram: Array, monitor: Monitor) -> Callable[[Array], Array]:
     size = len(gram)
     norms = np.sqrt(np.maximum(np.diag(gram), 0))
     scale = np.divide(1.0, norms, out=np.zeros(size), where=norms > 0)
     unit = gram * np.outer(scale, scale) + _RIDGE * np.eye(size)
-    solution = np.empty(cross.shape)
-    for rows in spans(len(cross), size**2, monitor):
-        solution[rows] = _pivot(unit, cross[rows] * scale, monitor)
-    return solution * scale
+    if 0 < size <= _FEW and np.isfinite(unit).all() and np.linalg.eigvalsh(unit)[0] > _WELL_POSED:
+        return partial(_try_every_set, *_tableaux(unit, scale))
+    return lambda cross: _pivot(unit, cross * scale, monitor) * scale
+
+
+def _tableaux(gram: Array, scale: Array) -> tuple[Array, Array]:
+    """For each active set, the map from b to the free unknowns and the held ones' gradients.
+
+    Also what turns those into the solution: `scale` where free, and zero where held.
+    """
+    size = len(gram)
+    free = (np.arange(2**size)[:, None] >> np.arange(size) & 1).astype(bool)
+    both = free[:, :, None] & free[:, None, :]
+    inverses = np.linalg.inv(np.where(both, gram, np.eye(size))) * both
+    tableaux = np.where(free[:, :, None], inverses, gram @ inverses - np.eye(size))
+    return (tableaux * scale).swapaxes(0, 1).reshape(-1, size), (free * scale).T
+
+
+def _try_every_set(tableaux: Array, factors: Array, cross: Array) -> Array:
+    """The solution's active set is the one that leaves nothing negative."""
+    solution = np.empty(cross.shape[::-1])
+    for rows in spans(len(cross), len(tableaux), UNWATCHED, CACHED_VALUES):
+        trials = (tableaux @ cross[rows].T).reshape(*factors.shape, -1)
+        best, count = trials.min(axis=0).argmax(axis=0), trials.shape[2]
+        chosen = trials.reshape(len(trials), -1).take(best * count + np.arange(count), axis=1)
+        solution[:, rows] = np.maximum(chosen, 0) * factors.take(best, axis=1)
+    return solution.T
 
 
 def _pivot(gram: Array, cross: Array, monitor: Monitor) -> Array:
@@ -54,9 +89,11 @@ def _solve_free(gram: Array, cross: Array, free: Array) -> Array:
     """Solve with the unknowns that are not free held at zero."""
     size = len(gram)
     patterns, group = free, None
-    if size < 16 and len(free) > 2**size:
-        patterns = (np.arange(2**size)[:, None] >> np.arange(size) & 1).astype(bool)
-        group = free @ (1 << np.arange(size))
+    if size < 63 and len(free) >= _WORTH_GROUPING:
+        codes = free @ (1 << np.arange(size))
+        _, first, members = np.unique(codes, return_index=True, return_inverse=True)
+        if 4 * len(first) < len(free):
+            patterns, group = free[first], members
     systems = np.where(patterns[:, :, None] & patterns[:, None, :], gram, np.eye(size))
     if group is None:
         return np.linalg.solve(systems, (cross * free)[:, :, None])[:, :, 0] * free
@@ -71,7 +108,13 @@ def fit_concentrations(mixtures: Array, spectra: Array, monitor: Monitor = UNWAT
 
 def fit_spectra(mixtures: Array, concentrations: Array, monitor: Monitor = UNWATCHED) -> Array:
     """The nonnegative (P, N) that best rebuilds `mixtures` with `concentrations` (I, P)."""
-    cross = np.zeros((concentrations.shape[1], mixtures.shape[1]))
-    for rows, block in row_blocks(mixtures, monitor):
-        cross += concentrations[rows].T @ block
-    return nnls(concentrations.T @ concentrations, cross.T, monitor).T
+    gram, (count, points) = concentrations.T @ concentrations, mixtures.shape
+    if count > points:
+        cross = summed_blocks(mixtures, lambda rows, block: concentrations[rows].T @ block, monitor)
+        return nnls(gram, cross.T, monitor).T
+    solve, spectra = _solver(gram, monitor), np.empty((len(gram), points))
+
+    def fit(at: slice) -> Array:
+        return solve((concentrations.T @ mixtures[:, at].astype(float)).T)
+
+    return fill_spans(spectra.T, fit, max(count, len(gram) ** 2), monitor.quiet()).T

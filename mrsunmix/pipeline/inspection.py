@@ -15,19 +15,24 @@ from mrsunmix.model.trust import RankEvidence
 from mrsunmix.numerics.subspace import Subspace, row_slices
 from mrsunmix.numerics.threads import sharing_cores
 from mrsunmix.pipeline import refusals
+from mrsunmix.pipeline.large_images import lattice_of
 from mrsunmix.preprocess.prepare import default_steps, prepare, resolve_steps
 from mrsunmix.rank.estimate import examine
 
 
 @dataclass(frozen=True, eq=False)
 class Inspection:
-    """Prepared data, with either the evidence on its rank or why it cannot be unmixed."""
+    """Prepared data, with either the evidence on its rank or why it cannot be unmixed.
+
+    Where large images have a `lattice`, the evidence and the subspace are the lattice's.
+    """
 
     prepared: Dataset
     steps: tuple[Step, ...]
     evidence: RankEvidence | None
     refusal: str | None
     subspace: Subspace | None = None
+    lattice: Dataset | None = None
 
 
 @sharing_cores()
@@ -44,8 +49,9 @@ def inspect(
     plain = plain_values(prepared, method)
     if refusal := refusals.unusable(replace(prepared, mixtures=plain), monitor):
         return Inspection(prepared, steps, None, refusal)
-    subspace, evidence = examine(plain, monitor)
-    return Inspection(prepared, steps, evidence, None, subspace)
+    lattice = lattice_of(prepared, monitor.quiet()) if plain is prepared.mixtures else None
+    subspace, evidence = examine(plain if lattice is None else lattice.mixtures, monitor)
+    return Inspection(prepared, steps, evidence, None, subspace, lattice)
 
 
 def steps_for(data: Dataset, steps: tuple[Step, ...] | None, method: Method) -> tuple[Step, ...]:

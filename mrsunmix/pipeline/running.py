@@ -20,8 +20,10 @@ from mrsunmix.numerics.threads import sharing_cores
 from mrsunmix.pipeline import refusals, scaling
 from mrsunmix.pipeline.assembly import assess
 from mrsunmix.pipeline.inspection import Inspection, inspect, plain_values, steps_for
+from mrsunmix.pipeline.large_images import enlarged
 from mrsunmix.pipeline.settling import Settled, settle
 from mrsunmix.pipeline.starting import start_for
+from mrsunmix.rank.estimate import leading_subspace
 
 _SPARE_TRIPLETS = 2
 
@@ -68,6 +70,10 @@ def run(
         rank = refusals.chosen_rank(prepared, method, recipe.rank, evidence.rank)
     else:
         rank = method.rank_of(prepared, recipe.options, recipe.rank, evidence.rank)
+    lattice = inspection.lattice if method is AUTO and recipe.init is None else None
+    prepared = lattice or prepared
+    if lattice is not inspection.lattice:
+        subspace = leading_subspace(plain_values(prepared, method), monitor)
     if len(subspace.values) < min(rank + _SPARE_TRIPLETS, *subspace.shape):
         subspace = signal_subspace(plain_values(prepared, method), rank + _SPARE_TRIPLETS, monitor)
     init = recipe.init and start_for(recipe.init, prepared, monitor.quiet())
@@ -94,6 +100,8 @@ def run(
     if recipe.bootstrap and solution.model is None:
         intervals = bootstrap_intervals(problem, solution, solve, recipe.bootstrap)
         result = replace(result, intervals=intervals)
+    if lattice is not None:
+        result = enlarged(result, solution, problem, inspection.prepared)
     return replace(result, seconds=time.perf_counter() - began)
 
 
@@ -104,8 +112,7 @@ def default_rank(data: Dataset, steps: tuple[Step, ...] | None) -> int:
     evidence, subspace = inspection.evidence, inspection.subspace
     if evidence is None or subspace is None:
         raise UnmixError(inspection.refusal)
-    problem = Problem(
-        inspection.prepared, evidence.rank, subspace, 0, UNWATCHED, None, evidence.chances
-    )
+    prepared = inspection.lattice or inspection.prepared
+    problem = Problem(prepared, evidence.rank, subspace, 0, UNWATCHED, None, evidence.chances)
     options = refusals.checked_recipe(Recipe(), AUTO).options
     return settle(problem, evidence, options, any_rank=True, any_offset=steps is None).problem.rank

@@ -11,12 +11,13 @@ from mrsunmix.methods.base import Solution
 from mrsunmix.methods.mcr.constraints import Constraints, constraints_of
 from mrsunmix.methods.mcr.factor import Factor
 from mrsunmix.model.arrays import Array
-from mrsunmix.model.progress import Monitor
+from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.trust import Bands
-from mrsunmix.numerics.blocks import CACHED_VALUES, spans
+from mrsunmix.numerics.blocks import CACHED_VALUES, fill_spans, spans
 from mrsunmix.numerics.subspace import Subspace
 
 MAX_BAND_RANK = 16
+_SINGLE_RANGE = 1e-25, 1e25
 _NOISE_MARGIN = 2.5  # standard deviations: 99% of the values of any one solution
 
 
@@ -93,14 +94,58 @@ def bands_of(ambiguity: Ambiguity, solution: Solution, monitor: Monitor) -> Band
     return Bands(spectra_low, spectra_high, amounts_low.T, amounts_high.T, width)
 
 
+def spectra_bands(
+    ambiguity: Ambiguity,
+    subspace: Subspace,
+    mixtures: Array,
+    spectra: Array,
+    scales: Array,
+    monitor: Monitor,
+) -> tuple[Array, Array]:
+    """For more points than the `subspace` was found from, in single precision to save memory.
+
+    `spectra` fit the `mixtures` (I, N), and are the ambiguity's own divided by `scales` (P,).
+    """
+    factors, leading = ambiguity.factors, subspace.leading(len(spectra))
+    sizes = factors.sizes / scales
+    unmixing = (factors.spectra.values @ leading.right.T / leading.values) @ leading.left.T
+    rotations = ambiguity.rotations * sizes[:, None] / sizes
+    unmixing, margin = unmixing * sizes[:, None], _NOISE_MARGIN * factors.spectra.noise * sizes
+    floor = 0 if ambiguity.constraints.spectra.nonnegative and spectra.min() >= 0 else -np.inf
+    fits = _SINGLE_RANGE[0] < margin.min() and margin.max() < _SINGLE_RANGE[1]
+    bands = np.empty((2, *spectra.shape), np.float32 if fits else float)
+    rotations, outward = rotations.astype(bands.dtype), np.finfo(bands.dtype).eps
+
+    def edges(at: slice) -> Array:
+        own = spectra[:, at]
+        low, high = _extremes(rotations, (unmixing @ mixtures[:, at]).astype(bands.dtype))
+        low = np.minimum(np.maximum(low - margin[:, None], floor), own - outward * np.abs(own))
+        return np.array([low, np.maximum(high + margin[:, None], own + outward * np.abs(own))]).T
+
+    fill_spans(bands.T, edges, len(spectra), monitor, CACHED_VALUES)
+    return bands[0], bands[1]
+
+
 def _envelope(rotations: Array, profiles: Profiles, monitor: Monitor) -> Array:
     """(2, P, M): the least and the greatest value that any rotation gives."""
-    rank, length = profiles.values.shape
-    envelope, stacked = np.empty((2, rank, length)), rotations.reshape(-1, rank)
-    for part in spans(length, len(stacked), monitor, CACHED_VALUES):
-        rotated = (stacked @ profiles.values[:, part]).reshape(len(rotations), rank, -1)
-        envelope[0, :, part], envelope[1, :, part] = rotated.min(axis=0), rotated.max(axis=0)
-    return envelope
+    values = profiles.values
+    envelope = np.empty((2, *values.shape))
+    return fill_spans(
+        envelope.T,
+        lambda at: _extremes(rotations, values[:, at]).T,
+        len(values),
+        monitor.quiet(),
+        CACHED_VALUES // len(values),
+    ).T
+
+
+def _extremes(rotations: Array, values: Array) -> Array:
+    extremes = np.empty((2, *values.shape), values.dtype)
+    for row, weights in enumerate(np.ascontiguousarray(rotations.swapaxes(0, 1))):
+        for part in spans(values.shape[1], len(weights) * values.itemsize, UNWATCHED):
+            rotated = weights @ values[:, part]
+            extremes[0, row, part], extremes[1, row, part] = rotated.min(0), rotated.max(0)
+    return extremes
 
 
 def _band(envelope: Array, noise: Array, own: Array, factor: Factor) -> tuple[Array, Array]:

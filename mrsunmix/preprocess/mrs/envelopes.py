@@ -25,7 +25,9 @@ def envelopes(terms: Array, age: Array) -> Array:
     terms, age = terms.astype(np.float32), age.astype(np.float32)
     sizes = np.exp(np.clip(-terms[:, :2] @ np.array([age, age**2]), *_EXPONENTS))
     angles = terms[:, 2:3] + terms[:, 3:] * age
-    return sizes * np.cos(angles) + 1j * (sizes * np.sin(angles))
+    factors = np.empty(angles.shape, np.complex64)
+    factors.real, factors.imag = sizes * np.cos(angles), sizes * np.sin(angles)
+    return factors
 
 
 def learn_shapes(decays: Array, age: Array, monitor: Monitor) -> tuple[Array, Array]:

@@ -7,7 +7,7 @@ import numpy as np
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, Grid
 from mrsunmix.model.progress import Monitor
-from mrsunmix.preprocess.edits import blocks
+from mrsunmix.preprocess.edits import map_blocks
 from mrsunmix.preprocess.general.selection import within
 from mrsunmix.preprocess.mrs.decays import TimeDomain
 from mrsunmix.preprocess.mrs.patterns import noise_levels
@@ -82,12 +82,13 @@ def _strengths(data: Dataset, monitor: Monitor) -> tuple[Array, Array, Array]:
     bands = np.array(
         [within(data.axis, [b]) for b in (LIPID_PPM, _NAA_PPM, _CREATINE_TO_INOSITOL_PPM)]
     )
-    energies, noise = np.empty((3, len(spectra))), np.empty(len(spectra))
-    for rows in blocks(spectra, monitor):
+
+    def measure(rows: slice) -> Array:
         sharp = domain.sharpened(spectra[rows], _WIDTH_PPM, 2)
-        noise[rows] = noise_levels(sharp) ** 2
-        energies[:, rows] = bands @ np.abs(sharp).astype(float).T ** 2
-    lipid, naa, rest = energies - np.outer(bands.sum(axis=1), noise)
+        return np.vstack([bands @ np.abs(sharp).astype(float).T ** 2, noise_levels(sharp) ** 2])
+
+    *energies, noise = np.hstack(list(map_blocks(spectra, measure, monitor)))
+    lipid, naa, rest = np.array(energies) - np.outer(bands.sum(axis=1), noise)
     lipid = np.maximum(lipid, 0)
     own = np.maximum(naa - _SPILL_NEAR * lipid, 0) + np.maximum(rest - _SPILL_FAR * lipid, 0)
     return np.sqrt(own), np.sqrt(lipid), np.sqrt(noise * bands[1:].sum())

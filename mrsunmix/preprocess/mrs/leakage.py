@@ -7,14 +7,17 @@ scalp: a leak rings from voxel to voxel and fades with depth, and tissue does ne
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, Grid
 from mrsunmix.model.progress import Monitor
+from mrsunmix.numerics.blocks import CACHED_VALUES, fill_spans, map_spans
 from mrsunmix.numerics.polynomials import polynomials
-from mrsunmix.preprocess.edits import blocks, build_rows, take_mixtures
+from mrsunmix.numerics.subspace import row_products
+from mrsunmix.preprocess.edits import build_rows, map_blocks, map_rows, take_mixtures
 from mrsunmix.preprocess.general.selection import within
 from mrsunmix.preprocess.mrs.alignment import templates_of
 from mrsunmix.preprocess.mrs.decays import TimeDomain
@@ -75,8 +78,8 @@ class _Frame:
         self._domain = TimeDomain.of(spectra, cleaned.axis)
         sample = take_mixtures(cleaned, spread_rows(len(spectra), _SAMPLE))
         corrections = corrector(self._domain, templates_of(sample, monitor, highest_rank=3))
-        found = [corrections(spectra[rows]) for rows in blocks(spectra, monitor)]
-        self._shifts, self._phases = np.hstack(found)
+        found = map_blocks(spectra, lambda rows: corrections(spectra[rows]), monitor)
+        self._shifts, self._phases = np.hstack(list(found))
         self.points = within(cleaned.axis, [_MODELLED_PPM])
 
     def aligned(self, spectra: Array) -> Array:
@@ -90,12 +93,15 @@ class _Frame:
         """The amounts of leak that the aligned model `weights @ tissues` would be taken for."""
         placed = np.zeros((len(tissues), len(self.points)), reader.dtype)
         placed[:, self.points] = tissues
-        decays, amounts = self._domain.decays(placed), []
-        for rows in blocks(np.broadcast_to(0, (len(weights), len(reader))), self._monitor):
+        decays = self._domain.decays(placed)
+
+        def amounts(rows: slice) -> Array:
             turns = self._domain.turns(-self._shifts[rows], -self._phases[rows])
             model = weights[rows].astype(np.float32) @ decays
-            amounts.append(self._domain.spectra(model * turns) @ reader)
-        return np.vstack(amounts)
+            return self._domain.spectra(model * turns) @ reader
+
+        parts = map_spans(amounts, len(weights), len(reader), self._monitor, CACHED_VALUES)
+        return np.vstack(list(parts))
 
 
 def find_leak(brain: Dataset, grid: Grid, shapes: Array, depth: Array, monitor: Monitor) -> Leak:
@@ -111,18 +117,25 @@ def find_leak(brain: Dataset, grid: Grid, shapes: Array, depth: Array, monitor: 
         monitor.fraction(number / _PASSES)
         cleaned = leak.taken_from(spectra, quiet)
         frame = _Frame(replace(brain, mixtures=cleaned), quiet)
-        weights = _tissue_weights(frame.aligned(cleaned), noise)
+        monitor.fraction((number + 0.25) / _PASSES)
+        cleaned = frame.aligned(cleaned)
+        weights = _tissue_weights(cleaned, noise, quiet)
         del cleaned
         monitor.fraction((number + 0.5) / _PASSES)
-        smooth = as_real(smoothed(grid, frame.aligned(spectra)))
-        tissues, left = _regressed(smooth, smoothed(grid, weights), depth)
-        left = _lipid_peaks(as_complex(left), axis[frame.points])
+        smooth = _smooth(grid, as_real(frame.aligned(spectra)), quiet)
+        tissues, left = _regressed(smooth, smoothed(grid, weights), depth, quiet)
+        left = map_rows(
+            left.view(spectra.dtype), partial(_lipid_peaks, axis=axis[frame.points]), quiet
+        )
         lesion, doubtful = _lesion(as_real(left), grid, depth, noise)
+        del left
+        monitor.fraction((number + 0.75) / _PASSES)
         if lesion.any():
             weights = np.c_[weights, lesion / np.linalg.norm(lesion)]
         # Smoothing twice would hide a small lesion, but leaves less ringing in the spectra.
         twice = smoothed(grid, smoothed(grid, weights))
-        tissues, _ = _regressed(smoothed(grid, smooth), twice, depth, lesion > 0)
+        tissues = _regressed(_smooth(grid, smooth, quiet), twice, depth, quiet, lesion > 0)[0]
+        del smooth
         amounts = whole - frame.read(weights, as_complex(tissues), reader)
         leak = Leak(amounts, shapes, np.maximum(leak.lesion, lesion), doubtful)
     return replace(leak, amounts=_above_noise(leak.amounts, errors))
@@ -138,22 +151,33 @@ def _above_noise(amounts: Array, errors: Array) -> Array:
     return amounts * (share / np.maximum(share + errors**2, 1e-300)).astype(amounts.real.dtype)
 
 
-def _tissue_weights(aligned: Array, noise: float) -> Array:
+def _smooth(grid: Grid, values: Array, monitor: Monitor) -> Array:
+    """In place, and a few columns at a time."""
+    return fill_spans(values.T, lambda at: smoothed(grid, values[:, at]).T, len(values), monitor).T
+
+
+def _tissue_weights(aligned: Array, noise: float, monitor: Monitor) -> Array:
     smooth = polynomials(np.arange(aligned.shape[1]), 6).astype(aligned.dtype)
-    peaks = as_real(aligned - aligned @ smooth.T @ smooth)
+    peaks = as_real(map_rows(aligned, lambda rows: rows - rows @ smooth.T @ smooth, monitor))
     model = tracked_subspace(peaks, _MOST_TISSUES)
     return model.left[:, : max(1, int(np.sum(model.values > noise_edge(peaks.shape, noise))))]
 
 
 def _regressed(
-    values: Array, weights: Array, depth: Array, trusted: Array | bool = False
+    values: Array, weights: Array, depth: Array, monitor: Monitor, trusted: Array | bool = False
 ) -> tuple[Array, Array]:
     """The tissues' spectra and what they leave. Shallow and ill-fitted voxels count for little."""
     prior = trust = np.minimum(depth / DEEP, 1) ** 4
+    left, sizes = np.empty_like(values), np.empty(len(values), values.dtype)
+
+    def misfit(rows: slice) -> Array:
+        left[rows] = values[rows] - (weights[rows] @ tissues).astype(values.dtype)
+        return np.linalg.norm(left[rows], axis=1)
+
     for _ in range(3):
-        tissues = np.linalg.pinv(weights * trust[:, None]) * trust @ values
-        left = values - (weights @ tissues).astype(values.dtype)
-        sizes = np.linalg.norm(left, axis=1)
+        inverse = np.linalg.pinv(weights * trust[:, None]) * trust
+        tissues = row_products(values.T, inverse, monitor).T
+        fill_spans(sizes, misfit, values.shape[1], monitor, CACHED_VALUES)
         trust = prior / np.where(trusted, 1, np.maximum(sizes / (np.median(sizes) or 1.0), 1))
     return tissues, left
 

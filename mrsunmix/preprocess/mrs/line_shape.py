@@ -29,6 +29,7 @@ def _broadened(spectra: Array, axis: Array, width: float, shape: str, monitor: M
     domain = TimeDomain.of(spectra, axis)
     age = np.pi * width * np.abs(domain.time)
     window = np.exp(-age if shape == "lorentzian" else -(age**2) / (4 * np.log(2)))
+    window = window.astype(spectra.real.dtype)
     return map_rows(spectra, lambda rows: domain.spectra(domain.decays(rows) * window), monitor)
 
 
@@ -62,17 +63,21 @@ def broaden_alike(
     return broaden_references(data, monitor, width_hz=width_hz)[0]
 
 
-def zero_fill(data: Dataset, monitor: Monitor, *, factor: int) -> Dataset:
+def zero_fill(data: Dataset, monitor: Monitor, *, factor: int, real: bool = False) -> Dataset:
+    """With `real`, only that part is kept, and the complex spectra are never held whole."""
     points = factor * len(data.axis)
     check_size((len(data.mixtures), points), "The zero-filled data", data.mixtures.itemsize)
 
     def fill(spectra: Array) -> Array:
         domain = TimeDomain.of(spectra, data.axis)
-        filled = map_rows(
-            spectra, lambda rows: domain.spectra(domain.decays(rows), points), monitor
-        )
-        # The new points lie beyond the last old one in the domain's order, not the axis's.
-        return filled if domain.order.step is None else np.roll(filled, 1 - factor, axis=1)
+
+        def filled(rows: Array) -> Array:
+            rows = domain.spectra(domain.decays(rows), points)
+            rows = rows.real if real else rows
+            # The new points lie beyond the last old one in the domain's order, not the axis's.
+            return rows if domain.order.step is None else np.roll(rows, 1 - factor, axis=1)
+
+        return map_rows(spectra, filled, monitor)
 
     step = (data.axis[-1] - data.axis[0]) / max(len(data.axis) - 1, 1) / factor
     axis = data.axis[0] + step * np.arange(points)

@@ -32,14 +32,17 @@ def remove_lipid(data: Dataset, monitor: Monitor) -> Dataset:
     if not len(shapes) or brain.grid is None:
         return data
     depth = distances(data.grid, head.scalp)[rows]
-    leak, spectra = find_leak(brain, brain.grid, shapes, depth, monitor), data.mixtures.copy()
-    spectra[rows] = leak.taken_from(brain.mixtures, quiet)
+    leak = find_leak(brain, brain.grid, shapes, depth, monitor)
+    del brain
+    amounts = np.zeros((len(data.mixtures), len(shapes)), leak.amounts.dtype)
+    amounts[rows] = leak.amounts
+    spectra = replace(leak, amounts=amounts).taken_from(data.mixtures, quiet)
     notes = [
         f"Removed the lipid that leaks from {counted(head.scalp.sum(), 'voxel')} of scalp. Within "
         f"{DEEP:.0f} voxels of it, a lesion's own lipid and lactate cannot be told from the leak."
     ]
     if leak.lesion.any():
-        where = name_mixtures(brain, np.flatnonzero(leak.lesion))
+        where = name_mixtures(data, rows[leak.lesion != 0])
         notes.append(f"Kept lipid or lactate that does not come from the scalp, at {where}.")
     if leak.doubtful:
         notes.append(
