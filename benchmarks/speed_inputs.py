@@ -71,11 +71,15 @@ def spectra(count: int, rank: int, folder: Path, *, glow: float = 0, shift: floa
 def images(folder: Path, side: int = 2048) -> Path:
     """Eight blends of four stains, each with edges, texture and empty ground."""
     rng = np.random.default_rng(0)
-    fields = ndimage.gaussian_filter(rng.standard_normal((2, 4, side // 4, side // 4)), (0, 0, 4, 4))
+    fields = ndimage.gaussian_filter(
+        rng.standard_normal((2, 4, side // 4, side // 4)), (0, 0, 4, 4)
+    )
     outline, texture = ndimage.zoom(fields / fields.std(), (1, 1, 4, 4), order=1)
     stains = ((outline > 0.3) * (1 + 0.3 * np.tanh(texture))).reshape(4, -1)
     blends = scenarios.with_noise(rng.dirichlet([1.0] * 4, 8) @ stains, 35, rng)
-    return _stored(folder, blends.astype(np.float32).reshape(8, side, side), image_shape=(side,) * 2)
+    return _stored(
+        folder, blends.astype(np.float32).reshape(8, side, side), image_shape=(side,) * 2
+    )
 
 
 JOBS = {

@@ -20,7 +20,9 @@ def flattened(mixtures, **options):
 
 
 @pytest.mark.parametrize("method", ["arpls", "asls"])
-@pytest.mark.parametrize(("points", "width"), [(1000, 10), (187, 10), (90, 100), (3001, 2), (99, 5)])
+@pytest.mark.parametrize(
+    ("points", "width"), [(1000, 10), (187, 10), (90, 100), (3001, 2), (99, 5)]
+)
 def test_it_agrees_with_pybaselines_far_within_the_noise(method, points, width):
     mixtures, fit = glowing(points), getattr(Baseline(), method)
     wanted = [row - fit(row, lam=(width / 100 * points / np.pi) ** 4)[0] for row in mixtures]
