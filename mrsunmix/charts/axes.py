@@ -20,6 +20,7 @@ Ticks = list[tuple[float, str]]
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MARGIN = 0.07
 _ROOM_FOR_BANDS = 0.5  # of the height of the other marks
+_ROOM_FOR_TAGS = 0.18
 _LONGEST_PLAIN = 6
 _LETTERS_A_TICK = 8
 _FINEST_ZOOM = 1e-9  # of the position; beyond it neighbouring ticks cannot be told apart
@@ -73,6 +74,7 @@ def y_range(panel: Panel) -> Limits:
     loose = [mark for mark in marks if getattr(mark, "may_overflow", False)]
     held = [mark for mark in marks if mark not in loose]
     low, high = _fitted(_heights(held, panel.x.limits), panel.y, _MARGIN)
+    high += _ROOM_FOR_TAGS * (high - low) * bool(panel.tags)
     if not loose:
         return low, high
     lowest, highest = _fitted(_heights(loose, panel.x.limits), panel.y, _MARGIN)

@@ -100,6 +100,15 @@ Mark = Curve | Band | Whiskers | Points | Picture
 
 
 @dataclass(frozen=True)
+class Tag:
+    """A few letters over a point of a curve, such as a peak's position."""
+
+    x: float
+    y: float
+    text: str
+
+
+@dataclass(frozen=True)
 class Axis:
     """Without `limits` it fits the marks. `names` label the whole numbers from 1 upwards.
 
@@ -136,6 +145,7 @@ class Panel:
     sides: tuple[str, ...] = ()
     weight: float = 1.0
     subject: int | None = None
+    tags: tuple[Tag, ...] = ()
 
 
 @dataclass(frozen=True)

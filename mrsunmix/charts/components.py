@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from mrsunmix.charts.chart import INK, MUTED, Axis, Chart, ColourScale, Key, Mark, Panel
+from mrsunmix.charts.bands import BAND_KEY, PALE, WIDE, WIDE_MEANING, wide_spectra
+from mrsunmix.charts.chart import INK, Axis, Chart, ColourScale, Key, Mark, Panel
 from mrsunmix.charts.colours import DIVERGING, GREYS, scale_for
+from mrsunmix.charts.peaks import BY_POSITION, component_peaks, peak_tags
 from mrsunmix.charts.traces import SpectralMarks, image_panel, picture_step, step_note
 from mrsunmix.charts.words import SIGNAL, closeness, signal_axis, spectral_axis
 from mrsunmix.diagnostics.matching import where_known
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.project import Run
 from mrsunmix.numerics.pairing import cosines
-
-BAND_KEY = Key("Other answers that fit as well", MUTED, "band")
 
 
 def visible_rows(run: Run) -> list[int]:
@@ -53,30 +53,49 @@ def _similarity_text(run: Run, row: int) -> str:
     return figure if reference[0] == run.components[row].name else f"{figure} to {reference[0]}"
 
 
-def components_chart(run: Run, bands: bool = True, references: bool = True) -> Chart:
+def components_chart(
+    run: Run,
+    bands: bool = True,
+    references: bool = True,
+    *,
+    peaks: bool = True,
+    wide_bands: bool = False,
+) -> Chart:
+    """A band that would hide its spectrum is only named, unless `wide_bands` are asked for."""
     result = run.result
     if result.data.image_shape is not None:
         return _images_chart(run, result.data.image_shape, references)
     on_axis, x = SpectralMarks(result.data.axis), spectral_axis(result.data)
     y = Axis(f"{signal_axis(result.data).label} (scaled)") if result.data.signal else SIGNAL
     ranges = result.bands if bands else None
-    panels, key = [], {}
+    wide, found = wide_spectra(result), component_peaks(run) if peaks else [[]] * result.rank
+    panels, key, notes = [], {}, {}
     for row in visible_rows(run):
         component, spectrum = run.components[row], result.spectra[row]
         colour = component.colour
         marks: list[Mark] = []
-        if ranges is not None:
+        if ranges is not None and (wide_bands or not wide[row]):
             low, high = ranges.spectra_low[row], ranges.spectra_high[row]
-            marks.append(on_axis.band(low, high, colour, may_overflow=True))
+            band = on_axis.band(low, high, colour, may_overflow=True)
+            marks.append(replace(band, opacity=PALE) if wide[row] else band)
             key["band"] = BAND_KEY
         marks.append(on_axis.curve(spectrum, colour, component.name, width=2.0))
         if references and (reference := reference_of(run, row)) is not None:
             name, known = reference
             marks.append(on_axis.dashed(scaled_to(known, spectrum), INK, f"Reference {name}"))
             key["reference"] = Key("Reference, scaled to the same size", INK, "dashed")
-        detail = _similarity_text(run, row)
-        panels.append(Panel(tuple(marks), x, y, component.name, detail, colour, subject=row))
-    return Chart("components", "Components", tuple(panels), tuple(key.values())[::-1])
+        details = [_similarity_text(run, row)]
+        if ranges is not None and wide[row]:
+            details.append(WIDE)
+            notes["wide"] = WIDE_MEANING
+        if any(peak.metabolite for peak in found[row]):
+            notes["named"] = BY_POSITION
+        detail, tags = ", ".join(filter(None, details)), peak_tags(result.data.axis, found[row])
+        panels.append(
+            Panel(tuple(marks), x, y, component.name, detail, colour, subject=row, tags=tags)
+        )
+    caption = " ".join(notes.values())
+    return Chart("components", "Components", tuple(panels), tuple(key.values())[::-1], caption)
 
 
 def _images_chart(run: Run, shape: tuple[int, int], references: bool) -> Chart:

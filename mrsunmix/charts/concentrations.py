@@ -6,6 +6,7 @@ from os.path import commonprefix
 
 import numpy as np
 
+from mrsunmix.charts.bands import BAND_KEY, WIDE, WIDE_MEANING, wide_amounts
 from mrsunmix.charts.chart import (
     INK,
     MUTED,
@@ -19,13 +20,14 @@ from mrsunmix.charts.chart import (
     Points,
     Whiskers,
 )
-from mrsunmix.charts.components import BAND_KEY, scaled_to, visible_rows
+from mrsunmix.charts.components import scaled_to, visible_rows
 from mrsunmix.charts.evidence import is_modelled
 from mrsunmix.charts.traces import sample
 from mrsunmix.charts.words import capitalised, closeness, mixture_name, with_units
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.project import Run
+from mrsunmix.model.trust import Bands
 from mrsunmix.pipeline.scaling import REFERENCE_UNITS, RELATIVE
 from mrsunmix.preprocess.mrs.quality import SNR, WIDTH
 
@@ -100,21 +102,23 @@ def concentrations_chart(run: Run) -> Chart:
     units = {result.units[row] for row in rows}
     common = units.pop() if len(units) == 1 else ""
     y_axis = Axis(f"Concentration ({common})" if common else "Concentration", from_zero=True)
-    panels = []
+    panels, wide = [], wide_amounts(result)
     for row in rows:
         name, colour = run.components[row].name, run.components[row].colour
-        marks = _series_marks(run, row, x) if joined else _sample_marks(run, row, x)
-        detail = "" if common else result.units[row]
+        bands = None if wide[row] else result.bands
+        marks = (_series_marks if joined else _sample_marks)(run, row, x, bands)
+        detail = ", ".join([result.units[row]] * (not common) + [WIDE] * wide[row])
         panels.append(Panel(tuple(marks), x_axis, y_axis, name, detail, colour, subject=row))
     compared = [row for row in rows if reference_amounts(run, row) is not None]
     ringed = any(isinstance(mark, Points) for panel in panels for mark in panel.marks)
     key = [Key("Reference", INK, "ring" if ringed else "dashed")] * bool(compared)
-    key += [BAND_KEY] * (result.bands is not None)
+    key += [BAND_KEY] * (result.bands is not None and not all(wide[row] for row in rows))
     if result.intervals is not None:
         label = f"{result.intervals.level:.0%} interval"
         key.append(Key(f"{label} (darker)", INK, "band") if joined else Key(label, INK, "whisker"))
     rescaled = not all(_on_reference_scale(run, row) for row in compared)
-    caption = "References are scaled to match relative values." if rescaled else ""
+    notes = ["References are scaled to match relative values."] * rescaled
+    caption = " ".join(notes + [WIDE_MEANING] * any(wide[row] for row in rows))
     return Chart("concentrations", "Concentrations", tuple(panels), tuple(key), caption)
 
 
@@ -133,12 +137,12 @@ def _comparable_amounts(run: Run, row: int) -> Array | None:
     return scaled_to(known, run.result.concentrations[:, row])
 
 
-def _series_marks(run: Run, row: int, x: Array) -> Iterator[Mark]:
+def _series_marks(run: Run, row: int, x: Array, bands: Bands | None) -> Iterator[Mark]:
     result, component = run.result, run.components[row]
     colour, known = component.colour, _comparable_amounts(run, row)
     for rows in result.data.run_rows.values():
         at = rows[np.argsort(x[rows], kind="stable")]
-        if (bands := result.bands) is not None:
+        if bands is not None:
             low, high = bands.concentrations_low[at, row], bands.concentrations_high[at, row]
             yield Band(x[at], low, high, colour, may_overflow=True)
         if (intervals := result.intervals) is not None:
@@ -150,11 +154,11 @@ def _series_marks(run: Run, row: int, x: Array) -> Iterator[Mark]:
             yield Points(x[at], known[at], INK, "Reference", hollow=True)
 
 
-def _sample_marks(run: Run, row: int, x: Array) -> Iterator[Mark]:
+def _sample_marks(run: Run, row: int, x: Array, bands: Bands | None) -> Iterator[Mark]:
     result, component = run.result, run.components[row]
     names = tuple(mixture_name(result.data, mixture) for mixture in range(len(x)))
     size = 7 if len(x) <= _MOST_POINTS / 2 else 5
-    if (bands := result.bands) is not None:
+    if bands is not None:
         low, high = bands.concentrations_low[:, row], bands.concentrations_high[:, row]
         yield Whiskers(x, low, high, component.colour, size + 2, 0.25, may_overflow=True)
     if (intervals := result.intervals) is not None:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from mrsunmix.charts.peaks import peaks_table
 from mrsunmix.charts.tables import result_tables
 from mrsunmix.errors import Cancelled
 from mrsunmix.export.destination import numbered
@@ -53,6 +54,7 @@ def write_workbook(run: Run, path: Path, monitor: Monitor) -> None:
 
     tables = [*result_tables(run), concentrations_table(run), spectra_table(run)]
     tables += [bands_table(run)] if run.result.bands else []
+    tables.append(peaks_table(run))
     packed = _WatchedBuffer(monitor)  # a zip archive cannot be closed cleanly on a full disk
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         options = {"constant_memory": True, "tmpdir": scratch}

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from mrsunmix.charts.peaks import peaks_table
 from mrsunmix.charts.tables import mixture_parameters
 from mrsunmix.errors import UnmixError
 from mrsunmix.export import pictures
@@ -97,6 +98,7 @@ EXPORTS = (
     ExportFormat("report", "Report as HTML", "report.html", _always, _report),
     ExportFormat("jcamp", "Spectra as JCAMP-DX", "spectra.jdx", _has_spectra, _of_run(write_jcamp)),
     ExportFormat("bands-csv", "Spectral bands as CSV", "bands.csv", _has_bands, _csv(bands_table)),
+    ExportFormat("peaks-csv", "Peak table as CSV", "peaks.csv", _has_spectra, _csv(peaks_table)),
     ExportFormat(
         "maps-nifti", "Maps as NIfTI", "maps.nii.gz", _has_maps, _of_run(pictures.write_maps_nifti)
     ),

@@ -41,6 +41,7 @@ from mrsunmix.charts.layout import (
     side_letters,
     title_room,
 )
+from mrsunmix.charts.tags import placed_tags
 from mrsunmix.charts.traces import in_view, thinned_band, thinned_curve
 from mrsunmix.model.progress import Monitor
 
@@ -212,6 +213,8 @@ class _Page:
         backing = {"boxstyle": "round,pad=0.15", "color": "black", "alpha": 0.6, "linewidth": 0}
         for x, y, letter in side_letters(panel, plot, _EM):
             self.text(x, y, letter, ha="center", color="white", size=7, bbox=backing)
+        for x, y, text in placed_tags(panel, plot, 0.8 * _EM):
+            self.text(x, y, text, ha="center", size=6.5)
 
     def _heading(self, panel: Panel, place: Place) -> None:
         x, y, right = place.plot.left, place.cell.top + 0.7 * _EM, place.cell.right - 4

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QWidget
 
 from mrsunmix.charts.chart import MUTED, ColourScale, Panel
 from mrsunmix.charts.layout import Box, Place, colour_bar, plot_ticks, side_letters, title_room
+from mrsunmix.charts.tags import placed_tags
 from mrsunmix.gui.plots.items import Size, UnitSquare, make_item
 from mrsunmix.gui.plots.look import (
     CENTRE,
@@ -40,9 +41,13 @@ class _Marks(pg.GraphicsView):
         self.box.setRange(xRange=(0, 1), yRange=(0, 1), padding=0)
         self.setCentralItem(self.box)
         self.letters: list[tuple[float, float, str]] = []
+        self.tags: list[tuple[float, float, str]] = []
 
     def drawForeground(self, painter: QPainter, _: object) -> None:
         painter.setFont(smaller(self.font()))
+        painter.setPen(QColor(Look.of(self).ink))
+        for x, y, text in self.tags:
+            painter.drawText(QRectF(x - 100, y - 20, 200, 40), int(CENTRE), text)
         painter.setPen(QColor("white"))
         size = painter.fontMetrics().height()
         for x, y, letter in self.letters:
@@ -77,6 +82,7 @@ class PanelView(QWidget):
         self.panel, self._place, self._look, self._size = panel, place, look, size
         whole = Box(0, 0, inner.width(), inner.height())
         self._marks.letters = side_letters(panel, whole, self._em)
+        self._marks.tags = placed_tags(panel, whole, 0.9 * self._em)
         self.setAccessibleName(", ".join(filter(None, (panel.title, panel.detail))) or "Plot")
         self.show()
         self.update()

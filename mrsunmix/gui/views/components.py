@@ -3,6 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox
 
+from mrsunmix.charts.bands import wide_spectra
 from mrsunmix.charts.chart import Panel
 from mrsunmix.charts.components import components_chart
 from mrsunmix.gui.views.cautions import CautionCard
@@ -36,10 +37,13 @@ class ComponentsTab(Tab):
             )
         )
         self.show_references = QCheckBox("Show references")
-        for box in (self.show_bands, self.show_references):
-            box.setChecked(True)
+        self.show_peaks = QCheckBox("Label peaks")
+        self.show_wide = QCheckBox("Shade wide bands too")
+        for box in (self.show_bands, self.show_references, self.show_peaks, self.show_wide):
+            box.setChecked(box is not self.show_wide)
             box.toggled.connect(self.redraw)
-        shown = column(self.show_references, self.show_bands, spacing=2)
+        on_curves = row(self.show_peaks, self.show_references, STRETCH, spacing=12)
+        shown = column(on_curves, self.show_bands, self.show_wide, spacing=2)
         side = column(self.warnings, self.editor, self.describe, STRETCH, shown, spacing=10)
         body = row(self.plot, side_pane(side, "Warnings and components"), spacing=0)
         self.assemble([self.explanation], boxed(body))
@@ -63,7 +67,13 @@ class ComponentsTab(Tab):
         self.editor.show_run(run)
         self.show_bands.setVisible(result.bands is not None and not result.data.image_shape)
         self.show_references.setVisible(result.data.reference_spectra is not None)
-        chart = components_chart(run, self.show_bands.isChecked(), self.show_references.isChecked())
+        is_spectra, bands = not result.data.image_shape, self.show_bands.isChecked()
+        self.show_peaks.setVisible(is_spectra)
+        self.show_wide.setVisible(is_spectra and bands and any(wide_spectra(result)))
+        chart = components_chart(
+            run, bands, self.show_references.isChecked(),
+            peaks=self.show_peaks.isChecked(), wide_bands=self.show_wide.isChecked(),
+        )  # fmt: skip
         self.plot.show_chart(chart, keep_zoom=self.still_about(result))
 
     def release(self) -> None:

@@ -4,7 +4,8 @@ import weakref
 from collections.abc import Callable
 from enum import StrEnum
 
-from PySide6.QtCore import Signal
+import numpy as np
+from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QStackedWidget
 
 from mrsunmix.charts.chart import Chart, Panel
@@ -34,6 +35,7 @@ from mrsunmix.gui.widgets.controls import (
     label,
     show_text,
 )
+from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.project import Run
 from mrsunmix.preprocess.mrs.quality import SNR
@@ -65,6 +67,13 @@ def _modes(run: Run, own_figures: frozenset[str]) -> list[Mode]:
         ratios += [Mode.RATIO] * (run.result.rank > 1)
         return [Mode.MAPS, *ratios, *quality, Mode.MAP_TABLE, *against]
     return [*against, Mode.BY_MIXTURE] if data.times is None else [Mode.BY_MIXTURE, *against]
+
+
+def _first_voxel(run: Run, in_slice: Array) -> int:
+    """A typical one of the better-fitted half: the strongest is often scalp or a cosmic ray."""
+    misfit = run.result.fit.mixture_lack_of_fit
+    rows = in_slice[in_slice >= 0] if in_slice.max() >= 0 else np.arange(len(misfit))
+    return int(rows[np.argsort(misfit[rows], kind="stable")[len(rows) // 4]])
 
 
 def _about_blanks(data: Dataset) -> str:
@@ -142,6 +151,11 @@ class ConcentrationsTab(Tab):
         self.warn(scene, warned if count else "", judged=True)
         if self._voxel_data() is not result.data:
             self.voxel, self._voxel_data = None, weakref.ref(result.data)
+            if (view := self._view()) is not None:
+                self.maps.show_view(view, scene.anatomy)
+                self.voxel = _first_voxel(run, view.mixtures(self.maps.slice.value()))
+                with QSignalBlocker(self.maps):
+                    self.maps.slice.setValue(view.position(self.voxel)[2])
         mode = self._offer_modes(_modes(run, scene.own_figures))
         with_voxel = mode not in (Mode.AGAINST, Mode.BY_MIXTURE, Mode.MAP_TABLE)
         self.ratio.setVisible(mode in (Mode.PEAK_RATIO, Mode.RATIO))

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from mrsunmix.gui.views.concentrations import Mode
-from tests.gui.views.screen import at_share, click, hover, panel_pixels, scene_of
+from tests.gui.views.screen import at_share, click, hover, panel_pixels, scene_of, settle
 from tests.report.planted import FLIPPED, anatomy_with_spot, marked_map
 
 
@@ -30,6 +30,10 @@ def test_the_marked_voxel_is_on_its_side_and_a_click_finds_it(tabs, show, sign, 
     run, row = marked_map(affine=FLIPPED * [sign, 1, 1, 1])
     tab = show(scene_of(run), "concentrations")
     assert tabs.tabText(tabs.currentIndex()) == "Maps"
+    assert tab.voxel_plot.chart.panels[0].title.endswith(", 1)"), "a voxel of the middle slice"
+    tab.voxel = None
+    tab.redraw()
+    settle(tabs)
     assert panel_pixels(tab.plot, 1)[20:-20, 20:-20].max() < 30, "the middle slice is empty"
     tab.maps.slice.setValue(2)
     image = panel_pixels(tab.plot, 1)
