@@ -1,32 +1,25 @@
 """Time and memory as ratios to a peer, or to a smaller problem, measured in the same run.
 
-python -m benchmarks.speed [--only peers scaling memory tensor methods]
+python -m benchmarks.speed [--only jobs peers scaling memory tensor methods]
+    [--jobs mrsi baseline ...] [--against OTHER_CHECKOUT]
 """
 
 import argparse
 import resource
-import time
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
+from pathlib import Path
 
 import numpy as np
 
 import mrsunmix
 from benchmarks import scenarios
+from benchmarks.speed_inputs import JOBS
+from benchmarks.speed_jobs import seconds, time_jobs
 from mrsunmix.model.arrays import Array
 
 METHODS = ("auto", "els-als-exp", "cg-exp", "lm-sym")
-
-
-def seconds(work: Callable[[], object], repeats: int = 3) -> float:
-    times = []
-    for _ in range(repeats):
-        began = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - began)
-    return min(times)
 
 
 def voxels(count: int, points: int, dtype: type = float) -> Array:
@@ -104,9 +97,14 @@ def methods() -> None:
 
 def main() -> None:
     parts = {part.__name__: part for part in (memory, peers, scaling, tensor, methods)}
+    names = ["jobs", *parts]
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
-    for name in parser.parse_args().only:
+    parser.add_argument("--only", nargs="+", choices=names, default=names)
+    parser.add_argument("--jobs", nargs="+", choices=JOBS, default=list(JOBS))
+    parser.add_argument("--against", type=Path, help="another checkout to time the jobs with")
+    options = parser.parse_args()
+    parts["jobs"] = partial(time_jobs, options.jobs, options.against)
+    for name in options.only:
         parts[name]()
 
 

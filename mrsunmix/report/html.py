@@ -12,6 +12,7 @@ from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.project import Project, Run
 from mrsunmix.model.result import Result
 from mrsunmix.model.table import Table
+from mrsunmix.numerics.threads import across, sharing_cores
 from mrsunmix.pipeline.scaling import RELATIVE
 from mrsunmix.report import html_text as text
 from mrsunmix.report.flags import other_answers
@@ -25,6 +26,7 @@ _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _OUTDATED = "The project's data or preparation steps have changed since this run was made."
 
 
+@sharing_cores()
 def report_html(project: Project, run: Run, monitor: Monitor = UNWATCHED) -> str:
     result = run.result
     title = f"Unmixing of {result.data.name}" if result.data.name else "Unmixing report"
@@ -123,9 +125,9 @@ def _component_table(run: Run) -> str:
 
 
 def _figures(charts: Sequence[Chart], monitor: Monitor) -> Iterable[str]:
-    for position, chart in enumerate(charts):
-        monitor.fraction(position / len(charts))
-        picture = base64.b64encode(chart_bytes(chart, "png", monitor.quiet(), _DPI)).decode()
+    pictures = across(lambda each: chart_bytes(each, "png", monitor.quiet(), _DPI), charts, monitor)
+    for position, (chart, content) in enumerate(zip(charts, pictures, strict=True)):
+        picture = base64.b64encode(content).decode()
         described = escape(f"{chart.title}. {chart.caption}")
         image = f'<img alt="{described}" src="data:image/png;base64,{picture}">'
         yield f"<figure>{_tag('figcaption', f'{position + 1}. {chart.title}')}{image}</figure>"

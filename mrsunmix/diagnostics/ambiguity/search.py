@@ -1,10 +1,12 @@
 """The rotations at the edge of what the inequalities allow."""
 
 import numpy as np
+from scipy.linalg.lapack import dposv
 
 from mrsunmix.diagnostics.ambiguity.inequalities import Inequalities
 from mrsunmix.model.arrays import Array
-from mrsunmix.model.progress import Monitor
+from mrsunmix.model.progress import UNWATCHED, Monitor
+from mrsunmix.numerics.blocks import CACHED_VALUES, fill_spans
 
 _STEPS = 24
 _PRECISION = 1e-3
@@ -16,6 +18,7 @@ _LONGEST_STEP = 0.5  # a row sum of |E| below 1 keeps every rotation invertible
 _FARTHEST = 6.0  # where nothing bounds a spectrum, it has long since lost all likeness
 _DAMPING = 0.05
 _LOW_RANK = 4
+_WORTH_CHOLESKY = 30
 _WORK = 20_000  # aims times P^3
 
 
@@ -94,19 +97,36 @@ def _newton_step(
 ) -> Array:
     """E (B, P, P). A spectrum's bounds involve one row of E, and a concentration's one column."""
     count, rank = gains.shape[:2]
-    split, own = slopes[0].shape[3], np.arange(rank)
-    hessian = np.zeros((count, rank, rank, rank, rank))
+    split, size = slopes[0].shape[3], len(moving)
     by_row = (slopes[0] * gaps[:, :, None, :split]) @ slopes[0].mT
     by_column = (slopes[1] * gaps[:, :, None, split:]) @ slopes[1].mT
-    hessian[:, own, :, own, :] = by_row.swapaxes(0, 1)
-    hessian[:, :, own, :, own] += by_column.swapaxes(0, 1)
-    system = hessian.reshape(count, rank**2, rank**2)[:, moving[:, None], moving]
-    diagonal = np.arange(len(moving))
-    system[:, diagonal, diagonal] = system[:, diagonal, diagonal] * (1 + 1e-12) + _DAMPING
     force = gains + target * (slopes[0].sum(axis=3) + slopes[1].sum(axis=3).mT)
+    force, places = force.reshape(count, -1)[:, moving], np.full((rank, rank), -1)
+    places.flat[moving] = np.arange(size)
+    used, entries = [], []
+    for each in (places, places.T):
+        used.append((each[:, :, None] >= 0) & (each[:, None] >= 0))
+        entries.append((size * each[:, :, None] + each[:, None])[used[-1]])
+
+    def solved(part: slice) -> Array:
+        systems = np.zeros((len(force[part]), size * size))
+        systems[:, entries[0]] = by_row[part][:, used[0]]
+        systems[:, entries[1]] += by_column[part][:, used[1]]
+        systems[:, :: size + 1] = systems[:, :: size + 1] * (1 + 1e-12) + _DAMPING
+        return _solve_positive(systems.reshape(-1, size, size), force[part])
+
     step = np.zeros((count, rank**2))
-    step[:, moving] = np.linalg.solve(system, force.reshape(count, -1, 1)[:, moving])[:, :, 0]
+    step[:, moving] = fill_spans(np.empty(force.shape), solved, size**2, UNWATCHED, CACHED_VALUES)
     return step.reshape(gains.shape)
+
+
+def _solve_positive(systems: Array, forces: Array) -> Array:
+    """Large systems by Cholesky's method, unless rounding has made one indefinite."""
+    if forces.shape[1] >= _WORTH_CHOLESKY:
+        found = [dposv(a.T, b, lower=True)[1:] for a, b in zip(systems, forces, strict=True)]
+        if not any(failed for _, failed in found):
+            return np.array([solution for solution, _ in found])
+    return np.linalg.solve(systems, forces[:, :, None])[:, :, 0]
 
 
 def _room(change: Array) -> Array:

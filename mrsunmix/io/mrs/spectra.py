@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from mrsunmix.model.acquisition import Acquisition
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
-from mrsunmix.numerics.blocks import BLOCK_VALUES
+from mrsunmix.numerics.blocks import CACHED_VALUES, map_spans
 
 CENTRE_PPM = {"1H": 4.65, "2H": 4.8}
 
@@ -73,23 +72,25 @@ def as_spectra(
 
     `conjugate` is for formats in which ppm = centre - frequency / MHz. The axis ascends.
     """
+    from scipy import fft
+
     points = decays.shape[-1]
     if points < _FEWEST_POINTS or decays.size == 0:
         raise UnmixError(f"{name} holds {points} time points, too few for MRS. Export it again.")
     check_size(decays.shape, name, decays.itemsize)
     spectra = np.empty((decays.size // points, points), decays.dtype)
-    for rows, block in _row_copies(decays, monitor):
+    # Rows are taken in the order in which they are stored, and NIfTI's is the reverse of ours.
+    stored = sorted(range(decays.ndim - 1), key=lambda axis: -abs(decays.strides[axis]))
+    rows = np.arange(len(spectra)).reshape(decays.shape[:-1]).transpose(stored).ravel()
+    decays = decays.transpose(*stored, -1).reshape(-1, points)
+
+    def transform(part: slice) -> None:
         with np.errstate(all="ignore"):
+            block = np.conjugate(decays[part]) if conjugate else decays[part].copy("K")
             block[:, 0] /= 2
-            spectra[rows] = np.fft.fftshift(np.fft.fft(block.conj() if conjugate else block), -1)
+            spectra[rows[part]] = fft.fftshift(fft.fft(block), -1)
+
+    list(map_spans(transform, len(rows), points, monitor, CACHED_VALUES))
     hertz = np.fft.fftshift(np.fft.fftfreq(points, acquisition.dwell_s or 1.0))
     ppm = acquisition.centre_ppm + hertz / acquisition.spectrometer_mhz
     return Dataset(spectra, ppm, "ppm", acquisition=acquisition, axis_name="Chemical shift")
-
-
-def _row_copies(decays: Array, monitor: Monitor) -> Iterator[tuple[Array, Array]]:
-    count, step = decays.size // decays.shape[-1], max(1, BLOCK_VALUES // decays.shape[-1])
-    for first in range(0, count, step):
-        monitor.fraction(first / count)
-        rows = np.arange(first, min(first + step, count))
-        yield rows, decays[np.unravel_index(rows, decays.shape[:-1])]

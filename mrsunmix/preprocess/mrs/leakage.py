@@ -16,7 +16,7 @@ from mrsunmix.model.dataset import Dataset, Grid
 from mrsunmix.model.progress import Monitor
 from mrsunmix.numerics.blocks import CACHED_VALUES, fill_spans, map_spans
 from mrsunmix.numerics.polynomials import polynomials
-from mrsunmix.numerics.subspace import row_products
+from mrsunmix.numerics.subspace import summed_blocks
 from mrsunmix.preprocess.edits import build_rows, map_blocks, map_rows, take_mixtures
 from mrsunmix.preprocess.general.selection import within
 from mrsunmix.preprocess.mrs.alignment import templates_of
@@ -159,7 +159,7 @@ def _smooth(grid: Grid, values: Array, monitor: Monitor) -> Array:
 def _tissue_weights(aligned: Array, noise: float, monitor: Monitor) -> Array:
     smooth = polynomials(np.arange(aligned.shape[1]), 6).astype(aligned.dtype)
     peaks = as_real(map_rows(aligned, lambda rows: rows - rows @ smooth.T @ smooth, monitor))
-    model = tracked_subspace(peaks, _MOST_TISSUES)
+    model = tracked_subspace(peaks, _MOST_TISSUES, monitor=monitor)
     return model.left[:, : max(1, int(np.sum(model.values > noise_edge(peaks.shape, noise))))]
 
 
@@ -174,9 +174,12 @@ def _regressed(
         left[rows] = values[rows] - (weights[rows] @ tissues).astype(values.dtype)
         return np.linalg.norm(left[rows], axis=1)
 
+    def share(rows: slice, block: Array) -> Array:
+        return inverse[:, rows] @ block
+
     for _ in range(3):
         inverse = np.linalg.pinv(weights * trust[:, None]) * trust
-        tissues = row_products(values.T, inverse, monitor).T
+        tissues = summed_blocks(values, share, monitor)
         fill_spans(sizes, misfit, values.shape[1], monitor, CACHED_VALUES)
         trust = prior / np.where(trusted, 1, np.maximum(sizes / (np.median(sizes) or 1.0), 1))
     return tissues, left

@@ -3,8 +3,9 @@
 import numpy as np
 
 from mrsunmix.model.arrays import Array
+from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.numerics.pairing import unit_rows
-from mrsunmix.numerics.subspace import Subspace
+from mrsunmix.numerics.subspace import Subspace, summed_blocks
 
 _LIKELY_STEP = 0.3  # radians, or line widths
 _LONGEST_STEP = 0.5
@@ -21,14 +22,20 @@ def as_complex(values: Array) -> Array:
     return np.ascontiguousarray(values, dtype=float).view(complex)
 
 
-def tracked_subspace(values: Array, count: int, start: Subspace | None = None) -> Subspace:
+def tracked_subspace(
+    values: Array, count: int, start: Subspace | None = None, monitor: Monitor = UNWATCHED
+) -> Subspace:
     """Leading singular triplets of a matrix that has changed little since `start`."""
     basis = np.random.default_rng(0).standard_normal((len(values), count + _OVERSAMPLING))
     if start is not None:
         basis[:, : len(start.values)] = start.left[:, : basis.shape[1]]
     for _ in range(3 if start is None else 2):
+        monitor.check()
         basis = np.linalg.qr(values @ (values.T @ basis.astype(values.dtype)))[0]
-    right, sizes, turn = np.linalg.svd((values.T @ basis).astype(float), full_matrices=False)
+    right, sizes, turn = np.linalg.svd(
+        summed_blocks(values, lambda rows, block: block.T @ basis[rows], monitor),
+        full_matrices=False,
+    )
     energy = float(np.linalg.norm(values)) ** 2
     return Subspace(basis @ turn[:count].T, sizes[:count], right.T[:count], energy)
 

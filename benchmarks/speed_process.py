@@ -1,6 +1,6 @@
 """One whole job in a fresh process, for whichever mrsunmix is on the path. It prints JSON.
 
-python speed_job.py INPUT FOLDER SETTINGS
+python speed_process.py INPUT FOLDER SETTINGS
 """
 
 import json
