@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from mrsunmix.charts.chart import MUTED, Chart, Key, Mark, Panel
+from mrsunmix.charts.axes import x_range, y_range
+from mrsunmix.charts.chart import INK, MUTED, Chart, Key, Mark, Panel
 from mrsunmix.charts.colours import GREYS, scale_for, sequence
 from mrsunmix.charts.traces import SpectralMarks, image_panel, picture_step, sample, step_note
 from mrsunmix.charts.words import mixture_name, signal_axis, spectral_axis
@@ -17,22 +18,25 @@ _MOST_NAMED = 8
 _MOST_IMAGES = 24
 _ENVELOPE_VALUES = 2**21
 _CURVE_VALUES = 2**19
+_REACH = 0.06  # of the panel: a click any further from a line chooses nothing
+_NONE = np.arange(0)
 
 
-def mixtures_chart(data: Dataset) -> Chart:
+def mixtures_chart(data: Dataset, chosen: Array = _NONE) -> Chart:
+    """The mean of the `chosen` rows is drawn over the rest."""
     if data.image_shape is not None:
         return _images_chart(data, data.image_shape)
-    panel, key, caption = _spectra_panel(data, "")
+    panel, key, caption = _spectra_panel(data, "", chosen)
     return Chart("mixtures", "Mixtures", (panel,), key, caption)
 
 
-def before_after_chart(before: Dataset, after: Dataset) -> Chart:
+def before_after_chart(before: Dataset, after: Dataset, chosen: Array = _NONE) -> Chart:
     title = "Before and after preparation"
     if before.image_shape is not None and after.image_shape is not None:
         linked = before.image_shape == after.image_shape
         return Chart("preparation", title, _image_pairs(before, after), columns=2, linked=linked)
-    first, _, complex_note = _spectra_panel(before, "As read")
-    second, key, caption = _spectra_panel(after, "After preparation")
+    first, _, complex_note = _spectra_panel(before, "As read", _NONE)
+    second, key, caption = _spectra_panel(after, "After preparation", chosen)
     if np.iscomplexobj(before.mixtures) and not np.iscomplexobj(after.mixtures):
         caption = complex_note if len(before.mixtures) == len(after.mixtures) else caption
     if linked := before.axis_units == after.axis_units:
@@ -44,26 +48,68 @@ def before_after_chart(before: Dataset, after: Dataset) -> Chart:
     return Chart("preparation", title, (first, second), key, caption, columns=1, linked=linked)
 
 
-def _spectra_panel(data: Dataset, title: str) -> tuple[Panel, tuple[Key, ...], str]:
+def drawn_rows(data: Dataset) -> Array:
+    """Half are spread from the first to the last; each of the rest is the least like those."""
     count, points = data.mixtures.shape
     most = _MOST_CURVES if count <= _MOST_CURVES else _CURVES_IN_ENVELOPE
-    rows = sample(count, min(most, max(_CURVE_VALUES // points, 2)))
+    most = min(most, max(_CURVE_VALUES // points, 2))
+    if count <= most:
+        return np.arange(count)
+    spread = np.linspace(0, count - 1, max(most // 2, 2)).round().astype(int)
+    pool = np.union1d(spread, _spanned(data))
+    values = np.nan_to_num(data.mixtures[pool].real.astype(float), posinf=0, neginf=0)
+    values /= np.abs(values).max() or 1
+    values -= values.mean(axis=0)
+    sizes = np.einsum("ij,ij->i", values, values)
+    picked, apart = list(np.searchsorted(pool, spread)), np.full(len(pool), np.inf)
+    for turn in range(most):
+        if turn == len(picked):
+            picked.append(apart.argmax())
+        at = picked[turn]
+        apart = np.minimum(apart, sizes + sizes[at] - 2 * values @ values[at])
+        apart[at] = -np.inf
+    return np.sort(pool[picked])
+
+
+def nearest_drawn(data: Dataset, panel: Panel, x: float, y: float) -> Array:
+    """The row whose line passes nearest to a position on the panel, or none."""
+    rows, (left, right), (bottom, top) = drawn_rows(data), x_range(panel), y_range(panel)
+    across = np.abs(data.axis - x) / (right - left)
+    near = np.flatnonzero(across <= max(_REACH, across.min()))
+    up = (data.mixtures[np.ix_(rows, near)].real - y) / (top - bottom)
+    distances = np.nan_to_num(np.hypot(across[near] - across.min(), up), nan=np.inf).min(axis=1)
+    return rows[[distances.argmin()]] if distances.min() <= _REACH else _NONE
+
+
+def _spanned(data: Dataset) -> Array:
+    count, points = data.mixtures.shape
+    return sample(count, max(_ENVELOPE_VALUES // points, 2))
+
+
+def _spectra_panel(data: Dataset, title: str, chosen: Array) -> tuple[Panel, tuple[Key, ...], str]:
+    (count, points), rows = data.mixtures.shape, drawn_rows(data)
     on_axis = SpectralMarks(data.axis)
     marks: list[Mark] = []
     key: list[Key] = []
     caption = f"All {count:,} spectra." if count > 1 else "One spectrum."
     if len(rows) < count:
-        spanned = sample(count, max(_ENVELOPE_VALUES // points, len(rows)))
+        spanned = _spanned(data)
         marks.append(on_axis.band(*_envelope(data.mixtures[spanned]), MUTED, may_overflow=False))
         among = "all" if len(spanned) == count else "a sample of"
         key.append(Key(f"Range of {among} {len(spanned):,}", MUTED, "band"))
-        caption = f"Lines show a sample of {len(rows)} of the {count:,} spectra."
-    colours = sequence(len(rows))
+        caption = f"Lines show {len(rows)} of the {count:,} spectra, the extremes among them."
+    shades = sequence(min(count, 256))
+    colours = [shades[row * len(shades) // count] for row in rows]
     for row, colour in zip(rows, colours, strict=True):
         name = mixture_name(data, row)
-        marks.append(on_axis.curve(data.mixtures[row], colour, name, width=1.0))
+        line = on_axis.curve(data.mixtures[row], colour, name, width=1.0)
+        marks.append(replace(line, opacity=0.45) if len(chosen) else line)
         if count <= _MOST_NAMED or (len(rows) == count and row in (0, count - 1)):
             key.append(Key(name, colour))
+    if len(chosen):
+        name = f"Mean of {len(chosen):,}" if len(chosen) > 1 else mixture_name(data, int(chosen[0]))
+        marks.append(on_axis.curve(data.mixtures[chosen].mean(axis=0), INK, name))
+        key.append(Key(f"Chosen: {name}", INK))
     if count > _MOST_NAMED:
         caption += " Colour runs from the first to the last."
     if np.iscomplexobj(data.mixtures):

@@ -13,7 +13,7 @@ _POINT_PULL = 0.03  # a marker wins over a line that is this much nearer
 
 def readout(panel: Panel, x: float, y: float) -> str:
     """The nearest drawn value to a position given in drawn units."""
-    if panel.aspect is not None:
+    if panel.aspect is not None or any(isinstance(mark, Picture) for mark in panel.marks):
         return _pixel(panel, x, y)
     (left, right), (bottom, top) = x_range(panel), y_range(panel)
     nearest, text = math.inf, ""
@@ -59,4 +59,6 @@ def _pixel(panel: Panel, x: float, y: float) -> str:
         return place
     value = float(values[row, column])
     shown = number(value, 4) if math.isfinite(value) else "no value"
+    if panel.aspect is None:  # a heat map, whose rows are mixtures
+        return f"{shortened(place, 40)}: {shown} at {_position(panel.x, x)}"
     return f"{shortened(panel.title, 40)}: {shown} at {place}"

@@ -20,8 +20,9 @@ from mrsunmix.methods.mrs_fit.tissue import can_describe
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.project import Run
 from mrsunmix.model.result import Result
-from mrsunmix.preprocess.step_type import is_complex
+from mrsunmix.preprocess.step_type import is_complex, is_spectra
 from mrsunmix.simulate.samples import SAMPLES
+from mrsunmix.workspace.companions import COMPANIONS
 from mrsunmix.workspace.intervals import can_have_intervals
 from mrsunmix.workspace.plans import can_start_from
 
@@ -79,6 +80,7 @@ class Menus:
         for sample in SAMPLES.values():
             self._add(samples, sample.title, partial(opening.open, [sample.path]))
         add("Read another &way…", opening.read_again, self._has_files)
+        add("Ax&is and units…", each.describing.describe, partial(self._data_is, is_spectra))
         menu.addSeparator()
         self.additions = self._additions_menu(menu.addMenu("A&dd"))
         add("App&ly to new data…", each.adding.apply_to_new_data, self._has_run, "Ctrl+Shift+A")
@@ -121,6 +123,11 @@ class Menus:
         )  # fmt: skip
         for title, command, suits, tip in additions:
             self._add(menu, title, command, partial(self._data_is, suits)).setToolTip(tooltip(tip))
+        menu.addSeparator()
+        for keyword, companion in COMPANIONS.items():
+            remove = partial(self._workspace.remove_companion, keyword)
+            is_there = partial(self._was_added, keyword)
+            self._add(menu, f"Remove the {companion.noun}", remove, is_there)
         return menu
 
     def _edit_menu(self, menu: QMenu) -> None:
@@ -234,6 +241,9 @@ class Menus:
 
     def _has_files(self) -> bool:
         return self._workspace.is_open and bool(self._workspace.project.sources)
+
+    def _was_added(self, keyword: str) -> bool:
+        return self._workspace.is_open and keyword in self._workspace.project.companions
 
     def _has_run(self) -> bool:
         return self._workspace.selected_run is not None

@@ -36,7 +36,11 @@ class MainWindow(QMainWindow):
         self._may_close = False
         each = Controllers(context)
         self.keeping, self.solving, self.adding = each.keeping, each.solving, each.adding
-        self.opening, self.exporting = each.opening, each.exporting
+        self.opening, self.exporting, self.describing = (
+            each.opening,
+            each.exporting,
+            each.describing,
+        )
         self.start, self.sidebar = StartPage(), Sidebar(workspace)
         self.results = ResultsArea(workspace, context.solver)
         self.activity = ActivityBar(workspace, (context.files, context.solver))
@@ -143,6 +147,7 @@ class MainWindow(QMainWindow):
         sidebar.runs.apply_requested.connect(self.adding.apply_to_new_data)
         sidebar.runs.start_requested.connect(self.solving.start_from_run)
         sidebar.data.rereading_requested.connect(self.opening.read_again)
+        sidebar.data.description_requested.connect(self.describing.describe)
         sidebar.prepare.preview_toggled.connect(tabs.show_preparation)
         sidebar.prepare.picking_toggled.connect(tabs.pick_range)
         sidebar.settings.compare_requested.connect(partial(attempt, self.compare))
@@ -159,6 +164,7 @@ class MainWindow(QMainWindow):
         tabs.component_edited.connect(self.workspace.edit_component)
         tabs.rank_chosen.connect(self.sidebar.settings.choose_rank)
         tabs.run_chosen.connect(self.workspace.select_run)
+        tabs.mixtures.step_requested.connect(self.describing.add_step_at)
         tabs.range_picked.connect(self.sidebar.prepare.add_range)
         self.results.alternatives.chosen.connect(self.solving.show_alternative)
         tabs.description_requested.connect(self.solving.describe_in_metabolites)

@@ -2,10 +2,12 @@
 
 from mrsunmix.preprocess.general import (
     baseline,
+    describing,
     filters,
     intensity,
     masking,
     offset,
+    regions,
     scatter,
     selection,
 )
@@ -28,6 +30,7 @@ from mrsunmix.preprocess.step_type import StepType
 STEPS: dict[str, StepType] = {
     step.name: step
     for step in (
+        describing.DESCRIBE,
         coils.COMBINE_COILS,
         selection.LEAVE_OUT,
         intensity.ABSORBANCE,
@@ -39,6 +42,9 @@ STEPS: dict[str, StepType] = {
         scalp.KEEP_BRAIN,
         alignment.ALIGN,
         quality.QUALITY,
+        regions.KEEP_REGION,
+        regions.DROP_REGION,
+        regions.AVERAGE_REGION,
         widths.MATCH_WIDTHS,
         frequency.REFERENCE,
         phase.AUTO_PHASE,
@@ -59,5 +65,23 @@ STEPS: dict[str, StepType] = {
         filters.SMOOTH,
         filters.BIN,
         intensity.NORMALISE,
+        regions.TAKE_REFERENCE,
     )
 }
+
+# The names of the steps by purpose, as a menu offers them.
+PURPOSES = {
+    "Choose a range of the axis": ("crop", "exclude"),
+    "Choose mixtures": (
+        "keep-region", "drop-region", "leave-out", "mask", "keep-brain", "quality",
+        "take-reference",
+    ),
+    "Remove a background": ("baseline", "offset", "level", "remove-water", "remove-lipid"),
+    "Reduce noise": ("remove-spikes", "smooth", "bin", "apodise", "average-region"),
+    "Convert or rescale": ("describe", "absorbance", "normalise", "snv", "msc"),
+    "Line up the peaks": ("align", "reference", "mirror", "match-widths", "broaden-references"),
+    "Process raw MR data": (
+        "combine-coils", "average", "subtract-conditions", "auto-phase", "phase", "zero-fill",
+        "real",
+    ),
+}  # fmt: skip

@@ -17,6 +17,7 @@ from mrsunmix.model.result import Result
 from mrsunmix.pipeline import Inspection
 from mrsunmix.preprocess.mrs.head import MASK
 from mrsunmix.workspace import steps as preparing
+from mrsunmix.workspace.companions import COMPANIONS
 from mrsunmix.workspace.history import History
 
 _MASKING = "keep-brain"
@@ -169,6 +170,21 @@ class Workspace:
             data=data,
             recipe=recipe,
             companions={**project.companions, keyword: sources},
+            data_revision=project.data_revision + 1,
+        )
+
+    def remove_companion(self, keyword: str) -> None:
+        project, companion = self.project, COMPANIONS[keyword]
+        data, recipe = companion.without(project.data), project.recipe
+        if keyword == MASK and recipe.steps is not None:
+            usual = preparing.usual_steps(recipe, data)
+            if _MASKING not in [step.name for step in usual]:  # only the mask needed it
+                recipe = replace(recipe, steps=tuple(s for s in recipe.steps if s.name != _MASKING))
+        self._edit(
+            f"remove the {companion.noun}",
+            data=data,
+            recipe=recipe,
+            companions={key: paths for key, paths in project.companions.items() if key != keyword},
             data_revision=project.data_revision + 1,
         )
 

@@ -1,18 +1,23 @@
 """Which preparation steps hold, and edits to a list of them. Each edit returns a new list."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from mrsunmix.methods.base import Method
 from mrsunmix.methods.registry import get_method, method_for
 from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.project import Project, active
 from mrsunmix.model.recipe import Recipe, Step
 from mrsunmix.pipeline.inspection import steps_for
-from mrsunmix.preprocess.prepare import resolve_steps
+from mrsunmix.preprocess.general.describing import DESCRIBE
+from mrsunmix.preprocess.general.regions import DROP_REGION, TAKE_REFERENCE
+from mrsunmix.preprocess.places import joined
+from mrsunmix.preprocess.prepare import prepare, resolve_steps
 from mrsunmix.preprocess.registry import STEPS
 
-RANGES = "ranges"
+RANGES, WHERE = "ranges", "where"
 OFFSET = "offset"  # the one step that the automatic method may add by itself
 
 
@@ -72,3 +77,36 @@ def with_range(step: Step, start: float, end: float) -> Step:
     low, high = sorted((round(start, digits), round(end, digits)))
     apart = [ends for ends in step.options[RANGES] if max(ends) < low or min(ends) > high]
     return replace(step, options={**step.options, RANGES: tuple(sorted([*apart, (low, high)]))})
+
+
+def with_place(steps: Sequence[Step], name: str, where: str) -> list[Step]:
+    """With a step on the mixtures at `where`. Places left out one after another share a step."""
+    result, at = with_step(steps, name)
+    if name == DROP_REGION.name and at and (last := result[at - 1]).name == name and last.enabled:
+        merged = replace(last, options={WHERE: joined(last.options[WHERE], where)})
+        return replaced(steps, at - 1, merged)
+    return replaced(result, at, *resolve_steps([Step(name, {WHERE: where})]))
+
+
+def description_in(steps: Sequence[Step]) -> Mapping[str, Any]:
+    return next((step.options for step in active(steps) if step.name == DESCRIBE.name), {})
+
+
+def with_description(
+    steps: Sequence[Step], stated: Mapping[str, Any], project: Project
+) -> list[Step]:
+    """The usual steps follow what is said: transmittance, for one, is converted."""
+
+    def usual(options: Mapping[str, Any]) -> tuple[Step, ...]:
+        return usual_steps(project.recipe, prepare(project.data, [Step(DESCRIBE.name, options)]))
+
+    others = [step for step in steps if step.name != DESCRIBE.name]
+    if (before := usual(description_in(steps))) != (after := usual(stated)):
+        others = carried_over(others, before, after)
+    blank, given = resolve_steps([Step(DESCRIBE.name), Step(DESCRIBE.name, stated)])
+    return [given] * (given != blank) + others
+
+
+def takes_references(steps: Sequence[Step] | None) -> bool:
+    """Whether preparation adds reference spectra of its own."""
+    return any(s.name == TAKE_REFERENCE.name and s.options.get(WHERE) for s in active(steps))

@@ -141,7 +141,8 @@ class User:
         if not panel.fold.heading.isChecked():
             self.click(panel.fold.heading)
         panel.menu.aboutToShow.emit()
-        next(action for action in panel.menu.actions() if action.text() == title).trigger()
+        offered = [step for group in panel.menu.actions() for step in group.menu().actions()]
+        next(action for action in offered if action.text() == title).trigger()
 
     def unmix(self, method=None):
         if method:

@@ -25,6 +25,11 @@ OPTIONS = {
     "crop": {"ranges": [(1, 4)]},
     "exclude": {"ranges": [(2.3, 2.8)]},
     "leave-out": {"mixtures": [2]},
+    "keep-region": {"where": "(1, 1) to (4, 3)"},
+    "drop-region": {"where": "(1, 1); (2, 3)"},
+    "average-region": {"where": "(1, 1) to (2, 3)"},
+    "take-reference": {"where": "(0, 0)"},
+    "describe": {"name": "Shift"},
     "phase": {"degrees": 30},
     "absorbance": {"references": False},
 }

@@ -9,14 +9,17 @@ from mrsunmix.gui.widgets.controls import STRETCH, button, column, label, row, t
 from mrsunmix.gui.widgets.fold import Fold
 from mrsunmix.io.describe import describe
 from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.recipe import Step
 from mrsunmix.preprocess.wording import counted
 from mrsunmix.workspace.state import Workspace
+from mrsunmix.workspace.steps import takes_references
 
 _NAMES_SHOWN = 4
 
 
 class DataPanel(QWidget):
     rereading_requested = Signal()
+    description_requested = Signal()
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -37,7 +40,10 @@ class DataPanel(QWidget):
         self.add.setProperty("role", "link")
         self.add.setCursor(Qt.CursorShape.PointingHandCursor)
         self.add.setToolTip("References, a table of samples, a library, and more")
-        heading = row(label("Data", "heading", wrap=False), STRETCH, self.add)
+        tip = "Say what the axis is, its units and range, and the kind of signal."
+        self.describe = button("Axis and units…", self.description_requested.emit, "link", tip)
+        title = label("Data", "heading", wrap=False)
+        heading = row(title, STRETCH, self.describe, self.add, spacing=10)
         self.setLayout(
             column(heading, self.name, self.size_line, self.references, self._fold, spacing=3)
         )
@@ -46,12 +52,14 @@ class DataPanel(QWidget):
     def _refresh(self) -> None:
         data = self._workspace.project.data if self._workspace.is_open else None
         is_new, self._shown = data is not self._shown, data
+        if data is not None:
+            self.references.setText(_known_in_words(data, self._workspace.project.recipe.steps))
         if data is None or not is_new:
             return
         self.name.setText(data.name or "Untitled")
         self.name.setToolTip(tooltip("\n".join(self._workspace.project.sources[:10])))
         self.size_line.setText(size_in_words(data))
-        self.references.setText(_known_in_words(data))
+        self.describe.setVisible(data.image_shape is None)
         self.read_again.setVisible(bool(self._workspace.project.sources))
         self.details.setText(describe(data))
         self._fold.summary.setText(counted(len(data.notes), "note") if data.notes else "")
@@ -69,8 +77,8 @@ def size_in_words(data: Dataset) -> str:
     return size
 
 
-def _known_in_words(data: Dataset) -> str:
-    lines = []
+def _known_in_words(data: Dataset, steps: Sequence[Step] | None) -> str:
+    lines = ["With references taken from the data"] * takes_references(steps)
     if (known := data.references) is not None:
         kind = "Known amounts" if known.spectra is None else "References"
         lines.append(f"{kind}: {_some_of(known.names)}")

@@ -21,7 +21,7 @@ from mrsunmix.gui.widgets.fold import Fold
 from mrsunmix.gui.widgets.option_form import OptionForm
 from mrsunmix.gui.widgets.short_list import ShortList
 from mrsunmix.model.recipe import Step
-from mrsunmix.preprocess.registry import STEPS
+from mrsunmix.preprocess.registry import PURPOSES, STEPS
 from mrsunmix.preprocess.wording import counted
 from mrsunmix.workspace import steps as edits
 from mrsunmix.workspace.state import Workspace
@@ -101,10 +101,15 @@ class PreparePanel(QWidget):
         inspection = self._workspace.inspection
         stages = [self._workspace.project.data, *([inspection.prepared] if inspection else [])]
         self.menu.clear()
-        for kind in STEPS.values():
-            if any(kind.applies(data) for data in stages):
-                action = self.menu.addAction(kind.label, partial(self.add_step, kind.name))
-                action.setToolTip(tooltip(kind.summary))
+        for old in self.menu.findChildren(QMenu):
+            old.deleteLater()
+        for purpose, names in PURPOSES.items():
+            if kinds := [STEPS[name] for name in names if any(map(STEPS[name].applies, stages))]:
+                group = self.menu.addMenu(purpose)
+                group.setToolTipsVisible(True)
+                for kind in kinds:
+                    action = group.addAction(kind.label, partial(self.add_step, kind.name))
+                    action.setToolTip(tooltip(kind.summary))
 
     def _replace(self, index: int, edit: str, *new: Step) -> None:
         self._workspace.set_steps(edits.replaced(self._steps, index, *new), edit)

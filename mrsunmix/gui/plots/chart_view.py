@@ -29,11 +29,14 @@ _ZOOM_HINT = "Drag to zoom in, Shift-drag to move, double-click to see it all."
 class ChartView(ChartSaver):
     """`chart` is what is on screen, zoom included. With none, `placeholder` is written instead.
 
-    While `picking`, a drag gives `range_picked` instead of zooming.
+    While `picking`, a drag gives `range_picked` instead of zooming. While `selecting`, it gives
+    `region_picked`.
     """
 
     clicked = Signal(object, float, float)  # the Panel, and the position in it
     range_picked = Signal(float, float)
+    region_picked = Signal(object, object)  # limits of x and of y
+    zoom_changed = Signal()
 
     def __init__(self, name: str, placeholder: str = "") -> None:
         super().__init__()
@@ -50,16 +53,32 @@ class ChartView(ChartSaver):
         self._reset.setParent(self)
         self._reset.hide()
         self.board.hide()
-        pointer = Pointer(self.board)
+        pointer = self._pointer = Pointer(self.board)
         pointer.read_out.connect(self._read_out)
         pointer.clicked.connect(self._click)
         pointer.dragged.connect(self._drag)
+        pointer.selected.connect(self.region_picked)
         pointer.moved_view.connect(self.zoom)
         pointer.double_clicked.connect(self.reset_zoom)
 
     @property
     def chart(self) -> Chart | None:
         return self.board.chart
+
+    @property
+    def selecting(self) -> bool:
+        return self._pointer.selecting
+
+    @selecting.setter
+    def selecting(self, on: bool) -> None:
+        self._pointer.selecting = on
+
+    def zoomed_span(self, index: int) -> Limits | None:
+        """The x range of a panel, if it is zoomed."""
+        if self.chart is None or self._whole is None:
+            return None
+        span = x_range(self.chart.panels[index])
+        return None if span == x_range(self._whole.panels[index]) else span
 
     def sizeHint(self) -> QSize:
         return QSize(480, 240)
@@ -92,11 +111,13 @@ class ChartView(ChartSaver):
         if x[1] - x[0] >= high - low:
             del self._zooms[index_kept]
         self._draw(same_kind=True)
+        self.zoom_changed.emit()
 
     def reset_zoom(self) -> None:
         if self._zooms:
             self._zooms.clear()
             self._draw(same_kind=True)
+            self.zoom_changed.emit()
 
     def save_plot(self) -> None:
         if self.chart is not None:

@@ -14,11 +14,15 @@ _WHEEL_ZOOM = 0.8  # for one notch
 
 
 class Pointer(QObject):
-    """Each signal that concerns a panel gives its index first."""
+    """Each signal that concerns a panel gives its index first.
+
+    While `selecting`, a drag marks a box on a map, or whole rows of any other panel.
+    """
 
     read_out = Signal(str)
     clicked = Signal(int, float, float)
     dragged = Signal(int, object, object)  # x limits, and y limits or None
+    selected = Signal(object, object)  # x limits and y limits
     moved_view = Signal(int, object, object)
     double_clicked = Signal()
 
@@ -28,7 +32,7 @@ class Pointer(QObject):
         self._band = QRubberBand(QRubberBand.Shape.Rectangle, board.sheet)
         self._band.hide()
         self._pressed: tuple[int, QPointF] | None = None
-        self._dragging = False
+        self._dragging = self.selecting = False
         board.sheet.installEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -78,7 +82,10 @@ class Pointer(QObject):
             self._shift_view(chart, index, (x0, y0), (x1, y1), 1.0)
         elif self._dragging:
             plot, area = rectangle(board.places[index].plot), QRectF(start, point).normalized()
-            if not _zooms_both_ways(chart, index):
+            if self.selecting and not _zooms_both_ways(chart, index):
+                area.setLeft(plot.left())
+                area.setRight(plot.right())
+            elif not _zooms_both_ways(chart, index):
                 area.setTop(plot.top())
                 area.setBottom(plot.bottom())
             self._band.setGeometry(area.intersected(plot).toRect())
@@ -91,7 +98,10 @@ class Pointer(QObject):
         (index, start), dragging, point = self._pressed, self._dragging, event.position()
         self._let_go()
         (x0, y0), (x1, y1) = self._board.value_at(index, start), self._board.value_at(index, point)
-        if abs(start.x() - point.x()) >= QApplication.startDragDistance() / 2:
+        is_panning = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+        if self.selecting and dragging and not is_panning:
+            self.selected.emit((min(x0, x1), max(x0, x1)), (min(y0, y1), max(y0, y1)))
+        elif abs(start.x() - point.x()) >= QApplication.startDragDistance() / 2:
             heights = (min(y0, y1), max(y0, y1)) if _zooms_both_ways(chart, index) else None
             self.dragged.emit(index, (min(x0, x1), max(x0, x1)), heights)
         elif not dragging:

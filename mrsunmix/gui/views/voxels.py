@@ -1,4 +1,4 @@
-"""Which voxels of a grid are used and how good they are, with the limits that leave some out."""
+"""Maps of the data: its signal, which voxels are used and how good they are, and the limits."""
 
 from dataclasses import replace
 
@@ -6,13 +6,15 @@ import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from mrsunmix.charts.chart import Chart, ColourScale, Key, Picture
+from mrsunmix.charts.chart import ColourScale, Key, Limits, Panel, Picture
 from mrsunmix.charts.colours import ACCENT, ALERT
 from mrsunmix.charts.maps import MapOptions, quality_chart, values_chart
+from mrsunmix.charts.overview import outline, signal_map, signal_scale
 from mrsunmix.gui.plots.chart_view import ChartView
 from mrsunmix.gui.views.map_controls import MapControls
 from mrsunmix.gui.widgets.controls import STRETCH, boxed, column, label, row
 from mrsunmix.gui.widgets.option_form import OptionForm
+from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, Grid
 from mrsunmix.model.project import Anatomy
 from mrsunmix.preprocess.mrs.quality import QUALITY, SNR
@@ -21,20 +23,22 @@ from mrsunmix.spatial.maps import MapView
 _USED = ColourScale((ALERT, ACCENT), 0, 1)
 
 
-def has_voxel_maps(raw: Dataset, prepared: Dataset) -> bool:
-    if raw.grid is None or prepared.grid is None or raw.grid.shape != prepared.grid.shape:
-        return False
-    some_left_out = not np.isin(raw.grid.cells, prepared.grid.cells).all()
-    return len(raw.mixtures) > 1 and (some_left_out or SNR in prepared.variables)
+def is_map(data: Dataset) -> bool:
+    return data.grid is not None and len(data.mixtures) > 1
 
 
 class VoxelMaps(QWidget):
     changed = Signal()
+    chosen = Signal(object)  # rows of the prepared data
     limits_changed = Signal(object)  # the options of the step `quality`
 
     def __init__(self, plot: ChartView) -> None:
         super().__init__()
         self.plot, self.controls, self.limits = plot, MapControls(), OptionForm()
+        self._view: MapView | None = None
+        plot.selecting = True
+        plot.region_picked.connect(self._choose)
+        plot.clicked.connect(lambda _, x, y: self._choose((x, x), (y, y)))
         self.controls.changed.connect(self.changed)
         self.limits.edited.connect(lambda: self.limits_changed.emit(self.limits.values()))
         about = label("Leave out poor voxels", "strong"), label("A limit of 0 keeps all.", "muted")
@@ -44,29 +48,62 @@ class VoxelMaps(QWidget):
         maps.setStretch(0, 1)
         self.setLayout(row(maps, self._side, spacing=0))
 
-    def show_data(self, raw: Dataset, prepared: Dataset, anatomy: Anatomy | None) -> None:
-        assert raw.grid is not None and prepared.grid is not None
-        view = MapView.of(prepared.grid)
+    def release(self) -> None:
+        self._view = None
+        self.plot.show_chart(None)
+
+    def show_data(
+        self,
+        raw: Dataset,
+        prepared: Dataset,
+        anatomy: Anatomy | None,
+        span: Limits | None,
+        chosen: Array,
+    ) -> None:
+        """The signal is that within `span` of the axis, and the `chosen` rows are outlined."""
+        assert prepared.grid is not None
+        same_size = self._view is not None and self._view.grid.shape == prepared.grid.shape
+        view = self._view = MapView.of(prepared.grid)
         self.controls.show_view(view, anatomy)
         options = self.controls.options(anatomy, None)
-        used = _used_chart(raw, raw.grid, prepared.grid, options)
-        quality = quality_chart(prepared, view, options).panels
-        self.plot.show_chart(replace(used, panels=used.panels + quality), keep_zoom=True)
+        signal = signal_map(prepared, span)
+        chart = values_chart(prepared, view, options, "voxels", "Maps of the data", [signal])
+        panels = [_rescaled(chart.panels[0], signal_scale(signal[2]))]
+        key: tuple[Key, ...] = ()
+        if raw.grid and raw.grid.shape == prepared.grid.shape and SNR in prepared.variables:
+            panels.append(_used_panel(raw, raw.grid, prepared.grid, options))
+            key = Key("Used", ACCENT, "point"), Key("Left out", ALERT, "point")
+        panels += quality_chart(prepared, view, options).panels
+        down, across = np.nonzero(np.isin(view.mixtures(self.controls.slice.value()), chosen))
+        if len(down):
+            box = outline(*((each.min() - 0.5, each.max() + 0.5) for each in (across, down)))
+            panels = [replace(panel, marks=panel.marks + box) for panel in panels]
+        self.plot.show_chart(replace(chart, panels=tuple(panels), key=key), keep_zoom=same_size)
         done = [each.step for each in prepared.preparation if each.step.name == QUALITY.name]
         self._side.setVisible(bool(done))
         if done:
             self.limits.show_options(QUALITY.options, done[-1].options)
 
+    def _choose(self, x: Limits, y: Limits) -> None:
+        if self._view is not None:
+            (left, right), (top, bottom) = np.round([x, y]).astype(int)
+            plane = self._view.mixtures(self.controls.slice.value())
+            rows = plane[max(top, 0) : max(bottom + 1, 0), max(left, 0) : max(right + 1, 0)]
+            self.chosen.emit(np.sort(rows[rows >= 0]))
 
-def _used_chart(raw: Dataset, before: Grid, after: Grid, options: MapOptions) -> Chart:
+
+def _used_panel(raw: Dataset, before: Grid, after: Grid, options: MapOptions) -> Panel:
     is_used = np.isin(before.cells, after.cells).astype(float)
     detail = f"{len(np.unique(after.cells)):,} of {len(np.unique(before.cells)):,}"
     maps = [("Voxels used", detail, is_used)]
-    chart = values_chart(raw, MapView.of(before), options, "voxels", "Voxels used", maps)
-    (panel,) = chart.panels
+    (panel,) = values_chart(raw, MapView.of(before), options, "voxels", "Voxels used", maps).panels
+    return replace(_rescaled(panel, _USED), bar=None)
+
+
+def _rescaled(panel: Panel, scale: ColourScale) -> Panel:
+    """The anatomy under the map keeps its own scale."""
     marks = tuple(
-        replace(mark, scale=_USED) if isinstance(mark, Picture) and mark.name_at else mark
+        replace(mark, scale=scale) if isinstance(mark, Picture) and mark.name_at else mark
         for mark in panel.marks
     )
-    key = Key("Used", ACCENT, "point"), Key("Left out", ALERT, "point")
-    return replace(chart, panels=(replace(panel, marks=marks, bar=None),), key=key)
+    return replace(panel, marks=marks, bar=scale)

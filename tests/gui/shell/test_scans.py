@@ -89,14 +89,15 @@ def test_left_out_voxels_are_seen_and_a_limit_leaves_out_more(user):
     user.open_sample("head-mrsi")
     assert user.workspace.project.anatomy is not None
     maps, before = user.tabs.mixtures.voxels, user.workspace.inspection.prepared
-    assert [panel.title for panel in maps.plot.chart.panels] == ["Voxels used", "SNR", "Line width"]
-    assert maps.plot.chart.panels[0].detail == f"{len(before.mixtures)} of 360"
+    titles = [panel.title for panel in maps.plot.chart.panels]
+    assert titles == ["Signal", "Voxels used", "SNR", "Line width"]
+    assert maps.plot.chart.panels[1].detail == f"{len(before.mixtures)} of 360"
     assert in_colour(pixels(maps.plot), "#9a4405", 50).sum() > 1000
     limit = round(float(np.quantile(before.variables[SNR], 0.2)))
     user.type(maps.limits.fields["least_snr"].line, str(limit))
     user.settle()
     kept = np.count_nonzero(before.variables[SNR] >= limit)
-    assert maps.plot.chart.panels[0].detail == f"{kept} of 360"
+    assert maps.plot.chart.panels[1].detail == f"{kept} of 360"
 
     user.say_known("MR spectroscopy")
     steps = {step.name: step for step in user.workspace.steps}
