@@ -54,7 +54,7 @@ class Outcome:
 def run_job(job: BatchJob, monitor: Monitor = UNWATCHED) -> Outcome:
     """Only cancelling raises: one file's failure must not stop the rest."""
     try:
-        with _ONE_AT_A_TIME, sharing_cores():
+        with _ONE_AT_A_TIME, sharing_cores(1):
             status, result = _unmix_unless_done(job, monitor)
         return Outcome(job.source, job.folder, status, findings=Findings.of(result))
     except Cancelled:

@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, QThread, QTimer, Signal
 
 from mrsunmix.errors import Cancelled, UnmixError
 from mrsunmix.model.progress import Monitor, Progress
+from mrsunmix.numerics.threads import sharing_cores
 
 _PROGRESS_INTERVAL_MS = 100
 _STACK_BYTES = 16 * 2**20  # OpenBLAS overflows the 512 KiB that macOS gives a thread
@@ -45,7 +46,8 @@ class _JobThread(QThread):
     def run(self) -> None:
         try:
             self._monitor.check()
-            self.result = self.job.work(self._monitor)
+            with sharing_cores(spare=1):  # for the window
+                self.result = self.job.work(self._monitor)
         except MemoryError:
             self.error = UnmixError(_OUT_OF_MEMORY)
         except UnmixError as refusal:

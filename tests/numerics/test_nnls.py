@@ -6,7 +6,7 @@ from scipy.optimize import nnls as lawson_hanson
 from mrsunmix.numerics.nnls import fit_concentrations, fit_spectra, nnls
 
 
-@given(st.integers(1, 9), st.sampled_from([1, 7, 70]), st.integers(0, 999))
+@given(st.integers(1, 9), st.sampled_from([1, 7, 70, 700]), st.integers(0, 999))
 def test_agrees_with_lawson_and_hanson(size, count, seed):
     rng = np.random.default_rng(seed)
     design, targets = rng.standard_normal((20, size)), rng.standard_normal((count, 20))

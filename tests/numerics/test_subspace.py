@@ -58,3 +58,11 @@ def test_blocks_cover_each_row_once_and_can_be_cancelled():
     cancel.set()
     with pytest.raises(Cancelled):
         signal_subspace(matrix, 3, Monitor(cancel=cancel))
+
+
+def test_a_very_long_side_is_factored_in_blocks_to_the_same_triplets():
+    matrix = planted(6, 200_000)
+    found = signal_subspace(matrix, 6)
+    np.testing.assert_allclose(found.values, np.linalg.svd(matrix, compute_uv=False), rtol=1e-10)
+    np.testing.assert_allclose(found.right @ found.right.T, np.eye(6), atol=1e-12)
+    np.testing.assert_allclose((found.left * found.values) @ found.right, matrix, atol=1e-10)

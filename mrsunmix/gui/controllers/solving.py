@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from time import sleep
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -38,13 +37,9 @@ from mrsunmix.workspace.plans import (
 from mrsunmix.workspace.steps import method_of, preparation_of
 
 LONG_RUN_S = 60
-_LARGE_VALUES = 2**22
-_FIRST_DRAWING_S = 0.2
 
 
 def _inspection_of(project: Project, monitor: Monitor) -> Inspection:
-    if project.data.mixtures.size > _LARGE_VALUES:
-        sleep(_FIRST_DRAWING_S)  # BLAS takes every core, and the window is laying itself out
     method = method_of(project.recipe, project.data)
     return pipeline.inspect(project.data, project.recipe.steps, monitor, method)
 

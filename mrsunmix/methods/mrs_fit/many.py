@@ -16,6 +16,7 @@ _SPECTRA_A_TASK = 6
 _IDLE_S = 20
 
 
+@sharing_cores()
 def fit_all(
     plan: FitPlan, decays: Array, water: Array | None, monitor: Monitor, workers: int | None = None
 ) -> list[VoxelFit]:
