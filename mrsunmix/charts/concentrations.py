@@ -20,6 +20,7 @@ from mrsunmix.charts.chart import (
     Points,
     Whiskers,
 )
+from mrsunmix.charts.colours import ALERT
 from mrsunmix.charts.components import scaled_to, visible_rows
 from mrsunmix.charts.evidence import is_modelled
 from mrsunmix.charts.traces import sample
@@ -89,16 +90,32 @@ def mixture_axis(data: Dataset) -> tuple[Axis, Array]:
     return Axis(title, whole=True, names=() if numbered else names), positions
 
 
-def concentrations_chart(run: Run) -> Chart:
-    """Each component across the mixtures: curves for a series, points for separate samples."""
-    result, rows = run.result, visible_rows(run)
-    x_axis, x = mixture_axis(result.data)
+def _laid_out(data: Dataset) -> tuple[Axis, Array, bool]:
+    """The axis, each mixture's place on it, and whether a line joins them."""
+    x_axis, x = mixture_axis(data)
     # Samples that merely have a variable may differ in other ways, and a line would zigzag.
-    runs = result.data.run_rows
+    runs = data.run_rows
     in_order = all(len(set(np.sign(np.diff(x[rows]))) - {0}) < 2 for rows in runs.values())
-    joined = result.data.times is not None or (len(x) > _MOST_POINTS and in_order)
+    joined = data.times is not None or (len(x) > _MOST_POINTS and in_order)
     if len(runs) > 1 and joined:
         x_axis, x = _runs_in_turn(runs)
+    return x_axis, x, joined
+
+
+def mixtures_between(data: Dataset, start: float, end: float) -> list[int]:
+    """Those drawn from `start` to `end` in the chart of concentrations, or else the nearest."""
+    x = _laid_out(data)[1]
+    distances = np.abs(x - np.clip(x, start, end))
+    return np.flatnonzero(distances == distances.min()).tolist()
+
+
+def concentrations_chart(run: Run, known: Array | None = None) -> Chart:
+    """Each component across the mixtures: curves for a series, points for separate samples.
+
+    `known` (I, P) are constraints to mark, and NaN where there is none.
+    """
+    result, rows = run.result, visible_rows(run)
+    x_axis, x, joined = _laid_out(result.data)
     units = {result.units[row] for row in rows}
     common = units.pop() if len(units) == 1 else ""
     y_axis = Axis(f"Concentration ({common})" if common else "Concentration", from_zero=True)
@@ -106,13 +123,18 @@ def concentrations_chart(run: Run) -> Chart:
     for row in rows:
         name, colour = run.components[row].name, run.components[row].colour
         bands = None if wide[row] else result.bands
-        marks = (_series_marks if joined else _sample_marks)(run, row, x, bands)
+        marks = list((_series_marks if joined else _sample_marks)(run, row, x, bands))
+        if known is not None:
+            marks += _constraint_marks(x, known[:, row], result.concentrations[:, row])
         detail = ", ".join([result.units[row]] * (not common) + [WIDE] * wide[row])
         panels.append(Panel(tuple(marks), x_axis, y_axis, name, detail, colour, subject=row))
     compared = [row for row in rows if reference_amounts(run, row) is not None]
     ringed = any(isinstance(mark, Points) for panel in panels for mark in panel.marks)
     key = [Key("Reference", INK, "ring" if ringed else "dashed")] * bool(compared)
     key += [BAND_KEY] * (result.bands is not None and not all(wide[row] for row in rows))
+    if known is not None:
+        key += [Key("Marked absent", ALERT, "point")] * bool((known == 0).any())
+        key += [Key("Marked as known", ALERT, "ring")] * bool((known > 0).any())
     if result.intervals is not None:
         label = f"{result.intervals.level:.0%} interval"
         key.append(Key(f"{label} (darker)", INK, "band") if joined else Key(label, INK, "whisker"))
@@ -120,6 +142,15 @@ def concentrations_chart(run: Run) -> Chart:
     notes = ["References are scaled to match relative values."] * rescaled
     caption = " ".join(notes + [WIDE_MEANING] * any(wide[row] for row in rows))
     return Chart("concentrations", "Concentrations", tuple(panels), tuple(key), caption)
+
+
+def _constraint_marks(x: Array, known: Array, found: Array) -> Iterator[Mark]:
+    """A value not yet used is in other units than the curve, so its ring goes on the curve."""
+    if (absent := known == 0).any():
+        yield Points(x[absent], known[absent], ALERT, "Absent", 6)
+    if (given := known > 0).any():
+        names = tuple(f"Known to be {value:g}" for value in known[given])
+        yield Points(x[given], found[given], ALERT, "Known", 12, hollow=True, names=names)
 
 
 def _runs_in_turn(runs: dict[str, Array]) -> tuple[Axis, Array]:

@@ -8,6 +8,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget
 
 from mrsunmix.gui.context import Context, reveal
+from mrsunmix.gui.controllers.acting import Acting
 from mrsunmix.gui.controllers.together import Controllers
 from mrsunmix.gui.dialogs.batch import BatchDialog
 from mrsunmix.gui.dialogs.manual import ManualDialog
@@ -52,6 +53,7 @@ class MainWindow(QMainWindow):
         self.menus = Menus(self.menuBar(), context, each, self.results, commands)
         self._connect_panels()
         self._connect_views()
+        self.acting = Acting(context, each, self.sidebar, self.results.tabs)
         self.setAcceptDrops(True)
         if not self.restoreGeometry(context.preferences.geometry):
             self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize() - _FRAME))

@@ -37,6 +37,7 @@ class ChartView(ChartSaver):
     range_picked = Signal(float, float)
     region_picked = Signal(object, object)  # limits of x and of y
     zoom_changed = Signal()
+    span_picked = Signal(object, float, float)  # the same, after its Panel
 
     def __init__(self, name: str, placeholder: str = "") -> None:
         super().__init__()
@@ -140,6 +141,7 @@ class ChartView(ChartSaver):
 
     def _drag(self, index: int, x: Limits, y: Limits | None) -> None:
         if self.picking and y is None:
+            self.span_picked.emit(self.chart and self.chart.panels[index], *x)
             self.range_picked.emit(*x)
         else:
             self.zoom(index, x, y)

@@ -1,11 +1,19 @@
 """The list of a run's components, with the controls and the evidence for the chosen one."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QColorDialog, QLineEdit, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QColorDialog,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QWidget,
+)
 
 from mrsunmix.charts.evidence import component_evidence, is_applied, suggested_name
 from mrsunmix.charts.words import shortened
@@ -29,6 +37,7 @@ _LONGEST_NAME = 120
 
 class ComponentEditor(QWidget):
     edited = Signal(int, object)
+    held = Signal(int, bool)
     references_requested = Signal()
 
     def __init__(self) -> None:
@@ -53,15 +62,23 @@ class ComponentEditor(QWidget):
             "link",
             "Open known spectra, to draw them over the components and name them.",
         )
+        self._held: Sequence[int] = ()
+        self.hold = QCheckBox("Fix this spectrum in the next run")
+        self.hold.setToolTip(tooltip("It stays as it is while MCR-ALS refines the others."))
+        self.hold.clicked.connect(lambda on: self.held.emit(self.list.currentRow(), on))
         self.evidence = Paragraphs("What is known about the component", "muted")
         self.adopt = button("", self._adopt_name, "link")
         pairing = row(label("Reference", wrap=False), self.reference)
         pairing.setStretch(1, 1)
         self._pairing = boxed(pairing)
         naming = row(label("Name", wrap=False), self.name, self.colour)
-        self.setLayout(
-            column(self.list, naming, self._pairing, self.evidence, self.adopt, self.add_references)
-        )
+        controls = self.list, naming, self._pairing, self.hold
+        self.setLayout(column(*controls, self.evidence, self.adopt, self.add_references))
+
+    def show_held(self, numbers: Sequence[int]) -> None:
+        """The components, counted from 1, that the next run leaves as they are."""
+        self._held = numbers
+        self.hold.setChecked(self.list.currentRow() + 1 in numbers)
 
     def show_run(self, run: Run | None) -> None:
         """Rows are updated in place, since this may be called from inside one of their signals."""
@@ -95,6 +112,7 @@ class ComponentEditor(QWidget):
         component = self._run.components[at]
         self.name.setText(component.name)
         self.name.setCursorPosition(0)
+        self.show_held(self._held)
         self.reference.setCurrentIndex(
             0 if component.reference is None else component.reference + 1
         )

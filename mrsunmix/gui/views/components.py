@@ -10,9 +10,9 @@ from mrsunmix.gui.views.cautions import CautionCard
 from mrsunmix.gui.views.component_editor import ComponentEditor
 from mrsunmix.gui.views.scene import Scene
 from mrsunmix.gui.views.tab import Tab, side_pane
-from mrsunmix.gui.views.verdict import further_cautions
 from mrsunmix.gui.widgets.controls import STRETCH, boxed, button, column, label, row, tooltip
 from mrsunmix.methods.mrs_fit.tissue import can_describe
+from mrsunmix.workspace.constraints import can_constrain
 
 
 class ComponentsTab(Tab):
@@ -23,7 +23,7 @@ class ComponentsTab(Tab):
         self.plot.placeholder = "Every component is hidden. Tick one in the list to see it."
         self.plot.clicked.connect(self._choose)
         self.explanation = label(role="muted")
-        self.warnings = CautionCard()
+        self.warnings = CautionCard(narrow=True)
         tip = "Fit metabolites to each component's spectrum, and give their ratios."
         self.describe = button(
             "Describe in metabolites…", self.description_requested.emit, "link", tip
@@ -62,9 +62,10 @@ class ComponentsTab(Tab):
         result = run.result
         self.warn(scene, judged=True)
         self.explanation.setText(result.explanation or f"The components found by {run.name}.")
-        self.warnings.show_cautions(further_cautions(result))
+        self.warnings.show_result(result)
         self.describe.setVisible(bool(can_describe(result)))
         self.editor.show_run(run)
+        self.editor.hold.setVisible(can_constrain(scene.project, run))
         self.show_bands.setVisible(result.bands is not None and not result.data.image_shape)
         self.show_references.setVisible(result.data.reference_spectra is not None)
         is_spectra, bands = not result.data.image_shape, self.show_bands.isChecked()

@@ -1,8 +1,9 @@
 """The Concentrations tab, which is the Maps tab for data on a grid."""
 
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from enum import StrEnum
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QSignalBlocker, Signal
@@ -21,6 +22,7 @@ from mrsunmix.charts.peak_areas import measurable_peaks
 from mrsunmix.gui.views.amounts_table import amount_columns, amounts_note
 from mrsunmix.gui.views.fit import fit_chart
 from mrsunmix.gui.views.map_controls import MapControls
+from mrsunmix.gui.views.pointing import PointingTools
 from mrsunmix.gui.views.ratio_choice import RatioChoice
 from mrsunmix.gui.views.scene import Scene
 from mrsunmix.gui.views.tab import Tab, split
@@ -38,12 +40,15 @@ from mrsunmix.gui.widgets.controls import (
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.project import Run
+from mrsunmix.model.result import Result
 from mrsunmix.preprocess.mrs.quality import SNR
 from mrsunmix.preprocess.wording import counted
 from mrsunmix.spatial.maps import MapView
+from mrsunmix.workspace.constraints import ABSENT, PINNED, can_constrain, known_amounts
 from mrsunmix.workspace.intervals import can_have_intervals
 
 _SIDE_SHARE = 0.38
+_WAITING = "Click Unmix to refine this answer under your marks."
 
 
 class Mode(StrEnum):
@@ -76,6 +81,10 @@ def _first_voxel(run: Run, in_slice: Array) -> int:
     return int(rows[np.argsort(misfit[rows], kind="stable")[len(rows) // 4]])
 
 
+def _marked(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: options[name] for name in (ABSENT, PINNED) if options.get(name)}
+
+
 def _about_blanks(data: Dataset) -> str:
     """What must be known to read the maps of a head; the Mixtures tab has every note."""
     return " ".join(note for note in data.notes if "on the maps" in note or "be told" in note)
@@ -105,6 +114,8 @@ class ConcentrationsTab(Tab):
             "compact",
             "Estimate how far noise could move each concentration, by resampling (bootstrap).",
         )
+        self.pointing = PointingTools(self.plot)
+        self._constraints: dict[str, Any] = {}
         self.table = TableView("Concentrations")
         self.table.chosen.connect(self._choose_row)
         self.table_note = label(role="muted")
@@ -116,11 +127,11 @@ class ConcentrationsTab(Tab):
         self._side = QStackedWidget()
         self._side.addWidget(boxed(column(self.table, self.table_note, spacing=0)))
         self._side.addWidget(self.voxel_plot)
-        shown = column(self.plot, self.blanks, self.maps, spacing=0)
+        shown = column(self.pointing.hint, self.plot, self.blanks, self.maps, spacing=0)
         shown.setStretchFactor(self.plot, 1)
         self._split = split(boxed(shown), self._side)
         self._split.setStretchFactor(1, 1)
-        self.assemble([self.mode, self.ratio, self.intervals, STRETCH], self._split)
+        self.assemble([self.mode, self.ratio, self.intervals, self.pointing, STRETCH], self._split)
 
     def suits(self, scene: Scene) -> bool:
         """A model's own tables say it better of one mixture, or of dozens of terms."""
@@ -131,6 +142,13 @@ class ConcentrationsTab(Tab):
 
     def inputs(self, scene: Scene) -> tuple[object, ...]:
         return *super().inputs(scene), scene.anatomy
+
+    def show_constraints(self, result: Result, options: Mapping[str, Any]) -> None:
+        """Those of the next run, on the result whose components they count."""
+        old, self._constraints = self._constraints, _marked(options)
+        run = self.scene and self.scene.run
+        if old != self._constraints and run and run.result is result:
+            (self.redraw if self.isVisible() else self.go_stale)()
 
     def draw(self, scene: Scene) -> None:
         if (run := scene.run) is None:
@@ -148,7 +166,10 @@ class ConcentrationsTab(Tab):
             "Results" if scene.leads_with_model else "Components",
         )
         warned = f"This result has {counted(count, 'warning')}: see the {where} tab."
-        self.warn(scene, warned if count else "", judged=True)
+        can_point = can_constrain(scene.project, run) and result.data.grid is None
+        is_waiting = can_point and self._constraints not in ({}, _marked(result.recipe.options))
+        notes = [warned] * bool(count) + [_WAITING] * is_waiting
+        self.warn(scene, " ".join(notes), judged=True)
         if self._voxel_data() is not result.data:
             self.voxel, self._voxel_data = None, weakref.ref(result.data)
             if (view := self._view()) is not None:
@@ -158,6 +179,7 @@ class ConcentrationsTab(Tab):
                     self.maps.slice.setValue(view.position(self.voxel)[2])
         mode = self._offer_modes(_modes(run, scene.own_figures))
         with_voxel = mode not in (Mode.AGAINST, Mode.BY_MIXTURE, Mode.MAP_TABLE)
+        self.pointing.offer(result.data if can_point and mode is Mode.BY_MIXTURE else None)
         self.ratio.setVisible(mode in (Mode.PEAK_RATIO, Mode.RATIO))
         if mode in (Mode.AGAINST, Mode.BY_MIXTURE):
             self.maps.hide()
@@ -179,6 +201,7 @@ class ConcentrationsTab(Tab):
 
     def release(self) -> None:
         super().release()
+        self.pointing.offer(None)
         self.voxel_plot.show_chart(None)
         self.table.show_columns([])
 
@@ -193,7 +216,7 @@ class ConcentrationsTab(Tab):
         if mode is Mode.AGAINST:
             return against_reference_chart(run)
         if (grid := run.result.data.grid) is None:
-            return concentrations_chart(run)
+            return concentrations_chart(run, known_amounts(self._constraints, run.result))
         view, anatomy = MapView.of(grid), scene.anatomy
         self.maps.show_view(view, anatomy)
         options = self.maps.options(anatomy, self.voxel)

@@ -10,7 +10,6 @@ from mrsunmix.gui.views.cautions import CautionCard
 from mrsunmix.gui.views.findings import FindingsView
 from mrsunmix.gui.views.scene import MAP_CHARTS, Scene
 from mrsunmix.gui.views.tab import Tab
-from mrsunmix.gui.views.verdict import further_cautions
 from mrsunmix.gui.widgets.controls import STRETCH, boxed, column, label, show_text
 from mrsunmix.model.project import Run
 from mrsunmix.model.table import Table
@@ -40,7 +39,7 @@ class ModelTab(Tab):
             return
         result, same = run.result, self.still_about(run.result)
         self.warn(scene, judged=True)
-        self.warnings.show_cautions(further_cautions(result) if scene.leads_with_model else ())
+        self.warnings.show_result(result if scene.leads_with_model else None)
         show_text(self.explanation, result.explanation if scene.leads_with_model else "")
         self.mixture = self.mixture if same else 0
         charts = _charts(run, self.mixture)

@@ -5,10 +5,12 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from mrsunmix.gui.plots.look import Look
+from mrsunmix.gui.views.remedies import RemedyButtons
 from mrsunmix.gui.widgets.controls import column, label, row, show_text
 from mrsunmix.model.result import Result
 from mrsunmix.model.trust import Caution
 from mrsunmix.report.html_text import further_warnings
+from mrsunmix.workspace.remedies import for_verdict, in_window_words
 
 CONFIDENCE_COLOURS = {"high": "#009e73", "medium": "#e69f00", "low": "#d5402b"}
 _UNJUDGED = "This result was not judged as a whole, so go by its warnings."
@@ -22,7 +24,9 @@ class VerdictStrip(QWidget):
         self.word, self.reason, self.next_step = label(role="heading", wrap=False), label(), label()
         for text in (self.reason, self.next_step):
             text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        layout = row(self.word, column(self.reason, self.next_step, spacing=0), spacing=14)
+        self.remedies = RemedyButtons()
+        words = column(self.reason, self.next_step, spacing=0)
+        layout = row(self.word, words, self.remedies, spacing=14)
         layout.setContentsMargins(14, 6, 12, 6)
         layout.setStretch(1, 1)
         self.setLayout(layout)
@@ -34,8 +38,10 @@ class VerdictStrip(QWidget):
             return
         verdict, self._colour = result.verdict, CONFIDENCE_COLOURS[result.confidence]
         self.word.setText(f"{result.confidence.capitalize()} confidence")
-        self.reason.setText(verdict.reason if verdict else _UNJUDGED)
-        advice = verdict.next_step if verdict else ""
+        method = result.recipe.method
+        self.reason.setText(in_window_words(verdict.reason, method) if verdict else _UNJUDGED)
+        advice = in_window_words(verdict.next_step, method) if verdict else ""
+        self.remedies.offer(for_verdict(result))
         show_text(self.next_step, advice and f"Next step: {advice}")
         self.update()
 

@@ -13,12 +13,16 @@ Offer = tuple[str, Callable[[], object]]
 
 
 class Banner(QFrame):
-    """Each offer is a button that also dismisses the message."""
+    """Each offer is a button that also dismisses the message.
+
+    `reword` puts a problem in the window's own terms, with offers for the remedies that it names.
+    """
 
     def __init__(self) -> None:
         super().__init__()
         self.setProperty("role", "banner")
         self.buttons: list[QPushButton] = []
+        self.reword: Callable[[str], tuple[str, list[Offer]]] = lambda text: (text, [])
         self._message = label()
         self._message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._offers = row()
@@ -38,7 +42,8 @@ class Banner(QFrame):
         self._show("information", text, offers)
 
     def warn(self, text: str, *offers: Offer) -> None:
-        self._show("problem", text, offers)
+        text, remedies = self.reword(text)
+        self._show("problem", text, (*offers, *remedies))
 
     def dismiss(self) -> None:
         self.hide()

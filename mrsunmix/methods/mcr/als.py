@@ -1,6 +1,7 @@
 """Multivariate curve resolution by constrained alternating least squares."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from mrsunmix.methods.mcr.constraints import (
 from mrsunmix.methods.mcr.rules import RULES
 from mrsunmix.methods.mcr.start import first_spectra
 from mrsunmix.model.arrays import Array
+from mrsunmix.model.options import Option
 from mrsunmix.model.progress import Monitor
 from mrsunmix.numerics.iteration import Trace, iterate, run_starts
 from mrsunmix.numerics.subspace import Subspace, row_products
@@ -26,7 +28,13 @@ _PATIENCE = 3
 
 
 def solve(
-    problem: Problem, *, starts: int, max_iter: int, tol: float, **known: Any
+    problem: Problem,
+    *,
+    starts: int,
+    max_iter: int,
+    tol: float,
+    held_spectra: tuple[int, ...] = (),
+    **known: Any,
 ) -> ConstrainedSolution:
     """Minimise |X - C S|^2 / |X|^2 over C (I, P) and S (P, N) in turn (Tauler 1995).
 
@@ -36,7 +44,8 @@ def solve(
     taken as it stands, whatever is asked of the others. A single start that ends in a poor fit
     is followed by a second, from the purest points, since no mixture may be nearly pure.
     """
-    constraints = build_constraints(problem, RULES, known)
+    given = build_constraints(problem, RULES, known)
+    constraints = _holding(problem, given, held_spectra)
     subspace = problem.subspace
 
     def run(start: int, rng: np.random.Generator, monitor: Monitor) -> Trace[Array]:
@@ -70,12 +79,26 @@ def solve(
         best.stop_reason,
         start_spectra=tuple(trace.state for trace in traces),
         start_costs=tuple(float(trace.cost[-1]) for trace in traces),
-        is_blind=not constraints.known_spectra.all(),
+        is_blind=not given.known_spectra.all(),
         # A change of sign would turn a maximum into a minimum, or break nonnegativity.
         keep_scale=True,
         keep_order=constraints.sets_order,
-        constraints=constraints,
+        constraints=given,  # a held spectrum is an estimate, and no evidence for itself
     )
+
+
+def _holding(problem: Problem, known: Constraints, numbers: tuple[int, ...]) -> Constraints:
+    """With these starting spectra fixed, on the scale that closure or known amounts ask for."""
+    if not numbers:
+        return known
+    if problem.init is None or max(numbers) > problem.rank:
+        raise UnmixError(
+            f"There is no starting spectrum {max(numbers)} to hold. Start from an earlier result, "
+            "or hold none."
+        )
+    rows, fixed = np.array(numbers) - 1, known.spectra.fixed.copy()
+    fixed[:, rows] = first_spectra(problem, known, 0, np.random.default_rng(0))[rows].T
+    return replace(known, spectra=replace(known.spectra, fixed=fixed))
 
 
 def _alternate(
@@ -109,6 +132,15 @@ MCR_ALS = Method(
     solve=solve,
     options=(
         *(option for rule in RULES for option in rule.options),
+        Option(
+            "held_spectra",
+            "Starting spectra to hold",
+            "The numbers of the starting spectra that stay as they are, such as 1,3.",
+            "ints",
+            (),
+            minimum=1,
+            advanced=True,
+        ),
         starts_option(1),
         *stopping_options(max_iter=500, tol=1e-5),
     ),
