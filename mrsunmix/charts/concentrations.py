@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from os.path import commonprefix
 
 import numpy as np
 
+from mrsunmix.charts.axes import x_range
 from mrsunmix.charts.bands import BAND_KEY, WIDE, WIDE_MEANING, wide_amounts
 from mrsunmix.charts.chart import (
     INK,
@@ -119,17 +121,29 @@ def concentrations_chart(run: Run, known: Array | None = None) -> Chart:
     units = {result.units[row] for row in rows}
     common = units.pop() if len(units) == 1 else ""
     y_axis = Axis(f"Concentration ({common})" if common else "Concentration", from_zero=True)
-    panels, wide = [], wide_amounts(result)
+    panels, wide, ringed = [], wide_amounts(result), False
+    is_marked = known is not None and not np.isnan(known).all()
     for row in rows:
         name, colour = run.components[row].name, run.components[row].colour
         bands = None if wide[row] else result.bands
         marks = list((_series_marks if joined else _sample_marks)(run, row, x, bands))
-        if known is not None:
+        ringed |= any(isinstance(mark, Points) for mark in marks)
+        across = replace(x_axis, limits=x_range(Panel(tuple(marks), x_axis)))
+        if known is not None:  # which must not move the axis under the pointer
             marks += _constraint_marks(x, known[:, row], result.concentrations[:, row])
         detail = ", ".join([result.units[row]] * (not common) + [WIDE] * wide[row])
-        panels.append(Panel(tuple(marks), x_axis, y_axis, name, detail, colour, subject=row))
+        panels.append(
+            Panel(
+                tuple(marks),
+                across if is_marked else x_axis,
+                y_axis,
+                name,
+                detail,
+                colour,
+                subject=row,
+            )
+        )
     compared = [row for row in rows if reference_amounts(run, row) is not None]
-    ringed = any(isinstance(mark, Points) for panel in panels for mark in panel.marks)
     key = [Key("Reference", INK, "ring" if ringed else "dashed")] * bool(compared)
     key += [BAND_KEY] * (result.bands is not None and not all(wide[row] for row in rows))
     if known is not None:

@@ -69,7 +69,7 @@ def for_verdict(result: Result) -> list[Remedy]:
     if METHODS.get(result.recipe.method, AUTO).needs_references:
         return [_by_method("partly-known")]
     if verdict.next_step != next_step(result.data):
-        return [Remedy("Work it out", "alternative")] * bool(alternatives_of(result))
+        return [Remedy("Try that answer", "alternative")] * bool(alternatives_of(result))
     is_rank_open = any(each.kind == "rank-uncertain" for each in result.cautions)
     return [*_knowledge(verdict.next_step), *[Remedy("See the rank", "rank tab")] * is_rank_open]
 
