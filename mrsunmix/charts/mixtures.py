@@ -5,12 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from mrsunmix.charts.axes import x_range, y_range
-from mrsunmix.charts.chart import INK, MUTED, Chart, Key, Mark, Panel
+from mrsunmix.charts.chart import INK, MUTED, Chart, Key, Limits, Mark, Panel
 from mrsunmix.charts.colours import GREYS, scale_for, sequence
 from mrsunmix.charts.traces import SpectralMarks, image_panel, picture_step, sample, step_note
 from mrsunmix.charts.words import mixture_name, signal_axis, spectral_axis
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
+from mrsunmix.preprocess.mrs.peaks import METABOLITE_PPM
+from mrsunmix.preprocess.step_type import is_complex, is_proton
 
 _MOST_CURVES = 30
 _CURVES_IN_ENVELOPE = 12
@@ -46,6 +48,13 @@ def before_after_chart(before: Dataset, after: Dataset, chosen: Array = _NONE) -
         )
         first, second = replace(first, x=x), replace(second, x=x)
     return Chart("preparation", title, (first, second), key, caption, columns=1, linked=linked)
+
+
+def first_span(data: Dataset) -> Limits | None:
+    """The range to open on. In raw 1H spectra the water would flatten every metabolite."""
+    low, high = METABOLITE_PPM
+    covers = data.axis.min() < low and high < data.axis.max()
+    return (low, high) if covers and is_proton(data) and is_complex(data) else None
 
 
 def drawn_rows(data: Dataset) -> Array:
@@ -97,7 +106,7 @@ def _spectra_panel(data: Dataset, title: str, chosen: Array) -> tuple[Panel, tup
         marks.append(on_axis.band(*_envelope(data.mixtures[spanned]), MUTED, may_overflow=False))
         among = "all" if len(spanned) == count else "a sample of"
         key.append(Key(f"Range of {among} {len(spanned):,}", MUTED, "band"))
-        caption = f"Lines show {len(rows)} of the {count:,} spectra, the extremes among them."
+        caption = f"Lines show a sample of {len(rows)} of the {count:,} spectra, with the extremes."
     shades = sequence(min(count, 256))
     colours = [shades[row * len(shades) // count] for row in rows]
     for row, colour in zip(rows, colours, strict=True):

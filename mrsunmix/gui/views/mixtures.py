@@ -8,7 +8,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox
 
 from mrsunmix.charts.chart import Limits, Panel
-from mrsunmix.charts.mixtures import before_after_chart, mixtures_chart, nearest_drawn
+from mrsunmix.charts.mixtures import before_after_chart, first_span, mixtures_chart, nearest_drawn
 from mrsunmix.charts.overview import heat_map, is_series
 from mrsunmix.charts.words import mixture_name
 from mrsunmix.gui.views.chosen import ChosenBar
@@ -46,7 +46,7 @@ class MixturesTab(Tab):
         self.voxels = VoxelMaps(self.new_plot("Maps of the signal and of its quality"))
         self.heat, self.bar = self.new_plot("Heat map of the mixtures"), ChosenBar()
         self.heat.selecting = True
-        self.chosen = _NONE
+        self.chosen = self._axis = _NONE
         self._raw: Callable[[], object] = lambda: None
         self._data: Callable[[], Dataset | None] = lambda: None
         plots = split(self.plot, self.heat, vertical=True)
@@ -116,7 +116,11 @@ class MixturesTab(Tab):
             chart = before_after_chart(raw, data, self.chosen)
         else:
             chart = mixtures_chart(data, self.chosen)
-        self.plot.show_chart(chart, keep_zoom=self.still_about(data))
+        same_axis = self.still_about(raw) and np.array_equal(self._axis, data.axis)
+        self._axis = data.axis
+        self.plot.show_chart(chart, keep_zoom=same_axis)
+        if not same_axis and (span := first_span(data)):
+            self.plot.zoom(len(chart.panels) - 1, span)
         self._draw_overview()
         self._say_chosen(scene, data)
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from mrsunmix.errors import UnmixError
+from mrsunmix.io.inference.axes import NO_AXIS
 from mrsunmix.model.acquisition import Acquisition
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
@@ -64,7 +65,8 @@ def _stretched(data: Dataset, old: Array, new: Array) -> Dataset:
         library = replace(library, spectra=library.spectra[:, order], axis=axis[order])
     # A word for the numbering of points is untrue of the new axis.
     units = "" if data.axis_units.lower() in ("index", "channel") else data.axis_units
-    return replace(data, axis=moved(data.axis), axis_units=units, library=library)
+    notes = tuple(note for note in data.notes if note != NO_AXIS)
+    return replace(data, axis=moved(data.axis), axis_units=units, library=library, notes=notes)
 
 
 DESCRIBE = StepType(

@@ -108,3 +108,11 @@ def test_a_library_is_removed_without_undoing_later_work(user, open_data, tmp_pa
     assert project.data.library is None and not project.companions and not remove.isVisible()
     assert not any("library" in note for note in project.data.notes)
     assert [step.name for step in user.workspace.steps] == ["smooth"]
+
+
+def test_raw_proton_spectra_open_on_the_metabolites(user):
+    user.open_sample("brain-voxel")
+    plot = user.tabs.mixtures.plot
+    assert plot.zoomed_span(0) == pytest.approx((0.2, 4.2))
+    user.click("Show all")
+    assert plot.zoomed_span(0) is None
