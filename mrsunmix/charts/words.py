@@ -84,7 +84,7 @@ def spectral_axis(data: Dataset) -> Axis:
 def mixture_name(data: Dataset, row: int) -> str:
     """The user's label; a bare number gets the word for what it counts."""
     label = data.labels[row]
-    if label != str(row + 1):
+    if label != str(row + 1) and not (data.grid is not None and label.isdigit()):
         return label
     if data.grid is not None:
         position = np.unravel_index(data.grid.cells[row], data.grid.shape)

@@ -12,11 +12,17 @@ from mrsunmix.model.project import Project, active
 from mrsunmix.model.recipe import Recipe, Step
 from mrsunmix.pipeline.inspection import steps_for
 from mrsunmix.preprocess.general.describing import DESCRIBE
-from mrsunmix.preprocess.general.regions import DROP_REGION, TAKE_REFERENCE
+from mrsunmix.preprocess.general.regions import (
+    AVERAGE_REGION,
+    DROP_REGION,
+    KEEP_REGION,
+    TAKE_REFERENCE,
+)
 from mrsunmix.preprocess.places import joined
 from mrsunmix.preprocess.prepare import prepare, resolve_steps
 from mrsunmix.preprocess.registry import STEPS
 
+_REGIONS = KEEP_REGION.name, DROP_REGION.name, AVERAGE_REGION.name
 RANGES, WHERE = "ranges", "where"
 OFFSET = "offset"  # the one step that the automatic method may add by itself
 
@@ -53,8 +59,10 @@ def carried_over(
 
 def with_step(steps: Sequence[Step], name: str) -> tuple[list[Step], int]:
     """The list with a new step, and its position: after the last step that usually precedes it."""
-    usual = list(STEPS)
-    earlier = [i for i, step in enumerate(steps) if usual.index(step.name) <= usual.index(name)]
+    # What was pointed at is what the earlier regions left, so they stay in the order given.
+    usual = {each: at for at, each in enumerate(STEPS)}
+    usual |= dict.fromkeys(_REGIONS, usual[DROP_REGION.name])
+    earlier = [at for at, step in enumerate(steps) if usual[step.name] <= usual[name]]
     position = earlier[-1] + 1 if earlier else 0
     return [*steps[:position], *resolve_steps([Step(name)]), *steps[position:]], position
 
@@ -81,11 +89,12 @@ def with_range(step: Step, start: float, end: float) -> Step:
 
 def with_place(steps: Sequence[Step], name: str, where: str) -> list[Step]:
     """With a step on the mixtures at `where`. Places left out one after another share a step."""
-    result, at = with_step(steps, name)
-    if name == DROP_REGION.name and at and (last := result[at - 1]).name == name and last.enabled:
+    taken = [at + 1 for at, step in enumerate(steps) if step.name == TAKE_REFERENCE.name]
+    at = max([with_step(steps, name)[1], *taken])  # a reference may lie in what now goes
+    if name == DROP_REGION.name and at and (last := steps[at - 1]).name == name and last.enabled:
         merged = replace(last, options={WHERE: joined(last.options[WHERE], where)})
         return replaced(steps, at - 1, merged)
-    return replaced(result, at, *resolve_steps([Step(name, {WHERE: where})]))
+    return [*steps[:at], *resolve_steps([Step(name, {WHERE: where})]), *steps[at:]]
 
 
 def description_in(steps: Sequence[Step]) -> Mapping[str, Any]:

@@ -14,6 +14,9 @@ from mrsunmix.preprocess.prepare import prepare
 from mrsunmix.preprocess.registry import PURPOSES, STEPS
 from mrsunmix.preprocess.replaying import prepared_like
 from mrsunmix.preprocess.step_type import is_proton
+from mrsunmix.workspace.steps import with_place
+from tests.io.mrs.writers import singlets
+from tests.preprocess.scans import dataset
 
 CUBE = np.random.default_rng(0).random((4, 6, 9))
 MAP = Dataset(CUBE.reshape(24, 9), grid=Grid.full((4, 6)))
@@ -48,6 +51,22 @@ def test_an_average_stands_in_the_middle_with_all_that_is_known_averaged():
     done = prepare(replace(SERIES, references=known), [at("average-region", "1 to 4")])
     assert done.times[:2].tolist() == done.references.concentrations[:2, 0].tolist() == [1.5, 4]
     assert done.variables["pH"][0] == 0.75
+
+
+def test_raw_voxels_and_their_water_do_not_cancel_in_an_average():
+    turns = np.exp(2j * np.pi * np.arange(6) / 6)[:, None]
+    scan = dataset(turns * singlets(256).sum(axis=0), grid=Grid.full((2, 3)))
+    done = prepare(replace(scan, water=scan.mixtures), [at("average-region", "(0, 0) to (1, 2)")])
+    for mean in (done.mixtures, done.water):
+        assert np.linalg.norm(mean) == pytest.approx(np.linalg.norm(scan.mixtures[0]), rel=0.01)
+
+
+def test_each_choice_acts_on_what_the_earlier_ones_showed():
+    steps = with_place([], "average-region", "(0, 0) to (2, 2)")
+    steps = with_place(steps, "drop-region", "(1, 1)")
+    assert len(prepare(MAP, steps).mixtures) == 15
+    steps = with_place(with_place(steps, "take-reference", "(3, 0)"), "keep-region", "(0, 5)")
+    assert np.array_equal(prepare(MAP, steps).reference_spectra[0], CUBE[3, 0])
 
 
 def test_a_reference_is_taken_as_prepared_and_joins_the_others():

@@ -21,6 +21,7 @@ from mrsunmix.methods.registry import get_method
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.workspace.knowledge import KNOWLEDGE, Need, knowledge_in, with_knowledge
 from mrsunmix.workspace.state import Workspace
+from mrsunmix.workspace.steps import takes_references
 
 _HELP = "Mixtures alone never settle the answer. Whatever you can say here helps."
 _SOURCES = {"samples": "Table of samples…", "references": "Add references…"}
@@ -84,6 +85,8 @@ class KnowledgeChoice(QWidget):
         self.box.setCurrentIndex(self.box.findData(KNOWLEDGE.index(known)) if known else -1)
         need = self._need = known.need if known else None
         lacking = need.text if need and not need.is_met(project.data) else ""
+        if need and need.source == "references" and takes_references(project.recipe.steps):
+            lacking = ""
         show_text(self.lacking, lacking)
         self.supply.setText(_SOURCES[need.source] if need else "")
         self.supply.setVisible(bool(lacking) or (need is not None and need.source == "samples"))

@@ -10,9 +10,17 @@ from mrsunmix.model.dataset import Dataset, References
 from mrsunmix.model.options import Option
 from mrsunmix.model.progress import Monitor
 from mrsunmix.preprocess.edits import take_mixtures
+from mrsunmix.preprocess.general.masking import refuse_gaps
+from mrsunmix.preprocess.mrs.alignment import ALIGN, aligned_rows, templates_of
 from mrsunmix.preprocess.mrs.series import EDIT
 from mrsunmix.preprocess.places import rows_at
-from mrsunmix.preprocess.step_type import StepType, coil_count, is_real_spectra, is_spectra
+from mrsunmix.preprocess.step_type import (
+    StepType,
+    coil_count,
+    is_complex,
+    is_real_spectra,
+    is_spectra,
+)
 from mrsunmix.preprocess.wording import counted
 
 
@@ -44,23 +52,27 @@ def average_region(data: Dataset, monitor: Monitor, *, where: str) -> Dataset:
     kept = np.delete(np.arange(len(data.mixtures)), rows[rows != middle])
     at, taken = int(np.searchsorted(kept, middle)), take_mixtures(data, kept)
 
-    def averaged(values: Array) -> Array:
+    def averaged(values: Array, members: Array | None = None) -> Array:
         result = values[kept].astype(np.result_type(values, np.float32), copy=False)
-        result[at] = values[rows].mean(axis=0)
+        result[at] = (values[rows] if members is None else members).mean(axis=0)
         return result
 
     known, water = taken.references, data.water
+    if water is not None and len(water) == len(data.mixtures):
+        # Each is turned so that its area is real: phases that differ would cancel.
+        turns = np.exp(-1j * np.angle(water[rows].sum(axis=1, keepdims=True)))
+        water = averaged(water, turns * water[rows])
     if known and data.references and data.references.concentrations is not None:
         known = replace(known, concentrations=averaged(data.references.concentrations))
     label = f"Mean of {len(rows)} at {data.labels[middle]}"
     return replace(
         taken,
-        mixtures=averaged(data.mixtures),
+        mixtures=averaged(data.mixtures, _in_step(data, rows, monitor)),
         labels=(*taken.labels[:at], label, *taken.labels[at + 1 :]),
         references=known,
         times=None if data.times is None else averaged(data.times),
         variables={name: averaged(values) for name, values in data.variables.items()},
-        water=averaged(water) if water is not None and len(water) == len(data.mixtures) else water,
+        water=water,
     ).with_notes(f"Averaged {counted(len(rows), 'mixture')} into one: {where}.")
 
 
@@ -98,6 +110,16 @@ def _some_rows(data: Dataset, monitor: Monitor, where: str) -> Array:
     if not len(rows := _rows(data, monitor, where)):
         raise UnmixError(f"Earlier steps leave no mixture at {where}. Choose another region.")
     return rows
+
+
+def _in_step(data: Dataset, rows: Array, monitor: Monitor) -> Array:
+    """Raw MR voxels differ in phase and frequency, and would cancel unless aligned first."""
+    is_aligned = any(record.step.name == ALIGN.name for record in data.preparation)
+    if is_aligned or not is_complex(data) or data.acquisition is None or len(rows) == 1:
+        return np.asarray(data.mixtures[rows])
+    region = take_mixtures(data, rows)
+    refuse_gaps(region, monitor, AVERAGE_REGION.label)
+    return aligned_rows(region, templates_of(region, monitor, highest_rank=1), monitor)[0]
 
 
 def _middle(data: Dataset, rows: Array) -> int:

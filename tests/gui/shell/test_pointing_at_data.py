@@ -45,6 +45,8 @@ def test_pixels_are_left_out_kept_and_averaged_with_undo(user, open_data):
         drag(user, tab.voxels.plot, (column / 8, 1.5 / 5))
         data = press(user, "Leave out")
     assert set(range(40)) - set(data.grid.cells) == {14, 15} and len(user.workspace.steps) == 1
+    drag(user, tab.voxels.plot, (0.5 / 8, 2.5 / 5))
+    assert tab.bar.words.text() == "Pixel (2, 0)"
     for title in ("Keep only these", "Average"):
         drag(user, tab.voxels.plot, (1.5 / 8, 2.5 / 5), (3.5 / 8, 3.5 / 5))
         data = press(user, title)
@@ -65,6 +67,7 @@ def test_a_series_is_linked_to_its_heat_map_and_gives_a_reference(user, open_dat
     assert np.array_equal(press(user, "Take as a reference").reference_spectra, VALUES[-1:])
     press(user, "Hold it as a component")
     assert user.workspace.project.recipe.method == "partly-known"
+    assert not user.sidebar.settings.knowledge.lacking.isVisible()
     drag(user, tab.plot, (0.1, 0.5), (0.4, 0.5))
     assert tab.heat.chart.panels[0].x.limits == tab.plot.chart.panels[0].x.limits
 
