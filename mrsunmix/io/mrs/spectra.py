@@ -12,7 +12,7 @@ from mrsunmix.model.acquisition import Acquisition
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
-from mrsunmix.numerics.blocks import CACHED_VALUES, map_spans
+from mrsunmix.numerics.blocks import CACHED_VALUES, map_spans, spans
 
 CENTRE_PPM = {"1H": 4.65, "2H": 4.8}
 
@@ -79,6 +79,8 @@ def as_spectra(
         raise UnmixError(f"{name} holds {points} time points, too few for MRS. Export it again.")
     check_size(decays.shape, name, decays.itemsize)
     spectra = np.empty((decays.size // points, points), decays.dtype)
+    for part in spans(len(spectra), points, monitor):
+        spectra[part] = 0  # or the first scattered rows would claim all the memory, uninterrupted
     # Rows are taken in the order in which they are stored, and NIfTI's is the reverse of ours.
     stored = sorted(range(decays.ndim - 1), key=lambda axis: -abs(decays.strides[axis]))
     rows = np.arange(len(spectra)).reshape(decays.shape[:-1]).transpose(stored).ravel()
