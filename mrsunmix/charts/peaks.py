@@ -40,7 +40,6 @@ class Peak:
     height: float
     prominence: float
     width: float
-    points_down: bool
     metabolite: str = ""
 
 
@@ -60,26 +59,45 @@ def main_peaks(axis: Array, spectrum: Array, dips: bool = False) -> list[Peak]:
         if dips:
             found += _summits(x, y, least, -1)
         else:
-            found += (peak for peak in _summits(x, y, least, 1) if peak.height > least / 2)
+            found += (peak for peak in _summits(x, y, least, 1) if peak.height > least)
             found += _summits(x, np.minimum(y, 0), max(least, _LEAST_DEPTH * span), -1)
     return sorted(found, key=lambda peak: -peak.prominence)[:_MOST_PEAKS]
 
 
 def _summits(x: Array, y: Array, least: float, sign: int) -> Iterator[Peak]:
-    """Each lies at the top of the parabola through its three highest points."""
-    from scipy.signal import find_peaks
+    """As scipy.signal.find_peaks, whose import would stall the window for half a second.
 
-    places, found = find_peaks(sign * y, prominence=least, width=0)
-    left, top, right = (y[places + step] for step in (-1, 0, 1))
-    bend = left - 2 * top + right
-    offsets = np.divide(left - right, 2 * bend, out=np.zeros(len(places)), where=bend != 0)
-    positions, starts, ends = (
-        np.interp(at, np.arange(len(x)), x)
-        for at in (places + offsets, found["left_ips"], found["right_ips"])
-    )
-    for values in np.column_stack([positions, top, found["prominences"], np.abs(ends - starts)]):
-        position, height, prominence, width = values.tolist()
-        yield Peak(position, height, prominence, width, sign < 0)
+    Each lies at the top of the parabola through its three highest points.
+    """
+    z = sign * y
+    places = np.flatnonzero((z[1:-1] > z[:-2]) & (z[1:-1] >= z[2:])) + 1
+    tops, valleys = z[places], np.minimum.reduceat(z, np.r_[0, places])
+    rises = tops - np.maximum(_bases(tops, valleys[:-1]), _bases(tops[::-1], valleys[:0:-1])[::-1])
+    points = np.arange(len(x))
+    for which in np.argsort(-rises)[: min(np.sum(rises > least), _MOST_PEAKS)]:
+        at, half = places[which], tops[which] - rises[which] / 2
+        left, top, right = z[at - 1 : at + 2]
+        below = np.flatnonzero(z < half)
+        ends = below[below < at][-1], below[below > at][0]
+        crossings = [
+            end + step * (half - z[end]) / (z[end + step] - z[end])
+            for end, step in zip(ends, (1, -1), strict=True)
+        ]
+        vertex = at + (left - right) / (left - 2 * top + right) / 2
+        position, start, end = np.interp([vertex, *crossings], points, x).tolist()
+        yield Peak(position, float(y[at]), float(rises[which]), abs(end - start))
+
+
+def _bases(tops: Array, valleys: Array) -> Array:
+    """For each top, the lowest valley since a higher one. `valleys` lie just before `tops`."""
+    bases, standing = [], list[tuple[float, float]]()
+    for top, valley in zip(tops.tolist(), valleys.tolist(), strict=True):
+        base = valley
+        while standing and standing[-1][0] <= top:
+            base = min(base, standing.pop()[1])
+        standing.append((top, base))
+        bases.append(base)
+    return np.array(bases)
 
 
 def component_peaks(run: Run) -> list[list[Peak]]:

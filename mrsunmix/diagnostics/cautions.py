@@ -142,7 +142,8 @@ def _poor_fit(problem: Problem, result: Result, is_blind: bool) -> Iterator[Caut
     elif not is_blind:  # free spectra take up a share of the noise, and known ones cannot
         best = min(best / np.sqrt(1 - rank / subspace.shape[0]), 1.0)
     if nothing := list(explains_nothing(result, max(best, _NEGLIGIBLE_MISFIT))):
-        yield from nothing
+        lacking = "" if is_blind else " The mixtures may hold something that the references lack."
+        yield Caution("poor-fit", nothing[0].text + lacking)
         return
     # Where spectra vary in shape, a free model follows the variation and a sound one cannot.
     varies = rank < np.sum(result.rank_evidence.singular_values > result.rank_evidence.threshold)

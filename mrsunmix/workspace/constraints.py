@@ -19,7 +19,7 @@ from mrsunmix.model.project import Project, Run
 from mrsunmix.model.recipe import Recipe
 from mrsunmix.model.result import Result
 
-ABSENT, PINNED, HELD = "absent", "pinned", "held_spectra"
+ABSENT, PINNED, HELD = _POINTED = "absent", "pinned", "held_spectra"
 _CLEARLY_NEGATIVE = 0.05  # of a spectrum's height
 _MOST_KNOWN = 500
 
@@ -79,6 +79,14 @@ def with_amount(
 def with_held(recipe: Recipe, result: Result, component: int, is_held: bool) -> Recipe:
     others = set(constraints_on(recipe, result).get(HELD, ())) - {component + 1}
     return _refining(recipe, result, {HELD: tuple(sorted([*others, *[component + 1] * is_held]))})
+
+
+def unpointed(recipe: Recipe) -> Recipe:
+    """Without the marks, or the start that came with them, for a run whose components differ."""
+    if recipe.init is None or not any(recipe.options.get(name) for name in _POINTED):
+        return recipe
+    options = {name: value for name, value in recipe.options.items() if name not in _POINTED}
+    return replace(recipe, init=None, options=options)
 
 
 def _refines(recipe: Recipe, result: Result) -> bool:

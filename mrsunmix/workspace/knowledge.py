@@ -14,6 +14,7 @@ from mrsunmix.methods.registry import get_method, method_for
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.recipe import Recipe
 from mrsunmix.preprocess.step_type import is_complex
+from mrsunmix.workspace.constraints import unpointed
 from mrsunmix.workspace.plans import with_method
 
 ASSUME, _SCHEME = "assume", "scheme"
@@ -115,7 +116,7 @@ def knowledge_in(recipe: Recipe) -> Knowledge | None:
 
 
 def with_knowledge(recipe: Recipe, knowledge: Knowledge) -> Recipe:
-    recipe = with_method(recipe, knowledge.method)
+    recipe = with_method(unpointed(recipe), knowledge.method)
     if knowledge.assumption is None:
         return recipe
     return replace(recipe, options={**recipe.options, ASSUME: knowledge.assumption})

@@ -28,7 +28,7 @@ _STEP_FOR = {
 }
 _TOO_MANY = ("empty-component", "duplicates", "unstable", "noisy")
 _OF_THE_METHOD = ("dependent", "negative-concentrations", "negative-data", "assumption", "poor-fit")
-_OF_A_SETTING = ("not-converged", "sequence-assumed", "no-relaxation", "swappable", "rival")
+_OF_A_SETTING = ("not-converged", "sequence-assumed", "no-relaxation")
 _OF_KNOWN_SAMPLES = ("suspect-sample", "tied-analytes", "outside-calibration", "beyond-range")
 _METHOD_NAME = re.compile(r"([Tt]he method|such as) ([a-z][a-z0-9-]*)")
 _OPTION_NAME = re.compile(r"([Tt]he) option ([a-z][a-z0-9_]*)")

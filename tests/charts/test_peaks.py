@@ -43,6 +43,17 @@ def test_planted_peaks_are_measured_and_noise_is_not(order):
     assert main_peaks(PPM, noise) == main_peaks(PPM, 0 * noise) == []
 
 
+def test_prominences_and_widths_are_those_of_scipy():
+    from scipy.signal import find_peaks
+
+    rng = np.random.default_rng(1)
+    spectrum = 1 + sum(rng.random() * line(at, 0.12) for at in rng.uniform(0.5, 4.2, 25))
+    found = find_peaks(spectrum, prominence=0.05 * np.ptp(spectrum), width=0)[1]
+    peaks = main_peaks(np.arange(len(PPM), dtype=float), spectrum)
+    ours = [(p.prominence, p.width) for p in sorted(peaks, key=lambda p: p.position)]
+    np.testing.assert_allclose(ours, np.c_[found["prominences"], found["widths"]])
+
+
 def test_the_edge_of_a_range_left_out_is_no_peak():
     kept = np.abs(PPM - 2.0) > 0.1
     peaks = main_peaks(PPM[kept], (line(2.0, 0.3) + line(3.5))[kept])

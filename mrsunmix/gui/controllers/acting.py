@@ -42,7 +42,7 @@ class Acting(QObject):
         recipe = replace(run.result.recipe, steps=workspace.project.recipe.steps)
         match remedy.action:
             case "rank":
-                self._run(with_rank(recipe, int(value)), "change the rank")
+                self._run(with_rank(constraints.unpointed(recipe), int(value)), "change the rank")
             case "method":
                 self._run(with_method(recipe, str(value)), "change method")
             case "step":

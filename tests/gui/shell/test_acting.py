@@ -78,6 +78,8 @@ def test_a_component_is_fixed_from_its_panel(user):
     result = user.unmix()
     assert result.recipe.options["held_spectra"] == (2,) and editor.hold.isChecked()
     np.testing.assert_allclose(result.spectra[1], first.spectra[1])
+    user.say_known("A reaction")
+    assert user.workspace.project.recipe.init is None, "it would choose between the rates"
 
 
 def test_a_held_spectrum_stays_and_is_no_evidence_for_itself():
