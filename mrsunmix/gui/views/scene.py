@@ -5,6 +5,8 @@ from functools import cached_property
 
 from mrsunmix.charts.evidence import is_applied, is_modelled
 from mrsunmix.charts.fitted import model_charts
+from mrsunmix.charts.parameters import parameters_chart
+from mrsunmix.charts.tables import shown_tables
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.project import Anatomy, Project, Run
 from mrsunmix.model.trust import RankEvidence
@@ -41,10 +43,13 @@ class Scene:
         """New data may be of another subject."""
         return None if self.is_applied else self.project.anatomy
 
-    @property
+    @cached_property
     def leads_with_model(self) -> bool:
         """Whether tables and figures of its own say more about the run than its spectra do."""
-        return self.run is not None and (self.is_applied or is_modelled(self.run.result))
+        if self.run is None or not is_modelled(result := self.run.result):
+            return self.is_applied
+        has_parameters = result.data.grid is None and parameters_chart(result).panels
+        return bool(self.is_applied or self.own_figures or has_parameters or shown_tables(self.run))
 
     @property
     def has_one_mixture(self) -> bool:

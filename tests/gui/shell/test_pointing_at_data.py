@@ -72,6 +72,15 @@ def test_a_series_is_linked_to_its_heat_map_and_gives_a_reference(user, open_dat
     assert tab.heat.chart.panels[0].x.limits == tab.plot.chart.panels[0].x.limits
 
 
+def test_a_map_unmixed_around_a_pixel_opens_on_its_components(user, open_data):
+    tab = open_data(grid_shape=(5, 8))
+    drag(user, tab.voxels.plot, (7.5 / 8, 4.5 / 5))
+    press(user, "Take as a reference")
+    press(user, "Hold it as a component")
+    assert "Spectrum at (4, 7)" in user.unmix().names
+    assert user.tabs.current is user.tabs.components and "Results" not in user.tab_titles
+
+
 def test_what_is_said_of_the_data_reaches_the_plot_and_the_script(user, open_data):
     tab = open_data()
     user.click("Axis and units")
