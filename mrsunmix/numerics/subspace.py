@@ -79,7 +79,7 @@ def summed_blocks(matrix: Array, work: Callable[[slice, Array], Array], monitor:
     def on_block(rows: slice) -> Array:
         return work(rows, np.asarray(matrix[rows], dtype=float))
 
-    parts = map_spans(on_block, *matrix.shape, monitor.quiet(), BLOCK_VALUES)
+    parts = map_spans(on_block, len(matrix), matrix.shape[1], monitor.quiet(), BLOCK_VALUES)
     return reduce(operator.iadd, parts)
 
 

@@ -65,9 +65,11 @@ def enlarged(result: Result, solution: Solution, problem: Problem, whole: Datase
         spectra = fit_spectra(images, amounts, monitor)
     else:
         spectra = np.ascontiguousarray(row_products(images.T, np.linalg.pinv(amounts), monitor).T)
-    areas = sum(map_spans(lambda at: np.abs(spectra[:, at]).sum(axis=1), *spectra.T.shape, monitor))
+    quiet, by_pixel = monitor.quiet(), spectra.T
+    sums = map_spans(lambda at: np.abs(by_pixel[at]).sum(axis=0), len(by_pixel), len(spectra), quiet)
+    areas = np.sum(list(sums), axis=0)
     areas = np.where(np.equal(result.units, RELATIVE) & (areas > 0), areas, 1.0)
-    fill_spans(spectra.T, lambda at: spectra.T[at] / areas, len(spectra), monitor, CACHED_VALUES)
+    fill_spans(by_pixel, lambda at: by_pixel[at] / areas, len(spectra), quiet, CACHED_VALUES)
     amounts, bands, intervals = amounts * areas, result.bands, result.intervals
     noise = result.rank_evidence.noise
     fit = measure_fit(images, result.model or Bilinear(), amounts, spectra, noise, monitor)
