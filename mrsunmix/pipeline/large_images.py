@@ -66,7 +66,9 @@ def enlarged(result: Result, solution: Solution, problem: Problem, whole: Datase
     else:
         spectra = np.ascontiguousarray(row_products(images.T, np.linalg.pinv(amounts), monitor).T)
     quiet, by_pixel = monitor.quiet(), spectra.T
-    sums = map_spans(lambda at: np.abs(by_pixel[at]).sum(axis=0), len(by_pixel), len(spectra), quiet)
+    sums = map_spans(
+        lambda at: np.abs(by_pixel[at]).sum(axis=0), len(by_pixel), len(spectra), quiet
+    )
     areas = np.sum(list(sums), axis=0)
     areas = np.where(np.equal(result.units, RELATIVE) & (areas > 0), areas, 1.0)
     fill_spans(by_pixel, lambda at: by_pixel[at] / areas, len(spectra), quiet, CACHED_VALUES)
