@@ -16,17 +16,27 @@ from scipy.special import softmax
 
 from benchmarks.training import cases, fitting
 from benchmarks.training.cases import SettingCase
-from benchmarks.training.problems import BRAIN_MAP_SEEDS
+from benchmarks.training.problems import BRAIN_MAP_SEEDS, LANDSCAPE_SEEDS, STUBBORN_SEEDS
 from mrsunmix.io.access.atomic import atomic_path
 from mrsunmix.methods.auto.survey import settings_evidence
 from mrsunmix.model.arrays import Array
 from mrsunmix.numerics.network import FOLDER, Network, network, tabulated
 
 # Seeds from 2,000,000 are never fitted to, and serve the benchmarks and tests.
-RANK_SEEDS = (*range(14_000), *BRAIN_MAP_SEEDS[:1000])
-ANSWER_SEEDS = (*BRAIN_MAP_SEEDS[1000:1800], *range(1_000_000, 1_009_000))
+RANK_SEEDS = (
+    *range(14_000),
+    *BRAIN_MAP_SEEDS[:1000],
+    *STUBBORN_SEEDS[:9000],
+    *LANDSCAPE_SEEDS[:1500],
+)
+ANSWER_SEEDS = (
+    *BRAIN_MAP_SEEDS[1000:1800],
+    *LANDSCAPE_SEEDS[1500:2300],
+    *STUBBORN_SEEDS[9000:15000],
+    *range(1_000_000, 1_006_400),
+)
 _CHUNK = 100
-_MISS_RANGE = (0.02, 8.0)
+_MISS_RANGE = (0.01, 8.0)
 _SPARE_MISS = 0.4  # a spare component spoils an answer a little, however good the rest
 _RANK_COST, _OFFSET_COST = 0.45, 0.15  # in the log of the miss: each step in rank, and the step
 _TEMPERATURE = 0.25
@@ -48,46 +58,48 @@ def fit_rank(found: list[cases.RankCase]) -> Network:
     targets = [np.eye(len(case.table))[case.rank - 1] for case in found]
     tables, slope = [case.table for case in found], fitting.choice_slope
     return fitting.fitted(
-        found[0].names, tables, targets, slope, widths=(48, 24, 1), epochs=14, members=3
+        found[0].names, tables, targets, slope, widths=(48, 24, 1), epochs=12, members=4
     )
 
 
-def _log_misses(case: SettingCase, misses: Array) -> Array:
-    return np.log(
-        np.clip(np.nan_to_num(misses, nan=9) + _SPARE_MISS * (case.spare > 0), *_MISS_RANGE)
+def _targets(case: SettingCase, weight: float) -> Array:
+    misses = np.nan_to_num(case.misses, nan=9) + _SPARE_MISS * (case.spare > 0)
+    logs = np.log(np.clip(misses, *_MISS_RANGE))
+    return np.column_stack(
+        np.broadcast_arrays(logs, logs < 0, case.spare < 0, case.spare > 0, weight)
     )
 
 
-def fit_answer(experiments: list[list[SettingCase]], members: int = 4) -> Network:
+def fit_answer(experiments: list[list[SettingCase]], members: int = 5) -> Network:
     """An experiment counts about the same however many settings it took."""
     flat = [(case, len(each) ** -0.5) for each in experiments for case in each]
-    targets = [
-        np.column_stack([_log_misses(case, case.misses), np.full(len(case.misses), weight)])
-        for case, weight in flat
-    ]
+    targets = [_targets(case, weight) for case, weight in flat]
     tables, names = [case.table for case, _ in flat], flat[0][0].names
     return fitting.fitted(
         names,
         tables,
         targets,
         fitting.forecast_slope,
-        widths=(64, 32, 2),
-        epochs=12,
+        widths=(64, 32, 4),
+        epochs=9,
         members=members,
     )
 
 
 def choices(settings: list[SettingCase], scorer: Network) -> tuple[dict[str, Array], Array]:
     """The evidence on each setting once its answer is chosen, and what that answer costs."""
-    errors, costs = [], []
+    forecasts, costs = [], []
     for case in settings:
-        forecasts = np.where(case.is_candidate, scorer.on_table(case.table)[:, 0], np.inf)
-        errors.append(forecasts.min())
-        cost = np.log(np.clip(np.nan_to_num(case.strict_misses[forecasts.argmin()], nan=9), 0.1, 4))
+        outputs = scorer.on_table(case.table)
+        best = np.where(case.is_candidate, outputs[:, 0], np.inf).argmin()
+        forecasts.append(outputs[best, [0, 2, 3]])
+        cost = np.log(np.clip(np.nan_to_num(case.strict_misses[best], nan=9), 0.1, 4))
         costs.append(
             cost + _RANK_COST * abs(case.spare) + _OFFSET_COST * case.facts["removes offset"]
         )
-    return settings_evidence([case.facts for case in settings], np.array(errors)), np.array(costs)
+    return settings_evidence([case.facts for case in settings], np.array(forecasts)), np.array(
+        costs
+    )
 
 
 def fit_setting(experiments: list[list[SettingCase]]) -> Network:

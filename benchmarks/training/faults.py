@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from benchmarks.training.spectra import Random, log_uniform, medium, smooth_curves
+from benchmarks.training.spectra import Random, broad, log_uniform, medium, sharp, smooth_curves
 from mrsunmix.model.arrays import Array
 
 
@@ -91,6 +91,42 @@ def backgrounds(rng: Random, amounts: Array, spectra: Array, severity: float) ->
     return severity * rng.random() * _size(amounts @ spectra) * causes @ shapes
 
 
+def ambient(rng: Random, amounts: Array, spectra: Array, severity: float) -> Array:
+    """Bands of something that was subtracted, too much or too little: air, the blank, or a solvent
+    whose bands move with temperature. They look like species, but come with either sign."""
+    count, points = rng.integers(1, 4), spectra.shape[1]
+    shapes = (sharp, medium, medium, broad)[rng.integers(4)](rng, count, points)
+    if rng.random() < 0.4:
+        shapes[0] = np.gradient(shapes[0])
+    shapes *= (
+        rng.uniform(0.3, 0.8) ** np.arange(count)[:, None] / np.array([[*map(_size, shapes)]]).T
+    )
+    causes = _drivers(rng, amounts, count) + rng.uniform(-1, 1, count)
+    return severity * rng.uniform(0.2, 1) * _size(amounts @ spectra) * causes @ shapes
+
+
+def batches(rng: Random, amounts: Array, spectra: Array, severity: float) -> Array:
+    """Some of the mixtures were measured on another day, with another gain, shift and baseline."""
+    clean, change = amounts @ spectra, np.zeros((len(amounts), spectra.shape[1]))
+    slopes = np.gradient(clean, axis=1)
+    for first in rng.integers(1, len(clean), rng.integers(1, 4)):
+        gain, baseline = smooth_curves(rng, 2, clean.shape[1], log_uniform(rng, 0.05, 0.5))
+        parts = clean * gain, slopes * _size(clean) / _size(slopes), baseline * _size(clean)
+        change[first:] += sum(rng.normal() * part for part in parts)[first:]
+    return severity * rng.uniform(0.2, 0.8) * change
+
+
+def bundles(rng: Random, amounts: Array, spectra: Array, severity: float) -> Array:
+    """One material is really several that are alike, as the trees of a wood are."""
+    change = np.zeros((len(amounts), spectra.shape[1]))
+    for column, spectrum in zip(amounts.T, spectra, strict=True):
+        shapes = smooth_curves(rng, 3, len(spectrum), log_uniform(rng, 0.08, 0.4)) * spectrum
+        kinds = rng.dirichlet([rng.uniform(0.2, 1)] * 3, len(amounts)) - 1 / 3
+        change += rng.lognormal(0, 0.6) * (column[:, None] * kinds) @ shapes
+    return 1.5 * severity * change
+
+
+STUBBORN = {ambient: 0.5, batches: 0.3, bundles: 0.25}
 DISTORTIONS = {
     shifts: 0.4,
     widths: 0.2,

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
+from scipy.special import expit
 
 from mrsunmix.model.arrays import Array
 from mrsunmix.numerics.network import Network
@@ -104,9 +105,9 @@ def choice_slope(outputs: Array, targets: Array, edges: Array) -> Array:
 
 def forecast_slope(outputs: Array, targets: Array, edges: Array) -> Array:
     """Of Huber's loss on the log error, the same within each group, whose order matters most, and
-    the logistic loss on being right."""
+    the logistic loss on the other outputs. The last of `targets` is a weight."""
     sizes, misses = np.diff(edges, append=len(outputs)), outputs[:, 0] - targets[:, 0]
     relative = misses - np.repeat(np.add.reduceat(misses, edges) / sizes, sizes)
     errors = np.clip(misses, -1.5, 1.5) + np.clip(relative, -1.5, 1.5)
-    odds = 1 / (1 + np.exp(-np.clip(outputs[:, 1], -30, 30))) - (targets[:, 0] < 0)
-    return np.column_stack([errors, 2 * odds]) * targets[:, 1:]
+    odds = expit(outputs[:, 1:]) - targets[:, 1:-1]
+    return np.column_stack([errors, 2 * odds]) * targets[:, -1:]

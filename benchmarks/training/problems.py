@@ -1,12 +1,14 @@
 """Simulated experiments with the faults of real ones, and how far an answer misses their truth."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from benchmarks.training import designs, faults, spectra
 from benchmarks.training.brain_maps import brain_map
+from benchmarks.training.landscapes import landscape
 from benchmarks.training.spectra import Random, log_uniform
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
@@ -15,8 +17,20 @@ from mrsunmix.numerics.subspace import signal_subspace
 
 SPECTRA_LIMIT, CONCENTRATIONS_LIMIT = 0.03, 0.05  # mean 1 - cos^2, and mean 1 - r^2
 BRAIN_MAP_SEEDS = range(1_500_000, 1_600_000)
+STUBBORN_SEEDS = range(1_600_000, 1_700_000)
+LANDSCAPE_SEEDS = range(1_700_000, 1_800_000)
 _RANKS = np.arange(1, 21)
 _RANK_SHARES = np.array([2, 18, 27, 18, 11, 7.5, 5.5, 3.5, 2, 1.5, *[0.5] * 4, *[0.25] * 6])
+
+_STUBBORN_SHARES = {
+    spectra.medium: 0.28,
+    spectra.alike: 0.18,
+    spectra.reflectance: 0.16,
+    spectra.tissues: 0.04,
+    spectra.metabolites: 0.02,
+    spectra.pictures: 0,
+}
+_WIDEST_LIMIT = 0.16
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +46,7 @@ class Experiment:
     concentrations: Array
     has_offset: bool
     kind: str
+    concentrations_limit: float = CONCENTRATIONS_LIMIT
 
     def miss(self, concentrations: Array, found: Array, level_matters: bool = True) -> float:
         """The worse of the errors in spectra and concentrations, over its limit: right is under 1.
@@ -48,7 +63,7 @@ class Experiment:
         errors = np.ones((2, len(self.spectra)))
         errors[:, rows] = shapes[rows, partners], amounts[rows, partners]
         amount = errors[1, varies].mean() if varies.any() else 0.0
-        return float(max(errors[0].mean() / SPECTRA_LIMIT, amount / CONCENTRATIONS_LIMIT))
+        return float(max(errors[0].mean() / SPECTRA_LIMIT, amount / self.concentrations_limit))
 
 
 def _distances(truth: Array, found: Array, centred: bool) -> Array:
@@ -59,19 +74,23 @@ def _distances(truth: Array, found: Array, centred: bool) -> Array:
 def draw(seed: int) -> Experiment:
     """The experiment of this number. Each of its components stands out from the noise."""
     rng = np.random.default_rng([2026, seed])
-    attempt = _brain_attempt if seed in BRAIN_MAP_SEEDS else _attempt
+    attempt = partial(_attempt, stubborn=seed in STUBBORN_SEEDS)
+    if seed in BRAIN_MAP_SEEDS or seed in LANDSCAPE_SEEDS:
+        attempt = partial(_map_attempt, is_brain=seed in BRAIN_MAP_SEEDS)
     while (experiment := attempt(rng)) is None:
         pass
     return experiment
 
 
-def _brain_attempt(rng: Random) -> Experiment | None:
-    mixtures, amounts, pure = brain_map(rng)
+def _map_attempt(rng: Random, is_brain: bool) -> Experiment | None:
+    mixtures, amounts, pure = (brain_map if is_brain else landscape)(rng)
     rank, clean = len(pure), amounts @ pure
     weakest = signal_subspace(clean, rank).values[-1]
-    if weakest < 1.5 * signal_subspace(mixtures - clean, 1).values[0]:
+    if weakest < (1.5 if is_brain else 0.4) * signal_subspace(mixtures - clean, 1).values[0]:
         return None
-    return Experiment(Dataset(mixtures), rank, pure, amounts, False, "brain map")
+    if is_brain:
+        return Experiment(Dataset(mixtures), rank, pure, amounts, False, "brain map")
+    return Experiment(Dataset(mixtures), rank, pure, amounts, False, "landscape", _WIDEST_LIMIT)
 
 
 def _pick(rng: Random, shares: dict) -> object:
@@ -79,12 +98,22 @@ def _pick(rng: Random, shares: dict) -> object:
     return list(shares)[rng.choice(len(weights), p=weights / weights.sum())]
 
 
-def _attempt(rng: Random) -> Experiment | None:
+def _attempt(rng: Random, stubborn: bool) -> Experiment | None:
+    """A `stubborn` experiment has artefacts that pass for species, and seldom a pure mixture."""
     rank = int(rng.choice(_RANKS, p=_RANK_SHARES / _RANK_SHARES.sum()))
-    maker = _pick(rng, {maker: entry[0] for maker, entry in spectra.KINDS.items()})
+    shares = {maker: entry[0] for maker, entry in spectra.KINDS.items()}
+    maker = _pick(rng, shares | (_STUBBORN_SHARES if stubborn else {}))
     pure = maker(rng, rank, int(log_uniform(rng, *spectra.KINDS[maker][1:])) // 20 * 20 + 20)
     is_picture = maker is spectra.pictures
     amounts, design = _amounts(rng, rank, maker)
+    if (
+        stubborn
+        and design in ("scene", "uniform", "lognormal", "factorial")
+        and rng.random() < 0.45
+    ):
+        amounts = amounts * rng.lognormal(0, rng.uniform(0.1, 0.5), (len(amounts), 1))  # or shade
+    if stubborn and design in ("absences", "lattice", "dirichlet") and rng.random() < 0.6:
+        amounts = amounts[amounts.max(axis=1) < 0.92 * amounts.sum(axis=1)]
     amounts = amounts * rng.lognormal(0, rng.choice([0.05, 0.3, 0.7]), rank)
     judged = np.ones(rank, dtype=bool)
     if rank > 2 and not is_picture and rng.random() < min(0.07 * rank, 0.4):  # traces
@@ -94,16 +123,24 @@ def _attempt(rng: Random) -> Experiment | None:
         pure[0] = rng.uniform(0, 1) + spectra.broad(rng, 1, pure.shape[1])[0]
         displaced = amounts[:, 1:].sum(axis=1) / amounts[:, 1:].sum(axis=1).max()
         amounts[:, 0] = log_uniform(rng, 0.1, 3) * (1 - rng.uniform(0, 0.25) * displaced)
-    if len(amounts) < rank or not amounts.any(axis=0).all():
+    if len(amounts) < max(rank, 2) or not amounts.any(axis=0).all():
         return None
-    mixtures, has_offset = _measured(rng, amounts, pure, ideal=is_picture or rng.random() < 0.22)
+    ideal = not stubborn and (is_picture or rng.random() < 0.22)
+    mixtures, has_offset = _measured(rng, amounts, pure, ideal, stubborn)
     if mixtures is None:
         return None
     data = Dataset(mixtures)
     if is_picture and rng.random() < 0.5:
         data = replace(data, image_shape=(int(np.sqrt(pure.shape[1])),) * 2)
     kind = f"{maker.__name__} {design}"
-    return Experiment(data, rank, pure[judged], amounts[:, judged], has_offset, kind)
+    experiment = Experiment(data, rank, pure[judged], amounts[:, judged], has_offset, kind)
+    if not stubborn:
+        return experiment
+    # No choice of spectra can do much better than the true ones.
+    fitted = mixtures @ np.linalg.pinv(np.vstack([pure, np.ones(pure.shape[1])]))[:, :rank]
+    floor = CONCENTRATIONS_LIMIT * experiment.miss(fitted, pure)
+    limit = np.clip(1.25 * floor, CONCENTRATIONS_LIMIT, _WIDEST_LIMIT)
+    return replace(experiment, concentrations_limit=float(limit))
 
 
 def _amounts(rng: Random, rank: int, maker: object) -> tuple[Array, str]:
@@ -135,7 +172,9 @@ def _amounts(rng: Random, rank: int, maker: object) -> tuple[Array, str]:
     return amounts, design.__name__
 
 
-def _measured(rng: Random, amounts: Array, pure: Array, ideal: bool) -> tuple[Array | None, bool]:
+def _measured(
+    rng: Random, amounts: Array, pure: Array, ideal: bool, stubborn: bool
+) -> tuple[Array | None, bool]:
     """The mixtures, and whether they have offsets; None if a component would be lost in them."""
     clean = amounts @ pure
     reduced = np.linalg.qr(amounts, mode="r") @ np.linalg.qr(pure.T, mode="r").T
@@ -145,7 +184,11 @@ def _measured(rng: Random, amounts: Array, pure: Array, ideal: bool) -> tuple[Ar
     mixtures, has_offset = clean, False
     if not ideal:
         severity = min(log_uniform(rng, 0.001, 0.1), rng.uniform(0.6, 1.6) * weakest / size)
-        for distortion, chance in faults.DISTORTIONS.items():
+        if stubborn:
+            severity = min(log_uniform(rng, 0.12, 1.2) * weakest / size, 0.08)
+        for distortion, chance in (
+            faults.DISTORTIONS | (faults.STUBBORN if stubborn else {})
+        ).items():
             if rng.random() < chance:
                 mixtures = mixtures + distortion(rng, amounts, pure, severity)
         if rng.random() < 0.3:  # path length, focus or scatter
@@ -153,6 +196,7 @@ def _measured(rng: Random, amounts: Array, pure: Array, ideal: bool) -> tuple[Ar
         if has_offset := bool(rng.random() < 0.33):
             mixtures = mixtures + faults.offsets(rng, amounts, clean)
     snr_db = rng.uniform(10, 60) if ideal else rng.uniform(15, 72)
+    snr_db += 12 * stubborn
     loudest = weakest / np.sqrt(clean.shape).sum() / rng.uniform(1.6, 4)
     deviation = min(size / np.sqrt(clean.size) * 10 ** (-snr_db / 20), loudest)
     white = ideal and rng.random() < 0.55

@@ -26,11 +26,13 @@ _SPARE_TRIPLETS = 2
 @dataclass(frozen=True)
 class Forecast:
     """`log_error` is that of the error over its limit, so a right answer is below 0. `chance` is
-    the probability of that, as far as the problem `is_familiar` from the simulations."""
+    the probability of that, as far as the problem `is_familiar` from the simulations. `rank_odds` are
+    the log odds that the answer has too few components, and too many."""
 
     log_error: float
     chance: float
     is_familiar: bool
+    rank_odds: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,10 +86,11 @@ class Shortlist:
         evidence, scorer = self.evidence(*others), network("answer")
         rank, points = self.reduced.right.shape
         in_range = rank <= HIGHEST_FITTED_RANK and points >= FEWEST_FITTED_POINTS
+        familiar = in_range & (scorer.unfamiliar(evidence) < _UNFAMILIAR)
         return [
-            Forecast(float(error), float(expit(odds)), bool(in_range and odd < _UNFAMILIAR))
-            for (error, odds), odd in zip(
-                scorer(evidence), scorer.unfamiliar(evidence), strict=True
+            Forecast(error, float(expit(odds)), bool(known), tuple(rank_odds))
+            for (error, odds, *rank_odds), known in zip(
+                scorer(evidence).tolist(), familiar, strict=True
             )
         ]
 

@@ -28,20 +28,21 @@ def best_settings(
     settings: list[Setting], options: Mapping[str, Any], monitor: Monitor
 ) -> list[Tried]:
     """The best first. A single setting needs no trial, and one that breaks down is dropped."""
-    tried, errors = [], []
+    tried, forecasts = [], []
     for number, setting in enumerate(settings if len(settings) > 1 else ()):
         monitor.fraction(number / len(settings))
         try:
             shortlists = shortlists_with(replace(setting.problem, monitor=monitor.quiet()), options)
-            errors.append(likeliest(shortlists, options).forecast.log_error)
+            forecast = likeliest(shortlists, options).forecast
         except Cancelled:
             raise
         except (UnmixError, np.linalg.LinAlgError):
             continue
+        forecasts.append((forecast.log_error, *forecast.rank_odds))
         tried.append(Tried(setting, ranked(shortlists), 1.0))
     if not tried:
         return [Tried(settings[0], [], 1.0)]
-    evidence = settings_evidence([each.setting.facts for each in tried], np.array(errors))
+    evidence = settings_evidence([each.setting.facts for each in tried], np.array(forecasts))
     chances = softmax(network("setting")(evidence)[:, 0])
     return [
         replace(tried[n], chance=float(chances[n])) for n in np.argsort(-chances, kind="stable")

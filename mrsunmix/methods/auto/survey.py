@@ -107,14 +107,18 @@ def _facts(
     return {name: float(value) for name, value in facts.items()}
 
 
-def settings_evidence(facts: Sequence[Mapping[str, float]], errors: Array) -> dict[str, Array]:
-    """`errors` are the forecasts for each setting's best answer."""
+def settings_evidence(facts: Sequence[Mapping[str, float]], forecasts: Array) -> dict[str, Array]:
+    """`forecasts` has, for each setting's best answer, its log error and then its `rank_odds`."""
     table = {name: np.array([each[name] for each in facts]) for name in facts[0]}
-    twins = table["rank"][:, None] == table["rank"]
+    twins, (errors, too_few, too_many) = table["rank"][:, None] == table["rank"], forecasts.T
+    wrong_rank = np.logaddexp(too_few, too_many)
     return {
         **table,
         "error": errors,
         "best error": np.full(len(errors), errors.min()),
         "over best": np.sqrt(errors - errors.min()),
         "over twin": errors - twins @ errors / twins.sum(axis=1),
+        "too few": np.arcsinh(too_few),
+        "too many": np.arcsinh(too_many),
+        "wrong rank over best": np.sqrt(wrong_rank - wrong_rank.min()),
     }
