@@ -2,8 +2,9 @@
 
     python -m benchmarks.training [--cache FOLDER] [--jobs N] [rank | answer]
 
-It takes about an hour of processor time. A cache keeps the simulated cases, and must be emptied
-after any change to the simulator, the candidates or the evidence.
+It takes about 90 minutes of processor time, and gives networks as good as the stored ones but not
+the same to the last digit. A cache keeps the simulated cases, and must be emptied after any
+change to the simulator, the candidates or the evidence.
 """
 
 import argparse
@@ -12,7 +13,6 @@ from collections.abc import Callable
 
 import numpy as np
 from joblib import Memory, Parallel, delayed
-from scipy.special import softmax
 
 from benchmarks.training import cases, fitting
 from benchmarks.training.cases import SettingCase
@@ -32,14 +32,13 @@ RANK_SEEDS = (
 ANSWER_SEEDS = (
     *BRAIN_MAP_SEEDS[1000:1800],
     *LANDSCAPE_SEEDS[1500:2300],
-    *STUBBORN_SEEDS[9000:15000],
+    *STUBBORN_SEEDS[9000:12300],
     *range(1_000_000, 1_006_400),
 )
 _CHUNK = 100
 _MISS_RANGE = (0.01, 8.0)
 _SPARE_MISS = 0.4  # a spare component spoils an answer a little, however good the rest
 _RANK_COST, _OFFSET_COST = 0.45, 0.15  # in the log of the miss: each step in rank, and the step
-_TEMPERATURE = 0.25
 _FOLDS = 2
 
 
@@ -114,8 +113,8 @@ def fit_setting(experiments: list[list[SettingCase]]) -> Network:
                 if len(settings) > 1:
                     evidence, costs = choices(settings, scorer)
                     tables.append(tabulated(evidence, tuple(evidence)))
-                    targets.append(softmax(-costs / _TEMPERATURE))
-    slope = fitting.choice_slope
+                    targets.append(costs)
+    slope = fitting.regret_slope
     return fitting.fitted(
         tuple(evidence), tables, targets, slope, widths=(16, 1), epochs=60, members=3
     )

@@ -13,6 +13,7 @@ from mrsunmix.numerics.network import Network
 Slope = Callable[[Array, Array, Array], Array]
 
 _BATCH_ROWS = 600
+_TEMPERATURE = 0.25
 _RATE = 3e-3
 _JITTER = 0.04  # of each input's half range: no answer should hang on one exact value
 
@@ -101,6 +102,15 @@ def group_softmax(values: Array, edges: Array) -> Array:
 def choice_slope(outputs: Array, targets: Array, edges: Array) -> Array:
     """Of the cross-entropy with each group's target probabilities."""
     return (group_softmax(outputs[:, 0], edges) - targets)[:, None]
+
+
+def regret_slope(outputs: Array, costs: Array, edges: Array) -> Array:
+    """Of the expected cost of each group's choice, which punishes a wild one, and of the
+    cross-entropy with the cheapest, which keeps the chances honest."""
+    chances, sizes = group_softmax(outputs[:, 0], edges), np.diff(edges, append=len(costs))
+    excess = costs - np.repeat(np.add.reduceat(chances * costs, edges), sizes)
+    cheapest = group_softmax(-costs / _TEMPERATURE, edges)
+    return choice_slope(outputs, cheapest, edges) + 3 * (chances * excess)[:, None]
 
 
 def forecast_slope(outputs: Array, targets: Array, edges: Array) -> Array:

@@ -114,6 +114,8 @@ def _attempt(rng: Random, stubborn: bool) -> Experiment | None:
         amounts = amounts * rng.lognormal(0, rng.uniform(0.1, 0.5), (len(amounts), 1))  # or shade
     if stubborn and design in ("absences", "lattice", "dirichlet") and rng.random() < 0.6:
         amounts = amounts[amounts.max(axis=1) < 0.92 * amounts.sum(axis=1)]
+    if not len(amounts):
+        return None
     amounts = amounts * rng.lognormal(0, rng.choice([0.05, 0.3, 0.7]), rank)
     judged = np.ones(rank, dtype=bool)
     if rank > 2 and not is_picture and rng.random() < min(0.07 * rank, 0.4):  # traces

@@ -1,6 +1,5 @@
 """The figures that describe one run."""
 
-from contextlib import suppress
 
 import numpy as np
 
@@ -24,9 +23,10 @@ from mrsunmix.charts.new_mixtures import residual_check_chart
 from mrsunmix.charts.parameters import parameters_chart
 from mrsunmix.charts.peak_areas import measurable_peaks
 from mrsunmix.charts.rank import evolving_chart, is_series, rank_chart
-from mrsunmix.errors import UnmixError
+from mrsunmix.errors import Cancelled, UnmixError
 from mrsunmix.methods.mrs_fit.tissue import can_describe
 from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.model.project import Anatomy, Run
 from mrsunmix.preprocess.mrs.quality import SNR, WIDTH
 from mrsunmix.spatial.maps import MapView
@@ -34,7 +34,9 @@ from mrsunmix.spatial.maps import MapView
 _MOST_TISSUES = 6
 
 
-def report_charts(run: Run, anatomy: Anatomy | None = None) -> list[Chart]:
+def report_charts(
+    run: Run, anatomy: Anatomy | None = None, monitor: Monitor = UNWATCHED
+) -> list[Chart]:
     """In reading order. A chart draws its own key and caption, but not its `title`.
 
     A model's own figure takes the place of the general one of the same name.
@@ -46,7 +48,7 @@ def report_charts(run: Run, anatomy: Anatomy | None = None) -> list[Chart]:
             general += [*_amounts(run, anatomy), against_reference_chart(run)]
         if result.data.grid is None:
             general.append(parameters_chart(result))
-    general += [*_tissues(run), *_variable_maps(result.data, anatomy)]
+    general += [*_tissues(run, monitor), *_variable_maps(result.data, anatomy)]
     general.append(mixture_fit_chart(run, _worst(run)))
     if rank_matters(result):
         general.append(rank_chart(result.rank_evidence, result.rank))
@@ -77,12 +79,16 @@ def _variable_maps(data: Dataset, anatomy: Anatomy | None) -> list[Chart]:
     return [quality_chart(data, view, options), rest]
 
 
-def _tissues(run: Run) -> list[Chart]:
+def _tissues(run: Run, monitor: Monitor) -> list[Chart]:
     """The components of a brain map in metabolites, unless they cannot be fitted."""
     result = run.result
     if result.data.grid is not None and result.rank <= _MOST_TISSUES and can_describe(result):
-        with suppress(UnmixError):
-            return [tissue_description(run)[1]]
+        try:
+            return [tissue_description(run, None, monitor)[1]]
+        except Cancelled:
+            raise
+        except UnmixError:
+            pass
     return []
 
 

@@ -107,6 +107,9 @@ def _blind(result: Result, weighing: Weighing) -> Verdict:
     if forecast is None:
         return Verdict(LOW, "This answer could not be checked against others that fit.", step)
     word = next((word for word, least in _CHANCES.items() if forecast.chance >= least), LOW)
+    if word == HIGH and forecast.rank_odds[1] > 0:
+        reason = "The main components are clear, but one is probably an artefact and no species."
+        return Verdict(MEDIUM, reason, "Try one component fewer.")
     if word == HIGH and forecast.is_familiar:
         reason = "The data singles out this answer from the others that fit."
         return Verdict(HIGH, reason, "To confirm it, compare a component with a pure spectrum.")

@@ -3,14 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import References
 from mrsunmix.model.trust import Match
-from mrsunmix.numerics.pairing import cosines, pair_rows
+from mrsunmix.numerics.pairing import cosines
 
 NAMING_SCORE = 0.85
 _SCALING_COSINE = 0.95
+_TIE_BREAK = 0.1
 _SCALING_BINS = 200
 _FEWEST_CONCENTRATIONS = 6  # fewer known amounts than this agree with a profile by chance
 
@@ -55,8 +57,10 @@ def pair_with_references(
     telling = by_spectra or known.shape[1] >= _FEWEST_CONCENTRATIONS
     scores = likeness(found, known)
     pairings = []
-    for row, partner, cosine in zip(*pair_rows(found, known), strict=True):
-        score = scores[row, partner]
+    alikeness = cosines(found, known)
+    agreement = alikeness**2 + _TIE_BREAK * _amounts_agree(concentrations, references)
+    for row, partner in zip(*linear_sum_assignment(-agreement), strict=True):
+        score, cosine = scores[row, partner], alikeness[row, partner]
         # The pairing uses each reference once, so it can force a second-best partner.
         alike = telling and score >= max(NAMING_SCORE, scores[row].max() - 0.02)
         scale = None
@@ -66,6 +70,16 @@ def pair_with_references(
         match = Match(int(row), int(partner), float(cosine))
         pairings.append(Pairing(match, references.names[partner] if alike else None, scale))
     return tuple(pairings)
+
+
+def _amounts_agree(concentrations: Array, references: References) -> Array | float:
+    """Correlations with the known amounts, which tell apart references whose spectra are alike."""
+    if references.spectra is None or references.concentrations is None:
+        return 0.0
+    found, known = where_known(concentrations.T, references.concentrations.T)
+    if known.shape[1] < _FEWEST_CONCENTRATIONS:
+        return 0.0
+    return cosines(*(rows - rows.mean(axis=1, keepdims=True) for rows in (found, known)))
 
 
 def _amount_in(found: Array, known: Array, with_offset: bool) -> float:

@@ -41,7 +41,9 @@ def report_html(project: Project, run: Run, monitor: Monitor = UNWATCHED) -> str
         _section("Warnings", _list(warnings, "warnings")),
         _section("Result", *_result(run, tables[:1])),
         _section("Other plausible answers", _alternatives(result)),
-        _section("Figures", *_figures(report_charts(run, project.anatomy), monitor)),
+        _section(
+            "Figures", *_figures(report_charts(run, project.anatomy, monitor.quiet()), monitor)
+        ),
         _section("Further tables", *tables[1:]),
         _section("Acquisition", _facts(text.acquisition_facts(result.data))),
         _section("Fit", _facts(text.fit_facts(result))),

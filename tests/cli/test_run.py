@@ -61,8 +61,12 @@ def test_flags_the_saved_recipe_and_python_give_the_same_arrays(cli):
 
 def test_warnings_are_printed(cli):
     printed = cli(RUN + "--rank 2 --method pure-mixtures")
-    assert written().warnings
-    assert all(f"Warning: {warning}" in printed for warning in written().warnings)
+    result = written()
+    further = result.verdict.further(result.cautions)
+    assert result.confidence == "low" and "rank is too low" in result.verdict.reason
+    assert f"{result.verdict.reason} {result.verdict.next_step}" in result.warnings
+    assert result.verdict.reason in printed and result.verdict.next_step in printed
+    assert all(f"Warning: {warning}" in printed for warning in further)
 
 
 def test_flags_amend_a_recipe(cli):

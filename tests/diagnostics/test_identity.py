@@ -66,3 +66,12 @@ def test_the_papers_measures_match_values_worked_by_hand():
     assert measures.alpha(truth.T, estimate.T) == pytest.approx(0.3)
     assert measures.sir(truth, estimate) == pytest.approx((3.0103 + 10) / 2, abs=1e-4)
     assert measures.sir(truth, truth) == 150
+
+
+def test_known_amounts_decide_between_references_whose_spectra_are_alike():
+    axis, rise = np.linspace(-1, 1, 80), np.linspace(0, 1, 10)
+    known = np.exp(-((axis - np.array([[-0.02], [0.02]])) ** 2) / 0.1)
+    amounts = np.column_stack([1 - rise, rise])
+    found = np.array([[0.4, 0.6], [0.6, 0.4]]) @ known  # each is nearer to the wrong one
+    pairings = pair_with_references(amounts, found, References(("A", "C"), known, amounts))
+    assert [pairing.name for pairing in pairings] == ["A", "C"]

@@ -5,4 +5,4 @@ import pytest
 
 @pytest.fixture
 def reports_without_figures(monkeypatch):
-    monkeypatch.setattr("mrsunmix.report.html.report_charts", lambda run, anatomy: [])
+    monkeypatch.setattr("mrsunmix.report.html.report_charts", lambda *arguments: [])

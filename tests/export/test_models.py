@@ -146,4 +146,5 @@ def test_the_quality_of_spectra_is_mapped_but_is_no_series():
     variables = {"SNR": np.arange(5.0), "mask": np.ones(5)}
     assert concentrations_chart(modelled(variables=variables)).panels[0].x.label == "Mixture"
     charts = {c.name: c for c in report_charts(modelled(variables=variables, grid=DATA.grid))}
-    assert [panel.title for panel in charts["variables"].panels] == ["SNR"]
+    assert "variables" not in charts  # a mask that holds every voxel has nothing to show
+    assert [panel.title for panel in charts["quality"].panels] == ["SNR"]

@@ -26,8 +26,8 @@ _SPARE_TRIPLETS = 2
 @dataclass(frozen=True)
 class Forecast:
     """`log_error` is that of the error over its limit, so a right answer is below 0. `chance` is
-    the probability of that, as far as the problem `is_familiar` from the simulations. `rank_odds` are
-    the log odds that the answer has too few components, and too many."""
+    the probability of that, as far as the problem `is_familiar` from the simulations.
+    `rank_odds` are the log odds that the answer has too few components, and too many."""
 
     log_error: float
     chance: float
