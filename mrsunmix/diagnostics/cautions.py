@@ -12,6 +12,7 @@ from mrsunmix.model.result import Result
 from mrsunmix.model.trust import Caution
 from mrsunmix.numerics.noise import noise_from_differences
 from mrsunmix.numerics.pairing import cosines
+from mrsunmix.rank.estimate import NO_SIGNAL
 
 _DUPLICATE_COSINE = 0.998
 _EMPTY_SHARE = 1e-6  # of the data's norm
@@ -48,7 +49,9 @@ def _rank(problem: Problem, result: Result) -> Iterator[Caution]:
     evidence, rank = result.rank_evidence, result.rank
     chances, suggested = np.asarray(evidence.chances), evidence.rank
     apart = int(np.sum(evidence.singular_values > evidence.threshold))
-    if rank < suggested and chances[:rank].sum() < _NO_CHANCE:
+    if evidence.explanation == NO_SIGNAL:
+        yield Caution("no-signal", f"{NO_SIGNAL} Check the file, and the range that is kept.")
+    elif rank < suggested and chances[:rank].sum() < _NO_CHANCE:
         text = (
             f"The rank is too low: the data suggests {suggested} components, and with {rank} "
             f"some are blended together. Try a rank of {suggested}."

@@ -27,6 +27,7 @@ _CHANCES = {HIGH: 0.93, MEDIUM: 0.7}
 _ERROR_BOUNDS = {HIGH: 0.02, MEDIUM: 0.3}
 # Faults that the forecast cannot see, and the most that each leaves.
 _CEILINGS = {
+    "no-signal": LOW,
     "duplicates": LOW,
     "empty-component": LOW,
     "rank-low": LOW,

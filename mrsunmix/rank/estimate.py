@@ -13,6 +13,7 @@ from mrsunmix.rank.noise_floor import TAIL, NoiseFloor, looks_like_noise
 from mrsunmix.rank.triplets import rank_evidence_table, shapes
 
 TRIPLETS = 24
+NO_SIGNAL = "No singular value stands out from the noise: the data may hold no signal."
 _SHOWN = 20
 _CERTAIN = 0.85
 _LOOKED_AHEAD = 3
@@ -112,7 +113,7 @@ def rank_evidence(subspace: Subspace, chances: Array, rank: int) -> RankEvidence
         text = f"{_components(rank)} {_explained(subspace, rank)} of the data. "
         text += _what_follows(floor, rank, apart)
         if _is_all_noise(floor):
-            text = "No singular value stands out from the noise: the data may hold no signal."
+            text = NO_SIGNAL
             certain = False
         elif not certain:
             others = [str(other + 1) for other in np.argsort(-chances)[:3] if other + 1 != rank]

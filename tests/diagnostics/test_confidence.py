@@ -48,6 +48,11 @@ def test_a_clear_answer_is_high_and_an_ambiguous_one_is_not(method):
     assert any(caution.is_in_verdict for caution in ambiguous.cautions)
 
 
+def test_noise_alone_is_low():
+    result = mrsunmix.unmix(np.random.default_rng(0).standard_normal((9, 300)))
+    assert result.confidence == "low" and "no signal" in result.verdict.reason
+
+
 def test_a_rank_beyond_the_fitting_is_never_high():
     rng = np.random.default_rng(0)
     spectra = sim.peak_spectra(rng, 22, 500, peaks=1, width=0.003)
