@@ -1,6 +1,5 @@
 """The figures that describe one run."""
 
-
 import numpy as np
 
 from mrsunmix.charts.alternatives import alternatives_chart

@@ -24,7 +24,7 @@ def residual_check_chart(result: Result) -> Chart:
     for entry, chosen in zip(key, (~result.flagged, result.flagged), strict=True):
         if (rows := np.flatnonzero(chosen)).size:
             rows = rows[sample(len(rows), _MOST_POINTS)]
-            names = tuple(mixture_name(result.data, row) for row in rows)
+            names = tuple(mixture_name(result.data, int(row)) for row in rows)
             marks.append(Points(x[rows], check.ratio[rows], entry.colour, size=5, names=names))
     detail = f"{result.flagged.sum():,} of {len(x):,} above the limit"
     y_axis = Axis("Residual over its limit", from_zero=True)

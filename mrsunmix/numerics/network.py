@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mrsunmix.assets import RESOURCES
 from mrsunmix.model.arrays import Array
@@ -34,7 +35,8 @@ class Network:
     @classmethod
     def of(cls, stored: Mapping[str, Any]) -> "Network":
         members = tuple(tuple(map(np.array, layers)) for layers in stored["members"])
-        return cls(tuple(stored["inputs"]), *map(np.array, stored["range"]), members)
+        low, high = np.array(stored["range"])
+        return cls(tuple(stored["inputs"]), low, high, members)
 
     def scaled(self, table: Array) -> Array:
         """From -1 to 1 within the range."""
@@ -63,6 +65,6 @@ def network(name: str) -> Network:
     return Network.of(json.loads((FOLDER / f"{name}.json").read_text(encoding="utf-8")))
 
 
-def logged(values: Array | float, least: float = 1e-4) -> Array:
+def logged(values: ArrayLike, least: float = 1e-4) -> Array:
     """The logarithm of a size, which stops falling at `least`."""
     return np.asarray(np.log(np.maximum(values, 0) + least))

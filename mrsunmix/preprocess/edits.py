@@ -18,7 +18,7 @@ RowFunction = Callable[[Array], Array]
 
 def blocks(matrix: Array, monitor: Monitor) -> Iterator[slice]:
     """Slices of rows small enough to report on, and to cancel, between them."""
-    for rows in spans(*matrix.shape, monitor, CACHED_VALUES):
+    for rows in spans(len(matrix), matrix.shape[1], monitor, CACHED_VALUES):
         monitor.fraction(rows.start / len(matrix))
         yield rows
 

@@ -9,12 +9,13 @@ from mrsunmix.model.progress import Monitor
 from mrsunmix.model.trust import RankEvidence
 from mrsunmix.numerics.network import network
 from mrsunmix.numerics.subspace import Subspace, signal_subspace
-from mrsunmix.rank.noise_floor import TAIL, NoiseFloor, looks_like_noise
+from mrsunmix.rank.noise_floor import TAIL, NoiseFloor, looks_like_noise, peakedness, smoothness
 from mrsunmix.rank.triplets import rank_evidence_table, shapes
 
 TRIPLETS = 24
 NO_SIGNAL = "No singular value stands out from the noise: the data may hold no signal."
 _SHOWN = 20
+_ALONE = 0.75  # of a singular vector's energy, in one value
 _CERTAIN = 0.85
 _LOOKED_AHEAD = 3
 _MOSTLY = np.log(0.25)  # of a vector is left, once an artefact is allowed for
@@ -63,7 +64,24 @@ def rank_chances(mixtures: Array, subspace: Subspace, monitor: Monitor) -> Array
     if _is_all_noise(floor):
         return np.eye(highest)[0]
     table = rank_evidence_table(mixtures, subspace, highest, monitor)
-    return np.asarray(softmax(network("rank")(table)[:, 0]))
+    odds, apart = network("rank")(table)[:, 0], max(_last_gap(floor), 1)
+    if _is_plain_noise(floor, apart):
+        odds[apart + 1 :] = -np.inf
+    # A triplet that is all in one value of one mixture is a spike, however tall.
+    count = min(highest, len(subspace.values))
+    alone = [
+        np.max(np.abs(side[1:count]), axis=1) ** 2 for side in (subspace.left.T, subspace.right)
+    ]
+    odds[1:count][np.minimum(*alone) > _ALONE] = -np.inf
+    return np.asarray(softmax(odds))
+
+
+def _is_plain_noise(floor: NoiseFloor, rank: int) -> bool:
+    """Whether several values follow, no higher than white noise, with rough and even vectors."""
+    if len(floor.values) - rank < TAIL // 2 or not floor.is_white(rank):
+        return False
+    vector = floor.long_vector(rank)
+    return abs(smoothness(vector)) < 0.5 and peakedness(vector) < 1.7
 
 
 def _last_gap(floor: NoiseFloor) -> int:
@@ -133,7 +151,7 @@ def _what_follows(floor: NoiseFloor, rank: int, apart: int) -> str:
         entered = name == "beyond offset" and np.diff(looks["flat outside"])[-1] < 3 * _MOSTLY
         if entered or looks[name][rank] < _MOSTLY:
             return f"The next singular value looks like {words}, which is not a species."
-    if looks["one mixture"][rank] > 0.75 and floor.subspace.shape[0] > rank + 2:
+    if looks["one mixture"][rank] > _ALONE and floor.subspace.shape[0] > rank + 2:
         return "Spikes or extra noise in one mixture account for the next singular value."
     if looks_like_noise(floor.long_vector(rank)):
         return "The rest is uneven or correlated noise."

@@ -68,6 +68,11 @@ def test_noise_alone_is_said_to_be_so():
     assert "no signal" in found.explanation
 
 
+def test_a_few_short_rows_of_noise_on_a_level_are_not_as_many_species():
+    for seed in range(10):
+        assert evidence(1.6 + np.random.default_rng(seed).normal(0, 0.8, (9, 47))).rank <= 2
+
+
 def test_repeated_centred_or_interpolated_data_keeps_its_rank():
     rng = np.random.default_rng(6)
     data = with_noise(rng, clean(rng, 60, 3), 35)

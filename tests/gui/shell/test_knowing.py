@@ -225,14 +225,16 @@ def test_a_start_is_seen_used_and_removed(user):
     user.click("Start from this run")
     assert panel.start.isVisible() and "3 components" in panel.start.text()
     second = user.unmix()
-    assert second.recipe.method == "mcr-als"
+    assert second.recipe.method == "pure-mixtures"
     assert np.array_equal(second.recipe.init.spectra, first.spectra)
     user.click(panel.forget_start)
     assert user.unmix().recipe.init is None and not panel.start.isVisible()
-    for change in (lambda: user.type(panel.rank, "2"), lambda: user.choose_method("pure-mixtures")):
+    for change in (lambda: user.type(panel.rank, "2"), lambda: user.choose_method("known-spectra")):
         user.menu("Start from this run")
         change()
         assert user.workspace.project.recipe.init is None
+    user.menu("Start from this run")  # a method that takes no start gives way
+    assert user.workspace.project.recipe.method == "mcr-als"
 
 
 def test_the_confidence_leads_and_an_answer_that_needs_a_step_adds_it(user):
