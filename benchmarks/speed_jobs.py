@@ -17,6 +17,7 @@ from scipy import fft
 import mrsunmix
 from benchmarks.speed_inputs import JOBS, Job
 from mrsunmix.model.arrays import Array
+from mrsunmix.numerics.threads import sharing_cores
 
 _HERE = Path(__file__).resolve().parent
 _MIB = 2**20
@@ -82,6 +83,7 @@ def _describe(run: dict[str, Any]) -> None:
     print("  longest without a report: {:.2f} s ({})".format(*run["silent"]))
 
 
+@sharing_cores(1)  # the peers too are quickest on one BLAS thread
 def _compare(name: str, mixtures: Array, run: dict[str, Any]) -> None:
     yardstick = JOBS[name].yardstick
     wide = mixtures if len(mixtures) < mixtures.shape[1] else mixtures.T
