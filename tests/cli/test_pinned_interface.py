@@ -12,6 +12,11 @@ from mrsunmix.cli import main
 from mrsunmix.cli.entry import COMMANDS
 
 PINNED = Path(__file__).parents[1] / "fixtures" / "command-line.json"
+COMMANDS_PINNED = [
+    entry
+    for path in sorted(PINNED.parent.glob("command-line*.json"))
+    for entry in json.loads(path.read_text())["commands"].items()
+]
 
 
 def flags_of(command):
@@ -25,7 +30,7 @@ def flags_of(command):
     }
 
 
-@pytest.mark.parametrize(("command", "pinned"), json.loads(PINNED.read_text())["commands"].items())
+@pytest.mark.parametrize(("command", "pinned"), COMMANDS_PINNED)
 def test_every_command_keeps_its_flags_and_their_choices(command, pinned):
     assert command in COMMANDS
     flags = flags_of(command)

@@ -1,21 +1,30 @@
-"""What programs may rely on. The fixture only ever gains entries."""
+"""What programs may rely on. Each release adds a fixture, and none is ever edited."""
 
 import dataclasses
 import inspect
 import json
 from pathlib import Path
 
+import pytest
+
 import mrsunmix
 from mrsunmix.io.reader import READ_OPTIONS
 from mrsunmix.methods.registry import METHODS
 from mrsunmix.model import trust
 from mrsunmix.model.dataset import Grid
+from mrsunmix.model.fitted import Parameter
 from mrsunmix.model.progress import Progress, StopReason
 from mrsunmix.model.result import Alternative
 from mrsunmix.preprocess.registry import STEPS
 
-PINNED = Path(__file__).parents[1] / "fixtures" / "python-interface.json"
-RETURNED = [Alternative, Grid, Progress, *filter(dataclasses.is_dataclass, vars(trust).values())]
+PINNED = sorted((Path(__file__).parents[1] / "fixtures").glob("python-interface*.json"))
+RETURNED = [
+    Alternative,
+    Grid,
+    Parameter,
+    Progress,
+    *filter(dataclasses.is_dataclass, vars(trust).values()),
+]
 
 
 def members(kind):
@@ -53,5 +62,6 @@ def interface():
     return found
 
 
-def test_nothing_public_has_gone_or_moved():
-    assert set(json.loads(PINNED.read_text())) - interface() == set()
+@pytest.mark.parametrize("pinned", PINNED, ids=lambda path: path.name)
+def test_nothing_public_has_gone_or_moved(pinned):
+    assert set(json.loads(pinned.read_text())) - interface() == set()
