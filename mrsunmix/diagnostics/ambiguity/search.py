@@ -6,7 +6,7 @@ from scipy.linalg.lapack import dposv
 from mrsunmix.diagnostics.ambiguity.inequalities import Inequalities
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import UNWATCHED, Monitor
-from mrsunmix.numerics.blocks import CACHED_VALUES, fill_spans
+from mrsunmix.numerics.blocks import CACHED_VALUES, spans
 
 _STEPS = 24
 _PRECISION = 1e-3
@@ -39,8 +39,8 @@ def extreme_rotations(
     moving = np.flatnonzero(free[:, None] & ~np.eye(rank, dtype=bool))
     rotations = np.tile(np.eye(rank), (len(aims), 1, 1))
     duals = None
-    for _ in range(_STEPS):
-        monitor.check()
+    for number in range(_STEPS):
+        monitor.fraction(number / _STEPS)
         slack_s, slopes_s = spectra.measure(rotations)
         slack_c, slopes_c = concentrations.measure(np.linalg.inv(rotations).mT)
         # Only each bound's slope relative to its slack matters, which makes all of this unitless.
@@ -108,15 +108,13 @@ def _newton_step(
         used.append((each[:, :, None] >= 0) & (each[:, None] >= 0))
         entries.append((size * each[:, :, None] + each[:, None])[used[-1]])
 
-    def solved(part: slice) -> Array:
+    step = np.zeros((count, rank**2))
+    for part in spans(count, size**2, UNWATCHED, CACHED_VALUES):
         systems = np.zeros((len(force[part]), size * size))
         systems[:, entries[0]] = by_row[part][:, used[0]]
         systems[:, entries[1]] += by_column[part][:, used[1]]
         systems[:, :: size + 1] = systems[:, :: size + 1] * (1 + 1e-12) + _DAMPING
-        return _solve_positive(systems.reshape(-1, size, size), force[part])
-
-    step = np.zeros((count, rank**2))
-    step[:, moving] = fill_spans(np.empty(force.shape), solved, size**2, UNWATCHED, CACHED_VALUES)
+        step[part, moving] = _solve_positive(systems.reshape(-1, size, size), force[part])
     return step.reshape(gains.shape)
 
 
