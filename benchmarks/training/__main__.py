@@ -16,7 +16,12 @@ from joblib import Memory, Parallel, delayed
 
 from benchmarks.training import cases, fitting
 from benchmarks.training.cases import SettingCase
-from benchmarks.training.problems import BRAIN_MAP_SEEDS, LANDSCAPE_SEEDS, STUBBORN_SEEDS
+from benchmarks.training.problems import (
+    BLEND_SEEDS,
+    BRAIN_MAP_SEEDS,
+    LANDSCAPE_SEEDS,
+    STUBBORN_SEEDS,
+)
 from mrsunmix.io.access.atomic import atomic_path
 from mrsunmix.methods.auto.survey import settings_evidence
 from mrsunmix.model.arrays import Array
@@ -30,6 +35,7 @@ RANK_SEEDS = (
     *LANDSCAPE_SEEDS[:1500],
 )
 ANSWER_SEEDS = (
+    *BLEND_SEEDS[:1200],
     *BRAIN_MAP_SEEDS[1000:1800],
     *LANDSCAPE_SEEDS[1500:2300],
     *STUBBORN_SEEDS[9000:12300],

@@ -1,5 +1,6 @@
 """Simulated experiments with the faults of real ones, and how far an answer misses their truth."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -7,6 +8,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from benchmarks.training import designs, faults, spectra
+from benchmarks.training.blends import blend
 from benchmarks.training.brain_maps import brain_map
 from benchmarks.training.landscapes import landscape
 from benchmarks.training.spectra import Random, log_uniform
@@ -16,9 +18,18 @@ from mrsunmix.numerics.pairing import cosines
 from mrsunmix.numerics.subspace import signal_subspace
 
 SPECTRA_LIMIT, CONCENTRATIONS_LIMIT = 0.03, 0.05  # mean 1 - cos^2, and mean 1 - r^2
+_WIDEST_LIMIT = 0.16
 BRAIN_MAP_SEEDS = range(1_500_000, 1_600_000)
 STUBBORN_SEEDS = range(1_600_000, 1_700_000)
 LANDSCAPE_SEEDS = range(1_700_000, 1_800_000)
+BLEND_SEEDS = range(1_800_000, 1_900_000)
+# Experiments of one kind: its seeds, its maker, how far its weakest component must stand above what
+# the model leaves, and its limit on the concentrations.
+_FAMILIES = (
+    (BRAIN_MAP_SEEDS, brain_map, 1.5, CONCENTRATIONS_LIMIT),
+    (LANDSCAPE_SEEDS, landscape, 0.4, _WIDEST_LIMIT),
+    (BLEND_SEEDS, blend, 1.5, CONCENTRATIONS_LIMIT),
+)
 _RANKS = np.arange(1, 21)
 _RANK_SHARES = np.array([2, 18, 27, 18, 11, 7.5, 5.5, 3.5, 2, 1.5, *[0.5] * 4, *[0.25] * 6])
 
@@ -30,7 +41,6 @@ _STUBBORN_SHARES = {
     spectra.metabolites: 0.02,
     spectra.pictures: 0,
 }
-_WIDEST_LIMIT = 0.16
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,22 +85,21 @@ def draw(seed: int) -> Experiment:
     """The experiment of this number. Each of its components stands out from the noise."""
     rng = np.random.default_rng([2026, seed])
     attempt = partial(_attempt, stubborn=seed in STUBBORN_SEEDS)
-    if seed in BRAIN_MAP_SEEDS or seed in LANDSCAPE_SEEDS:
-        attempt = partial(_map_attempt, is_brain=seed in BRAIN_MAP_SEEDS)
+    for seeds, *family in _FAMILIES:
+        if seed in seeds:
+            attempt = partial(_family_attempt, *family)
     while (experiment := attempt(rng)) is None:
         pass
     return experiment
 
 
-def _map_attempt(rng: Random, is_brain: bool) -> Experiment | None:
-    mixtures, amounts, pure = (brain_map if is_brain else landscape)(rng)
+def _family_attempt(make: Callable, least: float, limit: float, rng: Random) -> Experiment | None:
+    mixtures, amounts, pure = make(rng)
     rank, clean = len(pure), amounts @ pure
     weakest = signal_subspace(clean, rank).values[-1]
-    if weakest < (1.5 if is_brain else 0.4) * signal_subspace(mixtures - clean, 1).values[0]:
+    if weakest < least * signal_subspace(mixtures - clean, 1).values[0]:
         return None
-    if is_brain:
-        return Experiment(Dataset(mixtures), rank, pure, amounts, False, "brain map")
-    return Experiment(Dataset(mixtures), rank, pure, amounts, False, "landscape", _WIDEST_LIMIT)
+    return Experiment(Dataset(mixtures), rank, pure, amounts, False, make.__name__, limit)
 
 
 def _pick(rng: Random, shares: dict) -> object:

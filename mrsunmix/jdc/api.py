@@ -18,6 +18,7 @@ from mrsunmix.limits import MAX_RANK, check_size
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.options import Option, resolve_options
 from mrsunmix.model.progress import Monitor, Progress, StopReason
+from mrsunmix.numerics.threads import sharing_cores
 
 _ASYMMETRY = 1e-5  # lets through slices that were computed in single precision
 _WORKING_COPIES = 4
@@ -37,6 +38,7 @@ class Diagonalization:
     stop_reason: StopReason
 
 
+@sharing_cores()
 def joint_diagonalize(
     slices: ArrayLike,
     rank: int,

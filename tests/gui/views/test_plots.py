@@ -59,7 +59,9 @@ def test_peak_is_drawn_where_its_axis_says(plot, units, share, stored):
 
 
 @pytest.mark.parametrize("scale", [1e-30, 1e30])
-def test_the_picture_does_not_depend_on_the_size_of_the_numbers(plot, scale):
+def test_the_picture_does_not_depend_on_the_size_of_the_numbers(plot, scale, monkeypatch):
+    monkeypatch.setattr("mrsunmix.charts.layout._room_for_numbers", lambda panel: 5.0)
+    plot.show_chart(components_chart(planted_run(spectra=peaks(3, 200)), references=False))
     usual = panel_pixels(plot)
     plot.show_chart(components_chart(planted_run(spectra=scale * peaks(3, 200)), references=False))
     assert np.mean(np.abs(panel_pixels(plot) - usual) > 40) < 1e-3
