@@ -44,7 +44,8 @@ ANSWER_SEEDS = (
 _CHUNK = 100
 _MISS_RANGE = (0.01, 8.0)
 _SPARE_MISS = 0.4  # a spare component spoils an answer a little, however good the rest
-_RANK_COST, _OFFSET_COST = 0.45, 0.15  # in the log of the miss: each step in rank, and the step
+# In the log of the miss. A missed species is hidden in the others, and a spare one can be ignored.
+_MISSED_COST, _SPARE_COST, _OFFSET_COST = 0.8, 0.4, 0.15
 _FOLDS = 2
 
 
@@ -100,7 +101,9 @@ def choices(settings: list[SettingCase], scorer: Network) -> tuple[dict[str, Arr
         forecasts.append(outputs[best, [0, 2, 3]])
         cost = np.log(np.clip(np.nan_to_num(case.strict_misses[best], nan=9), 0.1, 4))
         costs.append(
-            cost + _RANK_COST * abs(case.spare) + _OFFSET_COST * case.facts["removes offset"]
+            cost
+            + max(-_MISSED_COST * case.spare, _SPARE_COST * case.spare)
+            + _OFFSET_COST * case.facts["removes offset"]
         )
     return settings_evidence([case.facts for case in settings], np.array(forecasts)), np.array(
         costs
