@@ -17,6 +17,7 @@ import mrsunmix
 from benchmarks import scenarios
 from benchmarks.speed_inputs import JOBS
 from benchmarks.speed_jobs import seconds, time_jobs
+from mrsunmix.methods.registry import get_method
 from mrsunmix.model.arrays import Array
 
 METHODS = ("auto", "els-als-exp", "cg-exp", "lm-sym")
@@ -90,7 +91,7 @@ def tensor() -> None:
 
 def methods() -> None:
     data = mrsunmix.sample("metabolites")
-    for method in mrsunmix.available_methods():
+    for method in (name for name in mrsunmix.available_methods() if not get_method(name).needs):
         took = seconds(partial(mrsunmix.unmix, data, method=method), 1)
         report(f"{method}: seconds on the metabolites sample", took, "about 2 or less")
 
