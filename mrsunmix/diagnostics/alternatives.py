@@ -14,7 +14,7 @@ from mrsunmix.methods.auto.method import AUTO, STATEMENTS
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.recipe import Step
 from mrsunmix.model.result import Alternative, Result
-from mrsunmix.numerics.pairing import cosines
+from mrsunmix.numerics.pairing import centred_rows, cosines
 from mrsunmix.preprocess.sketches import sample_rows
 
 MOST = 3
@@ -50,11 +50,11 @@ class _Look:
 
     @cached_property
     def centred(self) -> Array:
-        return _centred(self.spectra)
+        return centred_rows(self.spectra)
 
     @cached_property
     def amounts(self) -> Array:
-        return _centred(np.linalg.pinv(self.centred).T @ self.rows.T)
+        return centred_rows(np.linalg.pinv(self.centred).T @ self.rows.T)
 
     def distance(self, other: "_Look") -> float:
         """Over the components that pair up, in the limits of a right answer."""
@@ -62,10 +62,6 @@ class _Look:
         amounts = 1 - cosines(self.amounts, other.amounts) ** 2
         pairs = linear_sum_assignment(shapes + amounts)
         return float(max(shapes[pairs].mean() / _LIMITS[0], amounts[pairs].mean() / _LIMITS[1]))
-
-
-def _centred(rows: Array) -> Array:
-    return np.asarray(rows - rows.mean(axis=1, keepdims=True))
 
 
 def distinct_rivals(result: Result, rivals: Sequence[Rival], chance: float) -> list[Rival]:

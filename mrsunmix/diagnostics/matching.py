@@ -8,7 +8,7 @@ from scipy.optimize import linear_sum_assignment
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import References
 from mrsunmix.model.trust import Match
-from mrsunmix.numerics.pairing import cosines
+from mrsunmix.numerics.pairing import centred_rows, cosines
 
 NAMING_SCORE = 0.85
 _SCALING_COSINE = 0.95
@@ -35,8 +35,7 @@ def likeness(first: Array, second: Array) -> Array:
 
     Any two positive, broad spectra have a high cosine; their correlation tells them apart.
     """
-    centred = (rows - rows.mean(axis=1, keepdims=True) for rows in (first, second))
-    return np.minimum(cosines(first, second), cosines(*centred))
+    return np.minimum(cosines(first, second), cosines(centred_rows(first), centred_rows(second)))
 
 
 def pair_with_references(
@@ -79,7 +78,7 @@ def _amounts_agree(concentrations: Array, references: References) -> Array | flo
     found, known = where_known(concentrations.T, references.concentrations.T)
     if known.shape[1] < _FEWEST_CONCENTRATIONS:
         return 0.0
-    return cosines(*(rows - rows.mean(axis=1, keepdims=True) for rows in (found, known)))
+    return cosines(centred_rows(found), centred_rows(known))
 
 
 def _amount_in(found: Array, known: Array, with_offset: bool) -> float:

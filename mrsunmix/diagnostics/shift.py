@@ -8,7 +8,7 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.trust import Caution
-from mrsunmix.numerics.pairing import unit_rows
+from mrsunmix.numerics.pairing import centred_rows, unit_rows
 from mrsunmix.numerics.subspace import Subspace
 
 _FARTHEST = 0.15  # of the axis
@@ -24,7 +24,7 @@ def shift_cautions(data: Dataset, signal: Subspace, monitor: Monitor) -> list[Ca
     mixtures, known = where_known(signal.values[:, None] * signal.right, data.reference_spectra)
     if known.shape[1] < _FEWEST_POINTS or not len(known):
         return []
-    lags, agreement = _agreement(_centred(mixtures), unit_rows(_centred(known)), monitor)
+    lags, agreement = _agreement(centred_rows(mixtures), unit_rows(centred_rows(known)), monitor)
     best, unmoved = agreement.max(), agreement[lags == 0][0]
     if best < max(_GOOD_AGREEMENT, unmoved + _LEAST_GAIN, (1 + unmoved) / 2):
         return []
@@ -38,10 +38,6 @@ def shift_cautions(data: Dataset, signal: Subspace, monitor: Monitor) -> list[Ca
         f"taken from the references are unreliable. {remedy}."
     )
     return [Caution("reference-shift", text)]
-
-
-def _centred(rows: Array) -> Array:
-    return rows - rows.mean(axis=1, keepdims=True)
 
 
 def _agreement(mixtures: Array, known: Array, monitor: Monitor) -> tuple[Array, Array]:

@@ -12,6 +12,10 @@ def unit_rows(rows: Array) -> Array:
     return rows / np.where(norms > 0, norms, 1.0)
 
 
+def centred_rows(rows: Array) -> Array:
+    return np.asarray(rows - rows.mean(axis=1, keepdims=True))
+
+
 def cosines(first: Array, second: Array) -> Array:
     products = unit_rows(np.asarray(first, float)) @ unit_rows(np.asarray(second, float)).T
     return np.clip(products, -1, 1)
