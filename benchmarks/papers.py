@@ -17,20 +17,20 @@ from benchmarks.papers_tables import Table, save_plot
 
 # Each with its number of trials.
 EXPERIMENTS = {
-    "exponential": (slices.exponential, 10),
-    "metabolites": (sources.metabolites, 10),
-    "line-search": (slices.line_search, 6),
-    "high-rank": (slices.high_rank, 2),
-    "acdc-lu": (slices.acdc_lu, 40),
-    "lu-qr": (slices.lu_qr, 10),
-    "non-square": (sources.non_square, 12),
-    "wang-metabolites": (sources.wang_metabolites, 15),
-    "hilbert": (sources.hilbert, 20),
+    "exponential": (slices.exponential, 25),
+    "metabolites": (sources.metabolites, 25),
+    "line-search": (slices.line_search, 20),
+    "high-rank": (slices.high_rank, 8),
+    "acdc-lu": (slices.acdc_lu, 200),
+    "lu-qr": (slices.lu_qr, 50),
+    "non-square": (sources.non_square, 50),
+    "wang-metabolites": (sources.wang_metabolites, 50),
+    "hilbert": (sources.hilbert, 100),
 }
 ON_FACES: dict[str, tuple[Callable[..., list[Table]], int]] = {
     "face-pairs": (sources.face_pairs, 780),
-    "face-pairs-slow": (partial(sources.face_pairs, methods=sources.SLOW_ON_FACES), 10),
-    "six-faces": (sources.six_faces, 6),
+    "face-pairs-slow": (partial(sources.face_pairs, methods=sources.SLOW_ON_FACES), 40),
+    "six-faces": (sources.six_faces, 20),
 }
 
 

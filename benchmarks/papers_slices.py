@@ -25,20 +25,22 @@ from mrsunmix.numerics.pairing import pair_rows
 
 Planted = tuple[Array, Array, Array]  # noisy slices, their mixing and their diagonals
 
+SEVERAL_STARTS = 3  # the exponential paper does not say how many it takes
+
 _BOTH_FACTORS = "α of A and C"
 _ABERRANT = 0.2
-_FIRST_ORDER = ("cg-1step", "cg-2steps", "els-als")
+_FROM_THE_TRUTH = ", from the truth"  # shows what the minimum itself is worth
 
 # Coloigner, Karfoul, Albera and Comon, Tables 3 and 2.
 _BY_SIZE = {
-    "cg-1step": (2e-2, 7.8e-3),
-    "cg-2steps": (5e-4, 2.4e-4),
-    "lm-sym": (6e-4, 2e-4),
-    "a-lm-sym": (1.8e-5, 9.3e-7),
-    "m-newton": (6.4e-2, 5.4e-2),
-    "a-m-newton": (2.1e-2, 6.2e-3),
-    "els-als": (9.1e-4, 3.3e-5),
-    "lm": (0.10, 0.041),
+    "cg-1step": (2e-2, 7.8e-3, 5e-4),
+    "cg-2steps": (5e-4, 2.4e-4, 6.1e-4),
+    "lm-sym": (6e-4, 2e-4, 2e-4),
+    "a-lm-sym": (1.8e-5, 9.3e-7, 6e-8),
+    "m-newton": (6.4e-2, 5.4e-2, 5.4e-2),
+    "a-m-newton": (2.1e-2, 6.2e-3, 4e-3),
+    "els-als": (9.1e-4, 3.3e-5, 1e-7),
+    "lm": (0.10, 0.041, 0.02),
 }
 _BY_RANK = {
     20: {**dict.fromkeys(LINE_SEARCH_PAPER.compared, 1.7e-3), "lm": 2.3e-3, "m-newton": 4.1e-3},
@@ -82,12 +84,16 @@ def _table(
         rank, seed, outcomes = mixing.shape[1], int(rng.integers(2**31)), {}
         whole = SliceSet.dense(stack)
         slices = SliceSet.dense(principal_slices(stack, rank)) if compressed else whole
-        for name in methods or paper.compared:
-            run = solve(name, slices, rank, paper, seed, **changes)
+        for label in methods or paper.compared:
+            name = label.removesuffix(_FROM_THE_TRUTH)
+            first = None if name == label else mixing
+            run = solve(name, slices, rank, paper, seed, first=first, **changes)
             error = (mean_sine if paper is ACDC_LU_PAPER else alpha)(mixing, run.state)
             if measure == _BOTH_FACTORS:
                 error = (error + alpha(diagonals, SliceFit(whole, run.state).diagonals)) / 2
-            outcomes[name] = Outcome(error, len(run.cost), run.seconds[-1])
+            count = SOLVERS[name].operations
+            each = count(len(mixing), len(slices.core), rank) if count else np.nan
+            outcomes[label] = Outcome(error, len(run.cost), run.seconds[-1], each * len(run.cost))
         return outcomes
 
     aberrant = _ABERRANT if paper is LINE_SEARCH_PAPER else np.inf
@@ -118,7 +124,7 @@ def _squares(size: int, rank: int, snr_db: float, rng: Random) -> Planted:
 
 
 def exponential(trials: int) -> list[Table]:
-    """Figures 1 and 2. The paper scales each slice, and does not say how many starts it takes."""
+    """Figures 1 and 2. The paper scales each slice."""
 
     def lognormal(snr_db: float, rng: Random) -> Planted:
         mixings, diagonals = np.exp(rng.standard_normal((2, 5, 3))), rng.standard_normal((2, 5, 3))
@@ -130,7 +136,7 @@ def exponential(trials: int) -> list[Table]:
     def collinear(beta: float, rng: Random) -> Planted:
         return _bottlenecks(10, beta, 60, rng)
 
-    table = partial(_table, EXPONENTIAL_PAPER, trials=trials)
+    table = partial(_table, EXPONENTIAL_PAPER, trials=trials, starts=SEVERAL_STARTS)
     return [
         table("[1] 5 × 5 × 5, rank 3", "SNR (dB)", (0, 30, 60), lognormal),
         table("[1] 10 × 10 × 10, rank 4, 60 dB", "β", (0.2, 0.8), collinear),
@@ -150,13 +156,13 @@ def line_search(trials: int) -> list[Table]:
         table(
             "[2] 10 × 10 × 10, rank 4, 60 dB",
             "β",
-            (0.1,),
+            (0.1, 0.5),
             lambda beta, rng: _bottlenecks(10, beta, 60, rng),
         ),
         table(
             "[2] I × I × I, rank 4, β = 0.8, 60 dB",
             "I",
-            (10, 20),
+            (10, 20, 100),
             lambda size, rng: _bottlenecks(size, 0.8, 60, rng),
             published=_BY_SIZE,
             compressed=True,
@@ -165,9 +171,12 @@ def line_search(trials: int) -> list[Table]:
 
 
 def high_rank(trials: int) -> list[Table]:
-    """Table 2 and Figure 2, with fewer iterations, and only the solvers whose steps are cheap."""
-    table = partial(_table, LINE_SEARCH_PAPER, trials=trials, compressed=True, tol=1e-8)
-    second_order = ("lm-sym", "a-lm-sym", "lm")
+    """Table 2 and Figure 2, with a looser stop, and without the solvers that would take hours."""
+    table = partial(
+        _table, LINE_SEARCH_PAPER, trials=trials, compressed=True, tol=1e-7, max_iter=1000
+    )
+    cheap = ("cg-1step", "cg-2steps", "els-als", f"cg-2steps{_FROM_THE_TRUTH}")
+    damped = (*cheap, "lm-sym", "a-lm-sym")
     return [
         *(
             table(
@@ -177,21 +186,16 @@ def high_rank(trials: int) -> list[Table]:
                 lambda rank, rng: _squares(50, rank, 10, rng),
                 published={name: [value] for name, value in _BY_RANK[rank].items()},
                 methods=methods,
-                max_iter=limit,
             )
-            for rank, methods, limit in (
-                (20, _FIRST_ORDER, 500),
-                (20, second_order, 60),
-                (50, _FIRST_ORDER, 500),
-            )
+            for rank, methods in ((20, (*damped, "lm")), (50, cheap))
         ),
         table(
             "[2] 100 × 100 × 100, rank 25",
             "SNR (dB)",
-            (10,),
+            (10, 60),
             lambda snr_db, rng: _squares(100, 25, snr_db, rng),
-            methods=_FIRST_ORDER,
-            max_iter=300,
+            methods=damped,
+            max_iter=500,
         ),
     ]
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.papers_slices import mean_sine, solve
+from benchmarks.papers_slices import SEVERAL_STARTS, mean_sine, solve
 from benchmarks.papers_tables import Outcome, Random, Table, repeated
 from benchmarks.scenarios import with_noise
 from mrsunmix.diagnostics.measures import alpha, gamma, sir
@@ -126,6 +126,7 @@ def metabolites(trials: int) -> list[Table]:
 
     def table(rank: int) -> Table:
         spectra, rows = _spectra(rank, 2500), _rows([*_METABOLITES[rank], DEFAULTS])
+        rows = {**rows, **_rows(("els-als-exp", "cg-exp"), starts=SEVERAL_STARTS)}
 
         def trial(count: int, rng: Random) -> dict[str, Outcome]:
             data = Dataset(with_noise(rng.random((count, rank)) @ spectra, 30, rng))
@@ -169,7 +170,8 @@ def non_square(trials: int) -> list[Table]:
     def trial(count: int, rng: Random) -> dict[str, Outcome]:
         mixing = rng.random((count, 3))
         mixtures = with_noise(mixing @ rng.uniform(-1, 1, (3, 1000)), 5, rng)
-        found = _separated(_rows(("jd-lu", "jd-qr", "jd-lu, defaults")), Dataset(mixtures), 3, rng)
+        rows = _rows(("jd-lu", "jd-qr", "nn-comp", "jd-lu, defaults"))
+        found = _separated(rows, Dataset(mixtures), 3, rng)
         slices, seed = SliceSet.dense(cumulant(mixtures, 4)[0]), int(rng.integers(2**31))
         for name in ("acdc-lu", "acdc"):
             run = solve(name, slices, 3, LU_QR_PAPER, seed)

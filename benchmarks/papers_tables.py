@@ -15,6 +15,7 @@ from mrsunmix.model.arrays import Array
 Random = np.random.Generator
 
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888")
+_WORK = ("Median iterations", "Median seconds", "Median multiplications")
 _SIGNIFICANT = 0.05
 _PLOTS_IN_A_ROW = 3
 
@@ -25,11 +26,12 @@ class Outcome(NamedTuple):
     value: float
     iterations: float = nan
     seconds: float = nan
+    operations: float = nan
 
 
 @dataclass(frozen=True)
 class Table:
-    """`outcomes` has an array (columns, trials, 3) of `Outcome` for each method.
+    """`outcomes` has an array (columns, trials, 4) of `Outcome` for each method.
 
     Values above `aberrant` are counted, and left out of the mean.
     """
@@ -60,12 +62,13 @@ class Table:
 
     def markdown(self) -> str:
         """The papers' figures are in brackets, and methods that no other beats are in bold."""
-        lines = [[self.varied, *map(str, self.columns), "Median iterations", "Median seconds"]]
+        lines = [[self.varied, *map(str, self.columns), *_WORK]]
         lines.append(["---"] * len(lines[0]))
         for method, outcomes in self.outcomes.items():
             cells = [self._cell(method, column) for column in range(len(self.columns))]
-            _, iterations, seconds = np.median(outcomes, axis=(0, 1))
-            lines.append([f"`{method}`", *cells, f"{iterations:.0f}", _number(seconds)])
+            _, iterations, seconds, operations = np.median(outcomes, axis=(0, 1))
+            counted = "" if np.isnan(operations) else f"{operations:.1e}"
+            lines.append([f"`{method}`", *cells, f"{iterations:.0f}", _number(seconds), counted])
         rows = "\n".join(f"| {' | '.join(line)} |" for line in lines)
         return f"{self.title}: mean {self.measure} in {outcomes.shape[1]} trials\n\n{rows}\n"
 
@@ -79,6 +82,8 @@ class Table:
 
 
 def _number(value: float) -> str:
+    if np.isnan(value):
+        return "none"
     if abs(value) < 1e-3:
         return f"{value:.1e}".replace("e-0", "e-")
     return f"{value:.{1 if abs(value) >= 1 else 3 if abs(value) >= 0.01 else 4}f}"

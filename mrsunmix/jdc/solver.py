@@ -1,14 +1,16 @@
 """What a joint diagonaliser is given, what it yields, and how it describes itself."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from mrsunmix.jdc.papers import Paper
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.options import Option
+from mrsunmix.model.progress import StopReason
 
 Steps = Iterator[tuple[Array, float]]
+Descent = Generator[tuple[Array, float], None, StopReason]  # steps that end by themselves
 
 
 @dataclass(frozen=True)

@@ -56,13 +56,22 @@ def given_start(mixing: Array, nonnegative: bool) -> Array:
 def paper_start(
     kind: str, slices: SliceSet, rank: int, rng: np.random.Generator
 ) -> tuple[Array, Array | None]:
-    """The mixing (I, P), entry by entry, and the diagonals (K, P) where the paper draws them."""
+    """The mixing (I, P), entry by entry, and the diagonals (K, P) where the paper draws them.
+
+    Where both are drawn, one factor shrinks them to the unit norm of the slices. Left as drawn,
+    their model is hundreds of times too large, and first-order solvers crawl.
+    """
     shape = (len(slices.basis), rank)
     if kind == "identity":
         spare = rng.random(shape) * (np.arange(rank) >= shape[0])
         return _positive(np.eye(*shape) + spare), None
     mixing = _DRAWS[kind](rng, shape)
-    return mixing, None if kind == "uniform" else rng.standard_normal((len(slices.core), rank))
+    if kind == "uniform":
+        return mixing, None
+    diagonals = rng.standard_normal((len(slices.core), rank))
+    drawn = SliceFit(slices, mixing, diagonals)
+    factor = np.vdot(drawn.gram**2, drawn.overlap) ** (-1 / 6)
+    return factor * mixing, factor * diagonals
 
 
 def random_start(slices: SliceSet, rank: int, nonnegative: bool, rng: np.random.Generator) -> Array:

@@ -47,9 +47,18 @@ def swept(mixing):
     return SliceFit(SLICES, sweep(SliceFit(SLICES, mixing), UNWATCHED))
 
 
+@cache
+def tall_path(name):
+    """With more mixtures than components, so that there is something to compress."""
+    stack, mixing = planted(3, size=6)
+    slices = SliceSet.dense(stack + 0.05 * planted(4, size=6)[0])
+    start = mixing + np.random.default_rng(0).random(mixing.shape)
+    return [upright(step[0]) for step in islice(SOLVERS[name].steps(slices, start, UNWATCHED), 12)]
+
+
 @pytest.mark.parametrize(("one", "other"), list(combinations(SOLVERS, 2)))
 def test_paths_from_one_start_differ(one, other):
-    gaps = [np.abs(a - b).max() for a, b in zip(path(one)[0], path(other)[0], strict=False)]
+    gaps = [np.abs(a - b).max() for a, b in zip(tall_path(one), tall_path(other), strict=False)]
     assert max(gaps) > 1e-4
 
 
@@ -156,8 +165,15 @@ def test_singular_slices_are_not_inverted():
 )
 def test_starts_are_drawn_as_in_the_papers(kind, median):
     mixing, diagonals = paper_start(kind, SLICES, 2000, np.random.default_rng(0))
-    assert mixing.min() > 0 and np.median(mixing) == pytest.approx(median, rel=0.06)
-    assert diagonals is None if kind == "uniform" else diagonals.std() == pytest.approx(1, rel=0.03)
+    assert (diagonals is None) == (kind == "uniform")
+    factor = 1 if diagonals is None else diagonals.std()
+    assert mixing.min() > 0 and np.median(mixing) / factor == pytest.approx(median, rel=0.06)
+
+
+@pytest.mark.parametrize("kind", ["lognormal", "squared-normal"])
+def test_a_drawn_model_is_as_large_as_the_slices(kind):
+    mixing, diagonals = paper_start(kind, SLICES, 4, np.random.default_rng(0))
+    assert np.linalg.norm(congruent(mixing, diagonals)) == pytest.approx(1)
 
 
 @pytest.mark.parametrize("name", SOLVERS)

@@ -1,6 +1,6 @@
 """The registry entries of the line-search and trust-region solvers."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -14,21 +14,21 @@ from mrsunmix.jdc.descent.newton import SHIFT_OPTION, newton
 from mrsunmix.jdc.descent.variables import EXPONENTIAL, SQUARE, Iterate, line_search, plane_search
 from mrsunmix.jdc.papers import EXPONENTIAL_PAPER, LINE_SEARCH_PAPER, Paper
 from mrsunmix.jdc.slices import SliceSet
-from mrsunmix.jdc.solver import Solver
+from mrsunmix.jdc.solver import Descent, Solver
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor, StopReason
 
-Descent = Callable[..., Iterator[Iterate]]
+Walk = Callable[..., Iterator[Iterate]]
 
 
-def _steps(
-    descent: Descent,
+def descent_steps(
+    descent: Walk,
     slices: SliceSet,
     start: Array,
     monitor: Monitor,
     diagonals: Array | None = None,
     **options: Any,
-) -> Generator[tuple[Array, float], None, StopReason]:
+) -> Descent:
     """A descent yields its start, then lower and lower points, and ends when it finds none."""
     points = descent(slices, start, monitor, diagonals, **options)
     first = point = next(points)
@@ -73,9 +73,7 @@ _CONJUGATE = {
 _SHIFTED = {"options": (SHIFT_OPTION,), "published": {"shift": "norm"}}
 
 
-def _entry(
-    name: str, label: str, how: str, paper: Paper, descent: Descent, **settings: Any
-) -> Solver:
+def _entry(name: str, label: str, how: str, paper: Paper, descent: Walk, **settings: Any) -> Solver:
     """All nine have one minimum, so a summary can promise only how it is reached."""
     return Solver(
         name,
@@ -84,7 +82,7 @@ def _entry(
         if how
         else "For components with sharp peaks of their own, and the quickest of its family.",
         paper.citation,
-        partial(_steps, descent),
+        partial(descent_steps, descent),
         paper,
         takes_diagonals=True,
         underdetermined=True,

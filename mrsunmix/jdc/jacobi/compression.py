@@ -1,9 +1,15 @@
 """Nonnegative matrices W (P, I) that make the mixing square: W A is then nonnegative too."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+from mrsunmix.jdc.descent import levenberg
+from mrsunmix.jdc.descent.solvers import descent_steps
 from mrsunmix.jdc.jacobi.congruence import givens, pairs
+from mrsunmix.jdc.slices import SliceSet, leading_directions
+from mrsunmix.jdc.solver import Descent
 from mrsunmix.jdc.starts import upright
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor
@@ -13,6 +19,56 @@ _ANGLES = np.linspace(-np.pi, np.pi, 37)
 _MOST_SWEEPS = 20
 _SETTLED = 1e-2
 _FAINT = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Compression:
+    """`matrix` is W. `directions` (R, P) are the signal's, in the coordinates of the slices."""
+
+    slices: SliceSet
+    directions: Array
+    matrix: Array
+
+    @classmethod
+    def of(cls, slices: SliceSet, rank: int, kind: str, monitor: Monitor) -> "Compression":
+        """`kind` is "purest" or "nn-comp", which leaves a square mixing as it is."""
+        directions = leading_directions(slices.core, rank)
+        if kind == "purest":
+            return cls(slices, directions, purest_rows(slices.basis @ directions))
+        if len(slices.basis) == rank:
+            return cls(slices, directions, np.eye(rank))
+        whitening = slices.basis if slices.spreads is None else slices.basis / slices.spreads
+        return cls(slices, directions, nn_comp(whitening @ directions, monitor))
+
+    @property
+    def within(self) -> Array:
+        """W on the signal's directions, (P, P)."""
+        return self.matrix @ self.slices.lift(self.directions)
+
+    def compressed_slices(self) -> Array:
+        return self.slices.transformed(self.within @ self.directions.T)
+
+    def expanded(self, square: Array) -> Array:
+        """The mixing (I, P) that W compresses to `square`, clipped at zero."""
+        reduced = self.directions @ np.linalg.solve(self.within, square)
+        return np.maximum(self.slices.lift(reduced), 0)
+
+
+def compressed_fit(slices: SliceSet, start: Array, monitor: Monitor) -> Descent:
+    """The least-squares fit of the slices of the P mixtures that NN-COMP leaves; O(K P^5).
+
+    Only W A is held nonnegative, which asks less than A >= 0 does. Departure: the solver is
+    `lm-sym`, since sweeps such as ACDC+LU's crawl on the nearly parallel columns of W A.
+    """
+    compression = Compression.of(slices, start.shape[1], "nn-comp", monitor)
+    square = SliceSet.dense(compression.compressed_slices()).condensed(start.shape[1])
+    steps = descent_steps(levenberg.joint, square, compression.matrix @ start, monitor)
+    while True:
+        try:
+            mixing, cost = next(steps)
+        except StopIteration as end:
+            return end.value
+        yield compression.expanded(mixing), cost
 
 
 def purest_rows(span: Array) -> Array:
@@ -26,11 +82,10 @@ def purest_rows(span: Array) -> Array:
 def nn_comp(whitening: Array, monitor: Monitor) -> Array:
     """NN-COMP: the columns of `whitening` (I, P), rotated and then sheared until none is negative.
 
-    Wang, Kachenoura, Albera, Karfoul, Shu and Senhadji, Nonnegative compression for
-    semi-nonnegative independent component analysis, IEEE SAM Workshop, 81-84 (2014). That paper
-    is followed in outline. Here each rotation lowers the sum of the squared negative entries,
-    at O(I P^2) a sweep. The shears then add to each column the least multiple of one positive
-    combination of them all: shearing pair by pair makes the columns alike.
+    Wang, Kachenoura, Albera, Karfoul, Shu and Senhadji (2014) is followed in outline. Here each
+    rotation lowers the sum of the squared negative entries, at O(I P^2) a sweep. The shears then
+    add to each column the least multiple of one positive combination of them all: shearing pair
+    by pair makes the columns alike.
     """
     columns = upright(whitening) * np.linalg.norm(whitening, axis=0)
     for _ in range(_MOST_SWEEPS):

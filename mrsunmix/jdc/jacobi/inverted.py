@@ -18,11 +18,11 @@ from collections.abc import Callable
 import numpy as np
 
 from mrsunmix.errors import UnmixError
-from mrsunmix.jdc.jacobi.compression import nn_comp, purest_rows
+from mrsunmix.jdc.jacobi.compression import Compression
 from mrsunmix.jdc.jacobi.congruence import Congruence, givens, pairs
 from mrsunmix.jdc.jacobi.polynomials import best_angle, lowest_point, square_path
 from mrsunmix.jdc.objective import combine
-from mrsunmix.jdc.slices import SliceSet, leading_directions, principal_slices, unit_norm
+from mrsunmix.jdc.slices import SliceSet, principal_slices, unit_norm
 from mrsunmix.jdc.solver import Steps
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.options import Option
@@ -68,30 +68,22 @@ def inverted_steps(
     inverses: str = INVERSES_OPTION.default,
 ) -> Steps:
     """`first` is `shear_pair` for JD+LU and `rotate_pair` for JD+QR."""
-    count, rank = start.shape
-    directions = leading_directions(slices.core, rank)
-    if compression == "purest":
-        compress = purest_rows(slices.basis @ directions)
-    elif count == rank:
-        compress = np.eye(rank)
-    else:
-        whitening = slices.basis if slices.spreads is None else slices.basis / slices.spreads
-        compress = nn_comp(whitening @ directions, monitor)
-    span = slices.lift(directions)
-    expand = np.linalg.inv(compress @ span)
+    rank = start.shape[1]
+    squared = Compression.of(slices, rank, compression, monitor)
     if inverses == "slices":
-        matrices = _plain_inverses(slices.transformed(compress @ span @ directions.T))
+        matrices = _plain_inverses(squared.compressed_slices())
     else:
-        projected = directions.T @ slices.core @ directions
+        expand = np.linalg.inv(squared.within)
+        projected = squared.directions.T @ slices.core @ squared.directions
         matrices = expand.T @ _weighted_inverses(projected, monitor) @ expand
-    state = Congruence(unit_norm(matrices), compress @ start)
+    state = Congruence(unit_norm(matrices), squared.matrix @ start)
     while True:
         state.balance()
         for i, j in pairs(rank, monitor):
             first(state, i, j)
         for j, i in pairs(rank, monitor):
             shear_pair(state, i, j)
-        yield np.maximum(span @ (expand @ state.columns), 0), state.scale_free_cost()
+        yield squared.expanded(state.columns), state.scale_free_cost()
 
 
 def shear_pair(state: Congruence, i: int, j: int) -> None:

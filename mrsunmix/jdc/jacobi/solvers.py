@@ -5,6 +5,7 @@ from typing import Any
 
 from mrsunmix.jdc import operations
 from mrsunmix.jdc.jacobi.columns import acdc, acdc_lu
+from mrsunmix.jdc.jacobi.compression import compressed_fit
 from mrsunmix.jdc.jacobi.indirect import (
     Sweep,
     ffdiag_sweep,
@@ -98,6 +99,22 @@ JACOBI_SOLVERS = (
         "A check on JD+LU, which reaches for the same answer with rotations.",
         rotate_pair,
         operations=operations.jd_qr,
+    ),
+    Solver(
+        "nn-comp",
+        "NN-COMP",
+        "A baseline that first compresses the mixtures to as many as there are components.",
+        "Wang, Kachenoura, Albera, Karfoul, Shu and Senhadji, Nonnegative compression for "
+        "semi-nonnegative independent component analysis, IEEE Sensor Array and Multichannel "
+        "Signal Processing Workshop, 81-84 (2014)",
+        compressed_fit,
+        LU_QR_PAPER,
+        objective="Least-squares misfit after compression",
+        operations=operations.lm_sym,
+        supports_whiten=False,
+        max_iter=500,
+        patience=2,
+        seconds=lambda mixtures, rank: rank * (0.03 + 1e-6 * mixtures * rank + 1e-7 * rank**6),
     ),
     Solver(
         "acdc",

@@ -3,7 +3,7 @@
 They fit A and B separately, and give A as the mixing.
 """
 
-from collections.abc import Generator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from itertools import permutations
 
@@ -13,13 +13,11 @@ from mrsunmix.jdc.descent.levenberg import Damping
 from mrsunmix.jdc.papers import LINE_SEARCH_PAPER
 from mrsunmix.jdc.polyadic.factors import Polyadic, product
 from mrsunmix.jdc.slices import SliceSet
-from mrsunmix.jdc.solver import Solver
+from mrsunmix.jdc.solver import Descent, Solver
 from mrsunmix.limits import check_size
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.progress import Monitor, StopReason
 from mrsunmix.numerics.polynomials import by_power, line_minima
-
-Descent = Generator[tuple[Array, float], None, StopReason]
 
 _RIDGE = 1e-14
 _WORKING_COPIES = 3
