@@ -13,7 +13,7 @@ from PySide6.QtCore import QEventLoop, QTimer
 from mrsunmix.gui.app import application
 from mrsunmix.gui.plots.board import Board
 from mrsunmix.gui.preferences import HOME_VARIABLE
-from mrsunmix.gui.views.concentrations import Mode
+from mrsunmix.gui.views.amount_modes import Mode
 from mrsunmix.gui.window import MainWindow
 from mrsunmix.simulate.samples import SAMPLES
 from mrsunmix.workspace.plans import across_methods

@@ -67,7 +67,7 @@ def components_chart(
         return _images_chart(run, result.data.image_shape, references)
     on_axis, x = SpectralMarks(result.data.axis), spectral_axis(result.data)
     y = Axis(f"{signal_axis(result.data).label} (scaled)") if result.data.signal else SIGNAL
-    ranges = result.bands if bands else None
+    ranges = result.bands if bands and result.rank > 1 else None  # one has only its noise
     wide, found = wide_spectra(result), component_peaks(run) if peaks else [[]] * result.rank
     panels, key, notes = [], {}, {}
     for row in visible_rows(run):

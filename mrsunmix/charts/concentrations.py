@@ -22,8 +22,8 @@ from mrsunmix.charts.chart import (
     Points,
     Whiskers,
 )
-from mrsunmix.charts.colours import ALERT
 from mrsunmix.charts.components import scaled_to, visible_rows
+from mrsunmix.charts.constraints import constraint_key, constraint_marks
 from mrsunmix.charts.evidence import is_modelled
 from mrsunmix.charts.traces import sample
 from mrsunmix.charts.words import capitalised, closeness, mixture_name, with_units
@@ -130,7 +130,9 @@ def concentrations_chart(run: Run, known: Array | None = None) -> Chart:
         ringed |= any(isinstance(mark, Points) for mark in marks)
         across = replace(x_axis, limits=x_range(Panel(tuple(marks), x_axis)))
         if known is not None:  # which must not move the axis under the pointer
-            marks += _constraint_marks(x, known[:, row], result.concentrations[:, row])
+            # A value not yet used is in other units than the curve, so its ring goes on the curve.
+            heights = result.concentrations[:, row] * (known[:, row] > 0)
+            marks += constraint_marks(x, heights, known[:, row])
         detail = ", ".join([result.units[row]] * (not common) + [WIDE] * wide[row])
         panels.append(
             Panel(
@@ -146,9 +148,7 @@ def concentrations_chart(run: Run, known: Array | None = None) -> Chart:
     compared = [row for row in rows if reference_amounts(run, row) is not None]
     key = [Key("Reference", INK, "ring" if ringed else "dashed")] * bool(compared)
     key += [BAND_KEY] * (result.bands is not None and not all(wide[row] for row in rows))
-    if known is not None:
-        key += [Key("Marked absent", ALERT, "point")] * bool((known == 0).any())
-        key += [Key("Marked as known", ALERT, "ring")] * bool((known > 0).any())
+    key += constraint_key(known)
     if result.intervals is not None:
         label = f"{result.intervals.level:.0%} interval"
         key.append(Key(f"{label} (darker)", INK, "band") if joined else Key(label, INK, "whisker"))
@@ -156,15 +156,6 @@ def concentrations_chart(run: Run, known: Array | None = None) -> Chart:
     notes = ["References are scaled to match relative values."] * rescaled
     caption = " ".join(notes + [WIDE_MEANING] * any(wide[row] for row in rows))
     return Chart("concentrations", "Concentrations", tuple(panels), tuple(key), caption)
-
-
-def _constraint_marks(x: Array, known: Array, found: Array) -> Iterator[Mark]:
-    """A value not yet used is in other units than the curve, so its ring goes on the curve."""
-    if (absent := known == 0).any():
-        yield Points(x[absent], known[absent], ALERT, "Absent", 6)
-    if (given := known > 0).any():
-        names = tuple(f"Known to be {value:g}" for value in known[given])
-        yield Points(x[given], found[given], ALERT, "Known", 12, hollow=True, names=names)
 
 
 def _runs_in_turn(runs: dict[str, Array]) -> tuple[Axis, Array]:

@@ -85,3 +85,8 @@ def _identity(identity: Identity) -> str:
         nearest = f" Nearest: {scores}." if best else ""
         return f"Like no single spectrum in {identity.library}.{nearest}"
     return f"Best matches in {identity.library}: {scores}."
+
+
+def further_cautions(result: Result) -> tuple[Caution, ...]:
+    """Those to show beside the verdict, which has not said them already."""
+    return result.verdict.further(result.cautions) if result.verdict else result.cautions

@@ -8,7 +8,8 @@ from mrsunmix.charts.chart import Axis, Chart, ColourScale, Panel
 
 _LEFT, _RIGHT, _BELOW, _LINE, _BAR, _GUTTER = 3.6, 1.1, 1.5, 1.3, 4.6, 0.7  # in em
 _LEAST_PLOT = 20.0, 6.0  # width and height in em, below which a chart scrolls instead
-_LEAST_PICTURE = 6.5
+_LEAST_PICTURE, _LEAST_HEIGHT = 6.5, 1.6
+_TICKS_ALONE = 0.3
 _DIGIT, _TICK = 0.56, 0.6  # in em
 
 
@@ -30,12 +31,16 @@ class Box:
 
 @dataclass(frozen=True)
 class Place:
-    """A panel's `cell`, the `plot` area in it, and the axis labels that it writes itself."""
+    """A panel's `cell`, the `plot` area in it, and the axis labels that it writes itself.
+
+    It has no `x_numbers` where the panel under it shows the same.
+    """
 
     cell: Box
     plot: Box
     x_label: str = ""
     y_label: str = ""
+    x_numbers: bool = True
 
 
 def arrange(chart: Chart, width: float, height: float, em: float) -> list[Place]:
@@ -48,16 +53,47 @@ def arrange(chart: Chart, width: float, height: float, em: float) -> list[Place]
     columns = chart.columns or _plot_columns(chart, width, height, em)
     rows = math.ceil(count / columns)
     weights = [panel.weight for panel in chart.panels] if columns == 1 else [1.0] * rows
-    if rows > 2:
-        height = max(height, rows * em * (10 if chart.square else _LEAST_PLOT[1]))
-    cell_width = width / columns
-    heights = [height * weight / sum(weights) for weight in weights]
+    least = rows * em * (10 if chart.square else _LEAST_PLOT[1]) * (rows > 2)
+    numbered = [least > height or not _shares_x(chart, at, at + columns) for at in range(count)]
+    frames = [_frame(chart, *each, em) for each in zip(chart.panels, numbered, strict=True)]
+    tops, belows = (
+        [max(frame[side] for frame in frames[at : at + columns]) for at in range(0, count, columns)]
+        for side in (0, 1)
+    )
+    # The weights share what the frames leave, or a light panel would be all frame.
+    spare = max(height, least) - sum(tops) - sum(belows)
+    spare = max(spare, _LEAST_HEIGHT * em * rows * (rows > 1), 1)
+    floor = min(_LEAST_HEIGHT * em, spare / rows)
+    plots = [floor + (spare - rows * floor) * weight / sum(weights) for weight in weights]
+    heights = [sum(parts) for parts in zip(tops, plots, belows, strict=True)]
     places, margin = [], max(map(_room_for_numbers, chart.panels))
     for index, panel in enumerate(chart.panels):
         row, column = divmod(index, columns)
-        cell = Box(column * cell_width, sum(heights[:row]), cell_width, heights[row])
-        places.append(_place_plot(chart, panel, cell, em, margin))
+        cell = Box(column * width / columns, sum(heights[:row]), width / columns, heights[row])
+        x_label, y_label = _own_labels(chart, panel)
+        left = em * ((_GUTTER if panel.y.bare else margin) + _LINE * bool(y_label))
+        across = max(cell.width - left - em * _RIGHT, 1)
+        plot = Box(cell.left + left, cell.top + tops[row], across, plots[row])
+        places.append(Place(cell, plot, x_label, y_label, numbered[index]))
     return places
+
+
+def _shares_x(chart: Chart, upper: int, lower: int) -> bool:
+    if lower >= len(chart.panels) or not (chart.linked and chart.shared_x_label):
+        return False
+    first, second = chart.panels[upper], chart.panels[lower]
+    return first.x == second.x and x_range(first) == x_range(second)
+
+
+def _own_labels(chart: Chart, panel: Panel) -> tuple[str, str]:
+    return panel.x.label * (not chart.shared_x_label), panel.y.label * (not chart.shared_y_label)
+
+
+def _frame(chart: Chart, panel: Panel, x_numbers: bool, em: float) -> tuple[float, float]:
+    """The room above and below a plot."""
+    above = _LINE + 0.1 if panel.title or panel.detail else 0.5
+    below = (_BELOW if x_numbers else _TICKS_ALONE) + _LINE * bool(_own_labels(chart, panel)[0])
+    return em * above, em * below
 
 
 def _plot_columns(chart: Chart, width: float, height: float, em: float) -> int:
@@ -75,17 +111,6 @@ def _room_for_numbers(panel: Panel) -> float:
     """In em. A number such as -50000 must not be cut short."""
     longest = max((len(text) for _, text in ticks(panel.y, y_range(panel), 7)), default=0)
     return max(_LEFT, min(longest, 8) * _DIGIT + _TICK)
-
-
-def _place_plot(chart: Chart, panel: Panel, cell: Box, em: float, margin: float) -> Place:
-    x_label = "" if chart.shared_x_label else panel.x.label
-    y_label = "" if chart.shared_y_label else panel.y.label
-    left = em * ((_GUTTER if panel.y.bare else margin) + _LINE * bool(y_label))
-    top = em * (_LINE + 0.1 if panel.title or panel.detail else 0.5)
-    width = cell.width - left - em * _RIGHT
-    height = cell.height - top - em * (_BELOW + _LINE * bool(x_label))
-    plot = Box(cell.left + left, cell.top + top, max(width, 1), max(height, 1))
-    return Place(cell, plot, x_label, y_label)
 
 
 def _arrange_pictures(chart: Chart, width: float, height: float, em: float) -> list[Place]:
@@ -126,9 +151,11 @@ def title_room(panel: Panel, room: float, detail_width: float, em: float) -> flo
     return max(room - detail_width - em, 0.35 * room) if beside else room
 
 
-def plot_ticks(panel: Panel, plot: Box, em: float) -> tuple[Ticks, Ticks]:
+def plot_ticks(panel: Panel, place: Place, em: float) -> tuple[Ticks, Ticks]:
+    plot = place.plot
     across = ticks(panel.x, x_range(panel), min(int(plot.width / (4 * em)), 12))
-    return across, ticks(panel.y, y_range(panel), min(int(plot.height / (1.7 * em)), 7))
+    up = ticks(panel.y, y_range(panel), min(int(plot.height / (1.7 * em)), 7))
+    return [(at, text * place.x_numbers) for at, text in across], up
 
 
 def colour_bar(scale: ColourScale, plot: Box, em: float) -> tuple[Box, Ticks]:

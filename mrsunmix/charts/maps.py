@@ -8,6 +8,7 @@ import numpy as np
 from mrsunmix.charts.chart import Axis, Chart, ColourScale, Curve, Mark, Panel, Picture
 from mrsunmix.charts.colours import GREYS, VIRIDIS, rgb, scale_for, shades
 from mrsunmix.charts.components import visible_rows
+from mrsunmix.charts.constraints import constraint_key, constraint_marks
 from mrsunmix.charts.peak_areas import HALF_WIDTH_PPM, PEAK_PPM, peak_ratio
 from mrsunmix.charts.words import mixture_name
 from mrsunmix.model.arrays import Array
@@ -15,6 +16,7 @@ from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.project import Anatomy, Run
 from mrsunmix.pipeline.scaling import RELATIVE
 from mrsunmix.preprocess.mrs.quality import SNR, WIDTH
+from mrsunmix.preprocess.wording import mixture_noun
 from mrsunmix.spatial.maps import NOISE_MULTIPLE, MapView, composite, laid_out, ratio, underlay
 
 DEFAULT_OPACITY = 0.7
@@ -23,12 +25,16 @@ _RATIO_PERCENTILE = 98  # a few huge ratios must not wash out the rest
 
 @dataclass(frozen=True, eq=False)
 class MapOptions:
-    """`slice_index` of None is the middle one. `marked` is a mixture to outline."""
+    """`slice_index` of None is the middle one. `marked` is a mixture to outline.
+
+    A `cropped` map with no anatomy leaves out its empty edges.
+    """
 
     slice_index: int | None = None
     anatomy: Anatomy | None = None
     opacity: float = DEFAULT_OPACITY
     marked: int | None = None
+    cropped: bool = True
 
 
 class _Slice:
@@ -38,7 +44,9 @@ class _Slice:
         rows, columns, slices = view.shape
         index = slices // 2 if options.slice_index is None else options.slice_index
         self._data, self.view, self.mixtures = data, view, view.mixtures(index)
-        self._edges = self._reach = (-0.5, columns - 0.5), (-0.5, rows - 0.5)
+        self._edges = (-0.5, columns - 0.5), (-0.5, rows - 0.5)
+        self._reach = view.occupied() if options.cropped else self._edges
+        self.noun = mixture_noun(data)
         self._opacity = 1.0
         self._under: tuple[Mark, ...] = ()
         self._over: tuple[Mark, ...] = ()
@@ -84,8 +92,11 @@ def _robust_scale(values: Array, colours: tuple[str, ...], percentile: float) ->
     return scale_for(np.minimum(finite, top), colours, from_zero=True)
 
 
-def maps_chart(run: Run, view: MapView, options: MapOptions) -> Chart:
-    """Colour scales span every slice, so that slices can be compared."""
+def maps_chart(run: Run, view: MapView, options: MapOptions, known: Array | None = None) -> Chart:
+    """Colour scales span every slice, so that slices can be compared.
+
+    `known` (I, P) are constraints to mark, and NaN where there is none.
+    """
     result, rows, shown = run.result, visible_rows(run), _Slice(run.result.data, view, options)
     amounts = laid_out(result.concentrations, shown.mixtures)
     lowest, highest = result.concentrations.min(axis=0), result.concentrations.max(axis=0)
@@ -95,12 +106,18 @@ def maps_chart(run: Run, view: MapView, options: MapOptions) -> Chart:
         ends = np.array([lowest[row], highest[row]])
         scale = scale_for(ends, shades(component.colour), from_zero=True)
         panel = shown.panel(amounts[..., row], scale, component.name, result.units[row])
-        panels.append(replace(panel, colour=component.colour, subject=row))
+        marks = panel.marks
+        if known is not None:
+            given = laid_out(known[:, row], shown.mixtures)
+            down, across = np.nonzero(~np.isnan(given))
+            marks += constraint_marks(across, down, given[down, across])
+        panels.append(replace(panel, marks=marks, colour=component.colour, subject=row))
     if len(rows) > 1:
         colours = np.array([rgb(each.colour) * each.visible for each in run.components])
         mixed = composite(amounts, highest, colours)
         panels.append(shown.panel(mixed, None, "Composite", "colours mixed"))
-    return Chart("maps", "Concentration maps", tuple(panels), caption=" ".join(shown.notes))
+    key = constraint_key(known)
+    return Chart("maps", "Concentration maps", tuple(panels), key, " ".join(shown.notes))
 
 
 def values_chart(
@@ -130,7 +147,7 @@ def quality_chart(data: Dataset, view: MapView, options: MapOptions) -> Chart:
     ]
     cells, note = int(np.prod(view.grid.shape)), ""
     if left_out := cells - len(data.mixtures):
-        note = f"{left_out:,} of {cells:,} voxels were left out in preparation, and are blank."
+        note = f"{left_out:,} of {cells:,} {mixture_noun(data)}s were left out, and are blank."
     return values_chart(data, view, options, "quality", "Quality of the spectra", maps, note)
 
 
@@ -140,7 +157,7 @@ def ratio_chart(
     result, shown = run.result, _Slice(run.result.data, view, options)
     above, below = run.components[numerator].name, run.components[denominator].name
     units = {result.units[numerator], result.units[denominator]}
-    detail = "relative: compare voxels, not studies" if RELATIVE in units else ""
+    detail = f"relative: compare {shown.noun}s, not studies" if RELATIVE in units else ""
     return _ratio_chart(shown, ratio(result, numerator, denominator), above, below, detail)
 
 
@@ -159,8 +176,8 @@ def _ratio_chart(shown: _Slice, values: Array, above: str, below: str, detail: s
     notes = shown.notes
     if masked := int(np.isnan(values).sum()):
         notes.append(
-            f"{masked:,} of {len(values):,} voxels are blank: there {below} is too near zero "
-            f"(within {NOISE_MULTIPLE:g} times its noise) to divide by."
+            f"{masked:,} of {len(values):,} {shown.noun}s are blank: there {below} is too near "
+            f"zero (within {NOISE_MULTIPLE:g} times its noise) to divide by."
         )
     if np.any(values > scale.high):
         notes.append("The highest ratios share the top colour.")

@@ -17,6 +17,7 @@ from mrsunmix.model.result import Result
 from mrsunmix.model.table import Column, Table
 
 _DIGITS = 4
+_ERROR_DIGITS = 2
 
 
 def result_tables(run: Run) -> list[Table]:
@@ -120,16 +121,19 @@ def _joined(own: list[Table], *general: Table | None) -> list[Table]:
 def as_text(table: Table, most_rows: int | None = None) -> list[list[str]]:
     """The header and the first rows, rounded for reading, without the columns that are empty."""
     columns = [
-        [capitalised(name), *map(cell_text, values[:most_rows].tolist())]
+        [capitalised(name), *(cell_text(cell, name) for cell in values[:most_rows].tolist())]
         for name, values in table.columns
     ]
     filled = [cells for cells in columns if set(cells[1:]) - {"", MISSING}]
     return [list(row) for row in zip(*filled, strict=True)]
 
 
-def cell_text(cell: Any) -> str:
+def cell_text(cell: Any, heading: str = "") -> str:
+    """An error is worth fewer figures than a value."""
     if isinstance(cell, bool):
         return "yes" if cell else "no"
+    if isinstance(cell, float) and ("error" in heading.lower() or "CRLB" in heading):
+        return number(cell, _ERROR_DIGITS)
     if isinstance(cell, float) and 1e-3 <= abs(cell) < 1e4 and cell == float(f"{cell:.3g}"):
         return f"{cell:g}"  # rounded already, so further zeros would claim too much
     return number(cell, _DIGITS) if isinstance(cell, float) or cell is None else str(cell)

@@ -23,7 +23,7 @@ def placed_tags(panel: Panel, plot: Box, em: float) -> list[tuple[float, float, 
         x = plot.left + plot.width * (1 - share if panel.x.reverse else share)
         y = plot.bottom - plot.height * (tag.y - bottom) / (top - bottom)
         y = min(max(y - 0.6 * em, plot.top + 0.4 * em), plot.bottom - 0.5 * em)
-        for shift in (0, -0.8 * half, 0.8 * half):
+        for shift in (0, -0.6 * half, 0.6 * half, -1.15 * half, 1.15 * half):
             centre = min(max(x + shift, plot.left + half), plot.right - half)
             if not any(
                 abs(centre - other) < half + _LETTER * em * len(text) / 2

@@ -7,6 +7,7 @@ import numpy as np
 
 from mrsunmix.charts.chart import Axis
 from mrsunmix.model.dataset import Dataset
+from mrsunmix.preprocess.wording import mixture_noun
 
 MISSING = "–"
 SIGNAL = Axis("Signal (a.u.)")
@@ -88,8 +89,7 @@ def mixture_name(data: Dataset, row: int) -> str:
         return label
     if data.grid is not None:
         position = np.unravel_index(data.grid.cells[row], data.grid.shape)
-        place = "Pixel" if len(position) < 3 and data.acquisition is None else "Voxel"
-        return f"{place} ({', '.join(str(index) for index in position)})"
+        return f"{mixture_noun(data).capitalize()} ({', '.join(str(index) for index in position)})"
     return f"Mixture {label}"
 
 

@@ -69,5 +69,5 @@ def _tell(outcome: Outcome) -> None:
         f"Confidence: {verdict.confidence}. {verdict.reason} {verdict.next_step}".strip(),
         indent="  ",
     )
-    for warning in verdict.further(outcome.findings.cautions):
-        say_wrapped(f"Warning: {warning}", indent="  ")
+    for caution in verdict.further(outcome.findings.cautions):
+        say_wrapped(f"Warning: {caution.text}", indent="  ")

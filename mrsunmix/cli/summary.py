@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
+from mrsunmix.charts.evidence import further_cautions
 from mrsunmix.charts.tables import as_text, shown_tables
 from mrsunmix.charts.words import percent
 from mrsunmix.cli.terminal import say, say_table, say_wrapped
@@ -36,8 +37,8 @@ def summarise(run: Run) -> None:
         say()
         say_table([list(columns), *zip(*columns.values(), strict=True)])
     say()
-    for warning in text.further_warnings(result):
-        say_wrapped(f"Warning: {warning}")
+    for caution in further_cautions(result):
+        say_wrapped(f"Warning: {caution.text}")
     # Complete flags take the place of the user's own, where the released kind adds to them.
     how = "run with" if result.alternatives else "add"
     for label, flags in other_answers(result):

@@ -93,10 +93,12 @@ def verdict_on(
 
 def capped(verdict: Verdict, result: Result, others: dict[str, str] | None = None) -> Verdict:
     """A warning of a plain fault sets a ceiling, and is then the reason."""
-    ceilings = _CEILINGS | (others or {})
+    ceilings, given = _CEILINGS | (others or {}), verdict
     for caution in reversed(result.cautions):
         is_void = caution.kind == "poor-fit" and result.fit.lack_of_fit > _VOID
         ceiling = LOW if is_void else ceilings.get(caution.kind)
+        if caution.kind == "background" and verdict.confidence == LOW and verdict is given:
+            ceiling = LOW  # whatever else is in doubt, removing it comes first
         if ceiling and _ORDER.index(ceiling) <= _ORDER.index(verdict.confidence):
             reason, _, remedy = caution.text.partition(". ")
             verdict = Verdict(ceiling, f"{reason}.", remedy)
@@ -113,6 +115,8 @@ def _blind(result: Result, weighing: Weighing) -> Verdict:
         return Verdict(MEDIUM, reason, "Try one component fewer.")
     if word == HIGH and forecast.is_familiar:
         reason = "The data singles out this answer from the others that fit."
+        if sum(match.similarity**2 > 1 - DIFFERENT for match in result.matches) == result.rank:
+            return Verdict(HIGH, f"{reason} Your references confirm it.")
         return Verdict(HIGH, reason, "To confirm it, compare a component with a pure spectrum.")
     if word == HIGH:
         reason = "The evidence is good, but this data is unlike any that it was tested on."
@@ -123,6 +127,9 @@ def _blind(result: Result, weighing: Weighing) -> Verdict:
         return Verdict(word, reason, "Look at the first of the other answers.")
     if chances is not None and chances[result.rank - 1 : result.rank].sum() < 0.5:
         reason = "The number of components is not clear from the data."
+    elif result.rank == 1:
+        reason = "The mixtures differ too little in shape to be separated: this is what they share."
+        step = "Measure mixtures of other proportions, or with less noise."
     elif weighing.is_faulty:
         reason = "The spectra change shape between mixtures, which blurs the weaker components."
     elif word == MEDIUM:

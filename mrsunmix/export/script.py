@@ -65,7 +65,9 @@ def _typed_samples(data: Dataset) -> str:
     fields = ["data", f"variables={variables!r}", f"runs={data.runs!r}"]
     if data.times is not None:
         fields += f"times={data.times.tolist()!r}", f"time_units={data.time_units!r}"
-    if (known := data.references) is not None:
+    if (known := data.references) is None:
+        fields.append("references=None")
+    else:
         amounts = None if known.concentrations is None else known.concentrations.tolist()
         spectra = "None" if known.spectra is None else "data.reference_spectra"
         parts = [repr(known.names), spectra, repr(amounts), repr(known.units)]

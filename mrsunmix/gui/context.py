@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 from mrsunmix.errors import UnmixError
 from mrsunmix.gui.dialogs.prompts import Prompts
 from mrsunmix.gui.preferences import Preferences
-from mrsunmix.gui.widgets.banner import Banner
+from mrsunmix.gui.widgets.banner import Banner, Offer
 from mrsunmix.gui.worker import Worker
 from mrsunmix.workspace.state import Workspace
 
@@ -51,8 +51,8 @@ class Context:
 
         return guarded
 
-    def announce_written(self, text: str, folder: Path) -> None:
-        self.banner.inform(text, ("Show folder", lambda: reveal(folder)))
+    def announce_written(self, text: str, folder: Path, *offers: Offer) -> None:
+        self.banner.inform(text, *offers, ("Show folder", lambda: reveal(folder)))
 
     def stop_workers(self) -> None:
         for worker in self.workers:

@@ -124,6 +124,8 @@ class Menus:
         for title, command, suits, tip in additions:
             self._add(menu, title, command, partial(self._data_is, suits)).setToolTip(tooltip(tip))
         menu.addSeparator()
+        has_references = partial(self._data_is, lambda data: data.references is not None)
+        self._add(menu, "Remove the references", self._workspace.remove_references, has_references)
         for keyword, companion in COMPANIONS.items():
             remove = partial(self._workspace.remove_companion, keyword)
             is_there = partial(self._was_added, keyword)

@@ -30,10 +30,10 @@ class Verdict:
     reason: str
     next_step: str = ""
 
-    def further(self, cautions: Iterable[Caution]) -> tuple[str, ...]:
+    def further(self, cautions: Iterable[Caution]) -> tuple[Caution, ...]:
         """The warnings that this does not already say."""
         said = f"{self.reason} {self.next_step}"
-        return tuple(c.text for c in cautions if not c.is_in_verdict and c.text not in said)
+        return tuple(c for c in cautions if not c.is_in_verdict and c.text not in said)
 
 
 @dataclass(frozen=True, eq=False)

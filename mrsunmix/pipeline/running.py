@@ -48,11 +48,13 @@ def run(
     monitor: Monitor = UNWATCHED,
     *,
     inspection: Inspection | None = None,
+    any_offset: bool = False,
 ) -> Result:
     """Prepare, check, solve, scale and diagnose.
 
     An `inspection` of the same data with the recipe's steps saves repeating that work, and
-    changes nothing in the result.
+    changes nothing in the result. With `any_offset`, the automatic method may add the offset step
+    to the recipe's own, as it may to the usual ones.
     """
     began = time.perf_counter()
     method = get_method(recipe.method)
@@ -81,7 +83,7 @@ def run(
     problem = Problem(prepared, rank, subspace, recipe.seed, monitor, start, evidence.chances)
     settled = Settled(problem, evidence)
     if method is AUTO and init is None:
-        free = {"any_rank": recipe.rank is None, "any_offset": recipe.steps is None}
+        free = {"any_rank": recipe.rank is None, "any_offset": any_offset or recipe.steps is None}
         settled = settle(problem, evidence, recipe.options, **free)
     rank = settled.problem.rank
     recipe = replace(recipe, rank=rank, steps=inspection.steps + settled.steps, init=init)

@@ -10,6 +10,13 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def mixture_noun(data: Dataset) -> str:
+    """What one mixture is called: a flat map has pixels, unless it is an MR scan."""
+    if data.grid is None:
+        return "mixture"
+    return "pixel" if len(data.grid.shape) < 3 and data.acquisition is None else "voxel"
+
+
 def name_mixtures(data: Dataset, rows: Array) -> str:
     """The first few of these mixtures, by label or by position on the grid, from 0 as on a map."""
     if data.grid is None:

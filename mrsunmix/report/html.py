@@ -6,6 +6,7 @@ from html import escape
 
 from mrsunmix.assets import RESOURCES
 from mrsunmix.charts.chart import Chart
+from mrsunmix.charts.evidence import further_cautions
 from mrsunmix.charts.figures import report_charts
 from mrsunmix.charts.tables import as_text, shown_tables
 from mrsunmix.model.progress import UNWATCHED, Monitor
@@ -30,7 +31,7 @@ _OUTDATED = "The project's data or preparation steps have changed since this run
 def report_html(project: Project, run: Run, monitor: Monitor = UNWATCHED) -> str:
     result = run.result
     title = f"Unmixing of {result.data.name}" if result.data.name else "Unmixing report"
-    warnings = text.further_warnings(result)
+    warnings = [caution.text for caution in further_cautions(result)]
     warnings += [_OUTDATED] if project.is_outdated(run) else []
     tables = [_long_table(table) for table in shown_tables(run)]
     body = [

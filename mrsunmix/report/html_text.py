@@ -64,11 +64,6 @@ def verdict_facts(result: Result) -> list[Fact]:
     return [fact for fact in facts if fact[1]]
 
 
-def further_warnings(result: Result) -> list[str]:
-    """Those to show beside the verdict."""
-    return list(result.verdict.further(result.cautions) if result.verdict else result.warnings)
-
-
 def acquisition_facts(data: Dataset) -> list[Fact]:
     """What the header says of an MR scan."""
     if (scan := data.acquisition) is None:

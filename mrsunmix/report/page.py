@@ -195,7 +195,7 @@ class _Page:
             _draw_mark(axes, placed(mark, panel.x), panel, 1 + order / len(panel.marks))
         if panel.aspect is None:
             for axis, marks in zip(
-                (axes.xaxis, axes.yaxis), plot_ticks(panel, plot, _EM), strict=True
+                (axes.xaxis, axes.yaxis), plot_ticks(panel, place, _EM), strict=True
             ):
                 axis.set_ticks([at for at, _ in marks], [text for _, text in marks])
             axes.tick_params(colors=_THEME[MUTED], length=2.5, width=0.6, pad=2, labelsize=7)

@@ -72,6 +72,25 @@ class MapView:
         found = int(self.mixtures(slice_index)[row, column])
         return found if found >= 0 else None
 
+    def mixtures_within(
+        self, x: tuple[float, float], y: tuple[float, float], slice_index: int
+    ) -> Array:
+        """The rows of those that a box on screen touches."""
+        (left, right), (top, bottom) = np.round([x, y]).astype(int)
+        plane = self.mixtures(slice_index)
+        rows = plane[max(top, 0) : max(bottom + 1, 0), max(left, 0) : max(right + 1, 0)]
+        return np.sort(rows[rows >= 0])
+
+    def occupied(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        """The x and y edges of what holds mixtures in any slice, with a margin for the letters."""
+        index = np.unravel_index(self.grid.cells, _three(self.grid.shape))
+        edges = []
+        for axis, is_flipped, size in zip(self.axes, self.flips, self.shape, strict=False):
+            at = size - 1 - index[axis] if is_flipped else index[axis]
+            margin = 0.5 + max(1, round(0.1 * np.ptp(at)))
+            edges.append((max(at.min() - margin, -0.5), min(at.max() + margin, size - 0.5)))
+        return edges[1], edges[0]
+
     def position(self, mixture: int) -> tuple[int, int, int]:
         """The x, y and slice at which a mixture is drawn."""
         index = np.unravel_index(self.grid.cells[mixture], _three(self.grid.shape))

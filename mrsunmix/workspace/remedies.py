@@ -17,7 +17,7 @@ from mrsunmix.workspace.plans import alternatives_of
 
 Action = Literal[
     "rank", "step", "method", "alternative", "amounts", "models", "references", "samples",
-    "settings", "rank tab",
+    "settings", "rank tab", "one more", "mixtures tab",
 ]  # fmt: skip
 
 _STEP_FOR = {
@@ -28,7 +28,9 @@ _STEP_FOR = {
 }
 _TOO_MANY = ("empty-component", "duplicates", "unstable", "noisy")
 _OF_THE_METHOD = ("dependent", "negative-concentrations", "negative-data", "assumption", "poor-fit")
-_OF_A_SETTING = ("not-converged", "sequence-assumed", "no-relaxation")
+_OF_A_SETTING = ("not-converged", "no-relaxation")
+# Words of a model's advice, and the option that each is about.
+_ADVISED = {"another scheme": "scheme", "gives no signal": "silent"}
 _OF_KNOWN_SAMPLES = ("suspect-sample", "tied-analytes", "outside-calibration", "beyond-range")
 _METHOD_NAME = re.compile(r"([Tt]he method|such as) ([a-z][a-z0-9-]*)")
 _OPTION_NAME = re.compile(r"([Tt]he) option ([a-z][a-z0-9_]*)")
@@ -36,7 +38,7 @@ _OPTION_NAME = re.compile(r"([Tt]he) option ([a-z][a-z0-9_]*)")
 
 @dataclass(frozen=True)
 class Remedy:
-    """`value` is the rank, or the name of the step or method."""
+    """`value` is the rank, or the name of the step, method or option."""
 
     title: str
     action: Action
@@ -51,7 +53,12 @@ def for_cautions(result: Result, cautions: Iterable[Caution]) -> list[Remedy]:
     """New mixtures are not the open data, so no change to that would help them."""
     if is_applied(result):
         return []
-    return list(dict.fromkeys(each for c in cautions for each in _for_kind(result, c.kind)))
+    offered: list[Remedy] = []
+    for caution in cautions:
+        offered += _for_kind(result, caution.kind)
+        if is_modelled(result):
+            offered += _for_advice(result, caution.text)
+    return list(dict.fromkeys(offered))
 
 
 def for_verdict(result: Result) -> list[Remedy]:
@@ -63,15 +70,33 @@ def for_verdict(result: Result) -> list[Remedy]:
     if reasons := for_cautions(result, (each for each in result.cautions if each.text in said)):
         return reasons
     if is_modelled(result):
-        return {"calibrate": [_SAMPLES], "partly-known": [_REFERENCES]}.get(
-            result.recipe.method, []
-        )
+        own = {"calibrate": [_SAMPLES], "partly-known": [_REFERENCES]}
+        return own.get(result.recipe.method) or list(_for_advice(result, verdict.next_step))
     if METHODS.get(result.recipe.method, AUTO).needs_references:
         return [_by_method("partly-known")]
     if verdict.next_step != next_step(result.data):
         return [Remedy("Try that answer", "alternative")] * bool(alternatives_of(result))
     is_rank_open = any(each.kind == "rank-uncertain" for each in result.cautions)
     return [*_knowledge(verdict.next_step), *[Remedy("See the rank", "rank tab")] * is_rank_open]
+
+
+def _for_advice(result: Result, advice: str) -> Iterator[Remedy]:
+    """A model's advice is about its own settings."""
+    options = {each.name: each for each in METHODS.get(result.recipe.method, AUTO).options}
+    named = [name for _, name in _OPTION_NAME.findall(advice)]
+    for name in [*named, *(name for words, name in _ADVISED.items() if words in advice)]:
+        if name in options:
+            yield Remedy(f"Change “{options[name].label}”", "settings", name)
+    if "unmodelled component" in advice and not result.recipe.options.get("unmodelled"):
+        yield Remedy("Allow one more component", "one more", "unmodelled")
+    if "one more component" in advice:
+        yield _by_rank(result.rank + 1)
+    if ("fewer components" in advice or "Lower the rank" in advice) and result.rank > 1:
+        yield _by_rank(result.rank - 1)
+    if "leave it out" in advice:
+        yield Remedy("See the mixtures", "mixtures tab")
+    if "total concentration" in advice:
+        yield _SAMPLES
 
 
 def _knowledge(step: str) -> Iterator[Remedy]:

@@ -14,13 +14,12 @@ from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.project import Anatomy, Component, Project, Run, active
 from mrsunmix.model.recipe import Recipe, Step
 from mrsunmix.model.result import Result
+from mrsunmix.model.trust import RankEvidence
 from mrsunmix.pipeline import Inspection
-from mrsunmix.preprocess.mrs.head import MASK
+from mrsunmix.workspace import companions
 from mrsunmix.workspace import steps as preparing
-from mrsunmix.workspace.companions import COMPANIONS
+from mrsunmix.workspace.colours import coloured_like
 from mrsunmix.workspace.history import History
-
-_MASKING = "keep-brain"
 
 
 @dataclass(frozen=True)
@@ -97,6 +96,18 @@ class Workspace:
         done = run.result.recipe.steps or ()
         return done if self._leaves_steps_automatic(done) else usual
 
+    @property
+    def evidence(self) -> RankEvidence | None:
+        """On the rank. A run of the automatic method has tried more than the inspection has."""
+        if (inspection := self.inspection) is None:
+            return None
+        run = self.selected_run
+        if run and self.method is AUTO and run.result.recipe.method == AUTO.name:
+            is_alike = active(run.result.recipe.steps) == active(self.steps)
+            if is_alike and not (self.project.is_outdated(run) or run.result.residual_check):
+                return run.result.rank_evidence
+        return inspection.evidence
+
     def open(self, project: Project, path: Path | None = None, *, unsaved: bool = False) -> None:
         if project.runs and project.selected_run is None:
             project = replace(project, selected_run=len(project.runs) - 1)
@@ -160,54 +171,37 @@ class Workspace:
 
     def take_companion(self, data: Dataset, keyword: str, paths: Sequence[Path]) -> None:
         """The data with what `load` takes as `keyword` added. No `paths` means it was typed."""
-        project, recipe = self.project, self.project.recipe
-        steps = recipe.steps
-        if keyword == MASK and steps is not None and _MASKING not in [s.name for s in steps]:
-            recipe = replace(recipe, steps=tuple(preparing.with_step(steps, _MASKING)[0]))
-        sources = tuple(str(path.absolute()) for path in paths)
-        self._edit(
-            f"add {keyword}" if paths else "edit the table of samples",
-            data=data,
-            recipe=recipe,
-            companions={**project.companions, keyword: sources},
-            data_revision=project.data_revision + 1,
-        )
+        label = f"add {keyword}" if paths else "edit the table of samples"
+        self._change_data(label, companions.added(self.project, data, keyword, paths))
 
     def remove_companion(self, keyword: str) -> None:
-        project, companion = self.project, COMPANIONS[keyword]
-        data, recipe = companion.without(project.data), project.recipe
-        if keyword == MASK and recipe.steps is not None:
-            usual = preparing.usual_steps(recipe, data)
-            if _MASKING not in [step.name for step in usual]:  # only the mask needed it
-                recipe = replace(recipe, steps=tuple(s for s in recipe.steps if s.name != _MASKING))
-        self._edit(
-            f"remove the {companion.noun}",
-            data=data,
-            recipe=recipe,
-            companions={key: paths for key, paths in project.companions.items() if key != keyword},
-            data_revision=project.data_revision + 1,
-        )
+        label = f"remove the {companions.COMPANIONS[keyword].noun}"
+        self._change_data(label, companions.removed(self.project, keyword))
+
+    def remove_references(self) -> None:
+        self._change_data("remove the references", companions.without_references(self.project))
 
     def take_references(self, source: Project) -> None:
         """From a copy of the project that was given them, with the answers that reading needed."""
-        self._edit(
-            "add references",
-            data=source.data,
-            reference_sources=source.reference_sources,
-            recipe=replace(self.project.recipe, reading=source.recipe.reading),
-            data_revision=self.project.data_revision + 1,
-        )
+        recipe = replace(self.project.recipe, reading=source.recipe.reading)
+        changes = {"data": source.data, "reference_sources": source.reference_sources}
+        self._change_data("add references", {**changes, "recipe": recipe})
 
     def set_anatomy(self, anatomy: Anatomy) -> None:
         self._edit("add anatomy image", anatomy=anatomy)
 
     def add_run(self, result: Result, name: str, data_revision: int) -> None:
-        self.append_run(Run.of(result, name, data_revision), "unmix")
+        """An offset step that the run added to the user's own steps joins them."""
+        recipe, done = self.project.recipe, result.recipe.steps or ()
+        if preparing.adds_offset(recipe.steps, done):
+            recipe = replace(recipe, steps=done)
+        self.append_run(Run.of(result, name, data_revision), "unmix", recipe=recipe)
 
-    def append_run(self, run: Run, label: str) -> None:
+    def append_run(self, run: Run, label: str, **changes: Any) -> None:
         runs = self.project.runs
-        run = replace(run, name=_unused(run.name, [other.name for other in runs]))
-        self._edit(label, runs=(*runs, run), selected_run=len(runs))
+        name = _unused(run.name, [other.name for other in runs])
+        run = replace(coloured_like(run, self.selected_run), name=name)
+        self._edit(label, runs=(*runs, run), selected_run=len(runs), **changes)
 
     def add_intervals(self, before: Result, after: Result) -> None:
         """The run that holds `before`, if it is still there, gets that result with intervals."""
@@ -261,6 +255,9 @@ class Workspace:
     def _replace_run(self, label: str, index: int, run: Run) -> None:
         runs = self.project.runs
         self._edit(label, runs=(*runs[:index], run, *runs[index + 1 :]))
+
+    def _change_data(self, label: str, changes: dict[str, Any]) -> None:
+        self._edit(label, **changes, data_revision=self.project.data_revision + 1)
 
     def _edit(self, label: str, **changes: Any) -> None:
         self.history.record(label, self.version)

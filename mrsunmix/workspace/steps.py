@@ -43,6 +43,23 @@ def usual_steps(recipe: Recipe, data: Dataset) -> tuple[Step, ...]:
     return steps_for(data, None, method_of(recipe, data))
 
 
+def leaves_offset_open(project: Project, recipe: Recipe) -> bool:
+    """Whether the automatic method may add the offset step to steps that the user has edited.
+
+    Not to a recipe that states its rank, which repeats a run, nor once the user has dropped it.
+    """
+    revision = project.data_revision
+    earlier = (run.result.recipe.steps for run in project.runs if run.data_revision == revision)
+    lists = (recipe.steps, *earlier)
+    return recipe.rank is None and not any(s.name == OFFSET for each in lists for s in each or ())
+
+
+def adds_offset(before: Sequence[Step] | None, after: Sequence[Step]) -> bool:
+    if before is None or not after:
+        return False
+    return after[-1].name == OFFSET and tuple(after[:-1]) == tuple(before)
+
+
 def carried_over(
     steps: Sequence[Step], before: Sequence[Step], after: Sequence[Step]
 ) -> list[Step]:

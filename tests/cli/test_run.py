@@ -62,7 +62,7 @@ def test_flags_the_saved_recipe_and_python_give_the_same_arrays(cli):
 def test_warnings_are_printed(cli):
     printed = cli(RUN + "--rank 2 --method pure-mixtures")
     result = written()
-    further = result.verdict.further(result.cautions)
+    further = [caution.text for caution in result.verdict.further(result.cautions)]
     assert result.confidence == "low" and "rank is too low" in result.verdict.reason
     assert f"{result.verdict.reason} {result.verdict.next_step}" in result.warnings
     assert result.verdict.reason in printed and result.verdict.next_step in printed

@@ -1,6 +1,6 @@
 """Figures and tables of a fit of metabolites."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -162,32 +162,32 @@ def _blank_note(model: MetaboliteFit) -> str:
     return f"{blank:,} of {count:,} voxels are blank, since their fit is poor." * bool(blank)
 
 
-def metabolite_maps(
-    run: Run, view: MapView, options: MapOptions, names: Sequence[str] | None = None
-) -> Chart:
-    """`names` are among the model's quantities; by default the totals, lactate and lipid."""
+def metabolite_maps(run: Run, view: MapView, options: MapOptions) -> Chart:
+    """Of the totals, lactate and lipid. One that is detected nowhere would be a map of noise."""
     model = _fit_of(run)
     found = model.quantities
-    if names is None:
-        shown = _main_columns(found) + rows_of(found.names, ["Lip13"])
-        names = [found.names[column] for column in shown]
     amounts = np.where(model.usable[:, None], found.amounts, np.nan)
-    seen = (found.detected & model.usable[:, None]).sum(axis=0) / max(model.usable.sum(), 1)
-    units, maps = model.units if model.units == MILLIMOLAR else "a.u.", []
-    for name in names:
-        column = found.names.index(name)
-        detail = units if seen[column] > 0.9 else f"{units}, detected in {seen[column]:.0%}"
-        maps.append((name, detail, amounts[:, column]))
-    data, note = run.result.data, _blank_note(model)
-    return values_chart(data, view, options, "maps", "Metabolite maps", maps, note)
+    seen = (found.detected & model.usable[:, None]).sum(axis=0)
+    units, maps, unseen = model.units if model.units == MILLIMOLAR else "a.u.", [], []
+    for column in _main_columns(found) + rows_of(found.names, ["Lip13"]):
+        name, share = found.names[column], seen[column] / max(model.usable.sum(), 1)
+        if seen.any() and not seen[column]:
+            unseen.append(name)
+        else:
+            detail = units if share > 0.9 else f"{units}, detected in {max(share, 0.01):.0%}"
+            maps.append((name, detail, amounts[:, column]))
+    note = _blank_note(model)
+    if unseen:
+        note += f" Not detected in any voxel: {', '.join(unseen)}."
+    return values_chart(
+        run.result.data, view, options, "maps", "Metabolite maps", maps, note.strip()
+    )
 
 
-def ratio_maps(
-    run: Run, view: MapView, options: MapOptions, pairs: Sequence[tuple[str, str]] | None = None
-) -> Chart:
+def ratio_maps(run: Run, view: MapView, options: MapOptions) -> Chart:
     model = _fit_of(run)
     found = model.quantities
-    pairs = pairs or [pair for pair in _RATIOS if set(pair) <= set(found.names)]
+    pairs = [pair for pair in _RATIOS if set(pair) <= set(found.names)]
     maps = [
         (" / ".join(pair), "", np.where(model.usable, found.ratio_between(*pair), np.nan))
         for pair in pairs

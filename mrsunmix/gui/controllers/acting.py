@@ -26,7 +26,7 @@ class Acting(QObject):
     ) -> None:
         super().__init__(context.window)
         self._context, self._workspace = context, context.workspace
-        self._others, self._settings, self._tabs = others, sidebar.settings, tabs
+        self._others, self._sidebar, self._tabs = others, sidebar, tabs
         for buttons in tabs.findChildren(RemedyButtons):
             buttons.chosen.connect(self._remedy)
         tabs.concentrations.pointing.pointed.connect(self._mark)
@@ -61,10 +61,16 @@ class Acting(QObject):
             case "references":
                 others.opening.add_references()
             case "models":
-                self._settings.knowledge.box.setFocus()
-                self._settings.knowledge.box.showPopup()
+                self._sidebar.settings.knowledge.box.setFocus()
+                self._sidebar.settings.knowledge.box.showPopup()
             case "settings":
-                self._settings.fold.heading.setChecked(True)
+                self._choose_method(recipe.method)
+                self._sidebar.show_option(str(value))
+            case "one more":
+                more = {**recipe.options, str(value): recipe.options.get(str(value), 0) + 1}
+                self._run(replace(recipe, rank=None, options=more), "allow another component")
+            case "mixtures tab":
+                self._tabs.setCurrentWidget(self._tabs.mixtures)
             case "rank tab":
                 self._tabs.setCurrentWidget(self._tabs.rank)
 

@@ -13,7 +13,7 @@ from mrsunmix.charts.evidence import is_applied
 from mrsunmix.export.bundle import write_bundle
 from mrsunmix.export.formats import ExportFormat
 from mrsunmix.export.script import as_python
-from mrsunmix.gui.context import Context
+from mrsunmix.gui.context import Context, reveal
 from mrsunmix.gui.dialogs.prompts import RECIPE_FILES, file_name
 from mrsunmix.gui.worker import Job
 from mrsunmix.model.progress import Monitor
@@ -92,7 +92,9 @@ class Exporting:
     def _announce_bundle(self, written: list[Path]) -> None:
         folder = written[0].parent
         names = ", ".join(path.name for path in written)
-        self._context.announce_written(f"Wrote {names} to {folder}.", folder)
+        reports = [path for path in written if path.suffix == ".html"]
+        offers = [("Open the report", partial(reveal, path)) for path in reports]
+        self._context.announce_written(f"Wrote {names} to {folder}.", folder, *offers)
 
     def _apply_recipe(self, path: Path, recipe: Recipe) -> None:
         self._context.banner.inform(f"Took the steps and settings from {path.name}.")

@@ -34,7 +34,7 @@ from mrsunmix.workspace.plans import (
     suggested_rank,
     with_method,
 )
-from mrsunmix.workspace.steps import method_of, preparation_of
+from mrsunmix.workspace.steps import leaves_offset_open, method_of, preparation_of
 
 LONG_RUN_S = 60
 
@@ -220,9 +220,12 @@ class Solving(QObject):
             ways = (preparation_of(each, project.data) for each in (plan.recipe, project.recipe))
             # The pipeline compares the steps itself, but not what the method can take.
             shared = inspection if len({way[1:] for way in ways}) == 1 else None
+            free = leaves_offset_open(project, plan.recipe)
             job = Job(
                 title,
-                partial(pipeline.run, project.data, plan.recipe, inspection=shared),
+                partial(
+                    pipeline.run, project.data, plan.recipe, inspection=shared, any_offset=free
+                ),
                 guarded(partial(self._take_result, plan, project.data_revision, asked)),
                 guarded(partial(self._take_failure, plan, failures, len(plans))),
                 plots_cost=True,

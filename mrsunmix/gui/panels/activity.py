@@ -10,6 +10,7 @@ from mrsunmix.gui.worker import Job, Worker
 from mrsunmix.model.progress import Progress, StopReason
 from mrsunmix.model.project import Run
 from mrsunmix.preprocess.wording import counted
+from mrsunmix.workspace.knowledge import unmet_need
 from mrsunmix.workspace.state import Workspace
 
 _STEPS = 1000
@@ -89,7 +90,10 @@ class ActivityBar(QWidget):
     def _resting_text(self) -> str:
         if (run := self._workspace.selected_run) is not None:
             return _run_in_words(run)
-        return "Ready. Press Unmix." if self._workspace.is_open else ""
+        if not self._workspace.is_open:
+            return ""
+        need = unmet_need(self._workspace.method.name, self._workspace.project.data)
+        return "" if need else "Ready. Press Unmix."
 
 
 def _progress_in_words(job: Job, report: Progress) -> str:
@@ -102,6 +106,6 @@ def _progress_in_words(job: Job, report: Progress) -> str:
 def _run_in_words(run: Run) -> str:
     result = run.result
     ending = _ENDINGS[result.stop_reason]
-    if result.stop_reason is not StopReason.DIRECT:
+    if len(result.cost) > 1:
         ending += f" after {counted(len(result.cost), 'iteration')}"
     return f"{run.name}: {ending}, in {max(result.seconds, 0.01):.2f} s."

@@ -117,7 +117,7 @@ class ResultsArea(QSplitter):
             return Scene(workspace.project)
         if run is not None and workspace.steps != inspection.steps:
             return Scene(workspace.project, run.result.data, run.result.rank_evidence)
-        known = inspection.prepared, inspection.evidence, inspection.subspace
+        known = inspection.prepared, workspace.evidence, inspection.subspace
         return Scene(workspace.project, *known)
 
     def _show_foot(self) -> None:

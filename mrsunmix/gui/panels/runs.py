@@ -13,8 +13,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from mrsunmix.charts.evidence import further_cautions
 from mrsunmix.gui.plots.look import CENTRE, Look, smaller, write
-from mrsunmix.gui.views.verdict import CONFIDENCE_COLOURS, further_cautions
+from mrsunmix.gui.views.verdict import CONFIDENCE_COLOURS
 from mrsunmix.gui.widgets.controls import (
     STRETCH,
     boxed,
@@ -32,7 +33,7 @@ from mrsunmix.store.recipe import checked
 from mrsunmix.workspace.plans import can_start_from
 from mrsunmix.workspace.state import Workspace
 
-_NAME, _CONFIDENCE = Qt.ItemDataRole.UserRole, Qt.ItemDataRole.UserRole + 1
+_NAME, _CONFIDENCE, _ELIDED = (Qt.ItemDataRole.UserRole + at for at in range(3))
 _OUTDATED = "Outdated: the data or the steps have changed since this run."
 
 
@@ -49,6 +50,7 @@ class _RunLine(QStyledItemDelegate):
         width = QFontMetrics(font).horizontalAdvance("medium") + 14
         name = QStyleOptionViewItem(option)
         name.rect = area.adjusted(0, 0, -width - 3, 0)
+        name.textElideMode = index.data(_ELIDED)
         super().paint(painter, name, index)
         look, badge = Look.of(option.widget), QRectF(area).adjusted(area.width() - width, 2, 0, -2)
         painter.save()
@@ -75,7 +77,6 @@ class RunsPanel(QWidget):
         self._workspace = workspace
         self.list = ShortList("Runs", 6)
         self.list.setItemDelegate(_RunLine(self.list))
-        self.list.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.list.currentRowChanged.connect(self._select)
         self.list.itemChanged.connect(self._rename)
         self.list.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
@@ -124,8 +125,13 @@ class RunsPanel(QWidget):
             return
         project, selected = self._workspace.project, self._workspace.selected_run
         with self.list.updating(len(project.runs)):
+            stems = [run.name.partition(", rank ")[0] for run in project.runs]
             for index, run in enumerate(project.runs):
-                _describe(self.list.item(index), run, project.is_outdated(run))
+                item, mode = self.list.item(index), Qt.TextElideMode
+                _describe(item, run, project.is_outdated(run))
+                # Runs of one method differ at the end of their names, and others before it.
+                is_repeated = stems.count(stems[index]) > 1
+                item.setData(_ELIDED, mode.ElideMiddle if is_repeated else mode.ElideRight)
             self.list.setCurrentRow(project.selected_run or 0)
         self._links.setVisible(selected is not None)
         can_start = selected is not None and can_start_from(selected.result)

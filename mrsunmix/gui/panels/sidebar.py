@@ -1,7 +1,7 @@
 """The left column: the steps of the work from top to bottom, over the two buttons that matter."""
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QMenu, QPushButton, QWidget
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QComboBox, QMenu, QPushButton, QWidget
 
 from mrsunmix.gui.panels.data import DataPanel
 from mrsunmix.gui.panels.prepare import PreparePanel
@@ -11,6 +11,7 @@ from mrsunmix.gui.widgets.controls import STRETCH, boxed, button, column, row, r
 from mrsunmix.workspace.state import Workspace
 
 _WIDTH_IN_LETTERS = 48
+_LAID_OUT_MS = 50
 
 
 class Sidebar(QWidget):
@@ -19,7 +20,7 @@ class Sidebar(QWidget):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._workspace = workspace
+        self._workspace, self._run_count = workspace, 0
         self.data, self.prepare = DataPanel(workspace), PreparePanel(workspace)
         self.settings, self.runs = UnmixPanel(workspace), RunsPanel(workspace)
         panels = column(
@@ -54,6 +55,27 @@ class Sidebar(QWidget):
         self.prepare.commit()
         self.settings.commit()
 
+    def show_option(self, name: str) -> None:
+        """Put the cursor in an option of the method. For any other name, unfold them all."""
+        settings = self.settings
+        if name not in settings.options.fields:
+            settings.fold.heading.setChecked(True)
+        field = (settings.options.fields | settings.advanced.fields).get(name)
+        self._reveal(field or settings.fold)
+        if field is not None:
+            field.setFocus()
+            if isinstance(box := field.focusProxy(), QComboBox):
+                QTimer.singleShot(_LAID_OUT_MS, box, box.showPopup)
+
+    def _reveal(self, part: QWidget) -> None:
+        QTimer.singleShot(_LAID_OUT_MS, part, lambda: self.area.ensureWidgetVisible(part, 0, 8))
+
     def _refresh(self) -> None:
+        count = len(self._workspace.project.runs) if self._workspace.is_open else 0
+        if count > self._run_count:  # a long form pushes the list out of sight
+            self._reveal(self.runs)
+        elif not count and self._run_count:
+            self.area.verticalScrollBar().setValue(0)
+        self._run_count = count
         for control in (self.export, self.formats):
             control.setEnabled(self._workspace.selected_run is not None)

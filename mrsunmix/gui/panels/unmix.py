@@ -201,8 +201,7 @@ class UnmixPanel(QWidget):
         self.summary.setVisible(self.scheme_problem.isHidden())
 
     def _show_rank(self, method: Method, chosen: int | None) -> None:
-        inspection = self._workspace.inspection
-        evidence = inspection.evidence if inspection else None
+        evidence = self._workspace.evidence
         suggested, words = None, ""
         self._rank_line.setVisible(not fixed_rank(method.name))
         if (init := self._recipe.init) is not None:

@@ -30,27 +30,29 @@ class ChartView(ChartSaver):
     """`chart` is what is on screen, zoom included. With none, `placeholder` is written instead.
 
     While `picking`, a drag gives `range_picked` instead of zooming. While `selecting`, it gives
-    `region_picked`.
+    `region_picked`. If it `enlarges`, a double click shows one panel alone.
     """
 
     clicked = Signal(object, float, float)  # the Panel, and the position in it
     range_picked = Signal(float, float)
-    region_picked = Signal(object, object)  # limits of x and of y
+    region_picked = Signal(object, object, object)  # the Panel, and limits of x and of y
     zoom_changed = Signal()
-    span_picked = Signal(object, float, float)  # the same, after its Panel
+    span_picked = Signal(object, float, float)  # as `range_picked`, after its Panel
 
     def __init__(self, name: str, placeholder: str = "") -> None:
         super().__init__()
         self.setAccessibleName(name)
         self.placeholder = placeholder
-        self.picking = False
+        self.picking = self.enlarges = False
         self.readout = ""
         self.board = Board(self)
+        self._given: Chart | None = None
+        self._alone: int | None = None
         self._whole: Chart | None = None
         self._zooms: dict[int, tuple[Limits, Limits | None]] = {}
         self._legend: Legend | None = None
         self._strip = QRect()
-        self._reset = button("Show all", self.reset_zoom, "compact", _ZOOM_HINT)
+        self._reset = button("Show all", self.show_all, "compact", _ZOOM_HINT)
         self._reset.setParent(self)
         self._reset.hide()
         self.board.hide()
@@ -58,9 +60,9 @@ class ChartView(ChartSaver):
         pointer.read_out.connect(self._read_out)
         pointer.clicked.connect(self._click)
         pointer.dragged.connect(self._drag)
-        pointer.selected.connect(self.region_picked)
+        pointer.selected.connect(self._select)
         pointer.moved_view.connect(self.zoom)
-        pointer.double_clicked.connect(self.reset_zoom)
+        pointer.double_clicked.connect(self._double_click)
 
     @property
     def chart(self) -> Chart | None:
@@ -86,8 +88,11 @@ class ChartView(ChartSaver):
 
     def show_chart(self, chart: Chart | None, keep_zoom: bool = False) -> None:
         chart = chart if chart is not None and chart.panels else None
-        old, self._whole = self._whole, chart
+        old, self._given = self._given, chart
         same_kind = keep_zoom and chart is not None and old is not None and old.name == chart.name
+        if not (same_kind and old and chart and len(old.panels) == len(chart.panels)):
+            self._alone = None
+        self._whole = chart if chart is None or self._alone is None else _only(chart, self._alone)
         if not same_kind:
             self._zooms.clear()
         described = (chart.title, chart.caption, _ZOOM_HINT) if chart else (self.placeholder,)
@@ -120,6 +125,18 @@ class ChartView(ChartSaver):
             self._draw(same_kind=True)
             self.zoom_changed.emit()
 
+    def enlarge(self, index: int | None) -> None:
+        """Show one panel alone, or with None all of them."""
+        self._alone = index
+        self._zooms.clear()
+        self.board.show_chart(None)
+        self.show_chart(self._given, keep_zoom=True)
+
+    def show_all(self) -> None:
+        if self._alone is not None:
+            self.enlarge(None)
+        self.reset_zoom()
+
     def save_plot(self) -> None:
         if self.chart is not None:
             self.save(self.chart)
@@ -136,8 +153,22 @@ class ChartView(ChartSaver):
                 shown = zoomed(whole, shown, min(index, len(whole.panels) - 1), x, y)
         self.board.show_chart(shown, same_kind)
         self.board.setVisible(shown is not None)
-        self._reset.setVisible(bool(self._zooms))
+        self._reset.setVisible(self._hides_some)
         self.update()
+
+    @property
+    def _hides_some(self) -> bool:
+        return bool(self._zooms) or self._alone is not None
+
+    def _double_click(self, index: int | None) -> None:
+        is_marking = self.picking or self.selecting
+        if self._zooms:
+            self.reset_zoom()
+        elif self.enlarges and not is_marking and self._given and len(self._given.panels) > 1:
+            self.enlarge(index if self._alone is None else None)
+
+    def _select(self, index: int, x: Limits, y: Limits) -> None:
+        self.region_picked.emit(self.chart and self.chart.panels[index], x, y)
 
     def _drag(self, index: int, x: Limits, y: Limits | None) -> None:
         if self.picking and y is None:
@@ -209,9 +240,15 @@ class ChartView(ChartSaver):
         menu.addAction("&Copy plot", self.copy_plot)
         index = self.board.panel_at(QPointF(self.board.sheet.mapFrom(self, event.pos())))
         if index is not None and len(chart.panels) > 1:
-            alone = replace(chart, panels=(chart.panels[index],), columns=None)
+            alone = _only(chart, index)
+            if self.enlarges:
+                menu.addAction("&Enlarge this panel", lambda: self.enlarge(index))
             menu.addAction("Save this &panel alone…", lambda: self.save(alone))
             menu.addAction("Copy this panel a&lone", lambda: self.copy(alone))
         menu.addSeparator()
-        menu.addAction("Show &all", self.reset_zoom).setEnabled(bool(self._zooms))
+        menu.addAction("Show &all", self.show_all).setEnabled(self._hides_some)
         menu.popup(event.globalPos())
+
+
+def _only(chart: Chart, index: int) -> Chart:
+    return replace(chart, panels=(chart.panels[index],), columns=None)

@@ -151,7 +151,7 @@ class PanelView(QWidget):
 
     def _paint_axes(self, painter: QPainter, panel: Panel) -> None:
         em, plot, square = self._em, self._plot, UnitSquare(panel)
-        across, up = plot_ticks(panel, plot, em)
+        across, up = plot_ticks(panel, self._place, em)
         lines, text_colour = self._look.faded(0.35), self._look.colour(MUTED)
         left, bottom = plot.left - 1, plot.bottom
         painter.setPen(lines)

@@ -22,9 +22,9 @@ class Pointer(QObject):
     read_out = Signal(str)
     clicked = Signal(int, float, float)
     dragged = Signal(int, object, object)  # x limits, and y limits or None
-    selected = Signal(object, object)  # x limits and y limits
+    selected = Signal(int, object, object)  # x limits and y limits
     moved_view = Signal(int, object, object)
-    double_clicked = Signal()
+    double_clicked = Signal(object)  # None between the panels
 
     def __init__(self, board: Board) -> None:
         super().__init__(board)
@@ -56,7 +56,7 @@ class Pointer(QObject):
         elif kind == QEvent.Type.MouseButtonRelease:
             self._release(chart, event)
         else:
-            self.double_clicked.emit()
+            self.double_clicked.emit(self._board.panel_at(event.position()))
         return True
 
     def _let_go(self) -> None:
@@ -100,7 +100,7 @@ class Pointer(QObject):
         (x0, y0), (x1, y1) = self._board.value_at(index, start), self._board.value_at(index, point)
         is_panning = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
         if self.selecting and dragging and not is_panning:
-            self.selected.emit((min(x0, x1), max(x0, x1)), (min(y0, y1), max(y0, y1)))
+            self.selected.emit(index, (min(x0, x1), max(x0, x1)), (min(y0, y1), max(y0, y1)))
         elif abs(start.x() - point.x()) >= QApplication.startDragDistance() / 2:
             heights = (min(y0, y1), max(y0, y1)) if _zooms_both_ways(chart, index) else None
             self.dragged.emit(index, (min(x0, x1), max(x0, x1)), heights)

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from mrsunmix.charts.evidence import headlines
+from mrsunmix.charts.evidence import further_cautions, headlines
 from mrsunmix.gui.views.notice import Notice
 from mrsunmix.gui.views.remedies import RemedyButtons
-from mrsunmix.gui.views.verdict import further_cautions
 from mrsunmix.gui.widgets.controls import STRETCH, button, row
 from mrsunmix.model.result import Result
 from mrsunmix.model.trust import Caution

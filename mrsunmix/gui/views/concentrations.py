@@ -2,23 +2,23 @@
 
 import weakref
 from collections.abc import Callable, Mapping
-from enum import StrEnum
 from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QStackedWidget
 
-from mrsunmix.charts.chart import Chart, Panel
+from mrsunmix.charts.chart import Chart, Limits, Panel
 from mrsunmix.charts.concentrations import (
     against_reference_chart,
     concentrations_chart,
-    has_reference_amounts,
+    mixtures_between,
 )
-from mrsunmix.charts.evidence import MOST_TERMS
+from mrsunmix.charts.evidence import MOST_TERMS, further_cautions
 from mrsunmix.charts.fitted import model_maps
 from mrsunmix.charts.maps import maps_chart, peak_ratio_chart, quality_chart, ratio_chart
 from mrsunmix.charts.peak_areas import measurable_peaks
+from mrsunmix.gui.views.amount_modes import Mode, modes_of
 from mrsunmix.gui.views.amounts_table import amount_columns, amounts_note
 from mrsunmix.gui.views.fit import fit_chart
 from mrsunmix.gui.views.map_controls import MapControls
@@ -27,7 +27,6 @@ from mrsunmix.gui.views.ratio_choice import RatioChoice
 from mrsunmix.gui.views.scene import Scene
 from mrsunmix.gui.views.tab import Tab, split
 from mrsunmix.gui.views.table import TableView
-from mrsunmix.gui.views.verdict import further_cautions
 from mrsunmix.gui.widgets.controls import (
     STRETCH,
     ComboBox,
@@ -41,37 +40,14 @@ from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.project import Run
 from mrsunmix.model.result import Result
-from mrsunmix.preprocess.mrs.quality import SNR
 from mrsunmix.preprocess.wording import counted
 from mrsunmix.spatial.maps import MapView
 from mrsunmix.workspace.constraints import ABSENT, PINNED, can_constrain, known_amounts
 from mrsunmix.workspace.intervals import can_have_intervals
 
 _SIDE_SHARE = 0.38
+_ENLARGE = "Double-click a map to enlarge it."
 _WAITING = "Click Unmix to refine this answer under your marks."
-
-
-class Mode(StrEnum):
-    AGAINST = "Against the references"
-    BY_MIXTURE = "In each mixture"
-    MAPS = "Maps"
-    PEAK_RATIO = "Ratio of peaks"
-    RATIO = "Ratio of components"
-    MAP_TABLE = "Maps and table"
-    OWN_RATIOS = "Ratios"
-    QUALITY = "SNR and line width"
-
-
-def _modes(run: Run, own_figures: frozenset[str]) -> list[Mode]:
-    quality = [Mode.QUALITY] * (SNR in run.result.data.variables)
-    if "maps" in own_figures:
-        return [Mode.MAPS, *[Mode.OWN_RATIOS] * ("ratio" in own_figures), *quality]
-    data, against = run.result.data, [Mode.AGAINST] * has_reference_amounts(run)
-    if data.grid is not None:
-        ratios = [Mode.PEAK_RATIO] * bool(measurable_peaks(run.result))
-        ratios += [Mode.RATIO] * (run.result.rank > 1)
-        return [Mode.MAPS, *ratios, *quality, Mode.MAP_TABLE, *against]
-    return [*against, Mode.BY_MIXTURE] if data.times is None else [Mode.BY_MIXTURE, *against]
 
 
 def _first_voxel(run: Run, in_slice: Array) -> int:
@@ -166,7 +142,7 @@ class ConcentrationsTab(Tab):
             "Results" if scene.leads_with_model else "Components",
         )
         warned = f"This result has {counted(count, 'warning')}: see the {where} tab."
-        can_point = can_constrain(scene.project, run) and result.data.grid is None
+        can_point = can_constrain(scene.project, run)
         is_waiting = can_point and self._constraints not in ({}, _marked(result.recipe.options))
         notes = [warned] * bool(count) + [_WAITING] * is_waiting
         self.warn(scene, " ".join(notes), judged=True)
@@ -177,13 +153,13 @@ class ConcentrationsTab(Tab):
                 self.voxel = _first_voxel(run, view.mixtures(self.maps.slice.value()))
                 with QSignalBlocker(self.maps):
                     self.maps.slice.setValue(view.position(self.voxel)[2])
-        mode = self._offer_modes(_modes(run, scene.own_figures))
+        mode = self._offer_modes(modes_of(run, scene.own_figures))
         with_voxel = mode not in (Mode.AGAINST, Mode.BY_MIXTURE, Mode.MAP_TABLE)
-        self.pointing.offer(result.data if can_point and mode is Mode.BY_MIXTURE else None)
+        can_point = can_point and mode in (Mode.BY_MIXTURE, Mode.MAPS)
+        self.pointing.offer(self._mixtures_within if can_point else None, mode is Mode.MAPS)
         self.ratio.setVisible(mode in (Mode.PEAK_RATIO, Mode.RATIO))
         if mode in (Mode.AGAINST, Mode.BY_MIXTURE):
             self.maps.hide()
-        show_text(self.blanks, _about_blanks(result.data) if with_voxel else "")
         self.intervals.setVisible(not with_voxel and can_have_intervals(result))
         self._side.setCurrentIndex(int(with_voxel))
         if with_voxel:
@@ -197,7 +173,10 @@ class ConcentrationsTab(Tab):
             side = int(self.width() * _SIDE_SHARE)
             side = side if with_voxel else min(self.table.natural_width, self.width() // 2)
             self._split.setSizes([self.width() - side, side])
-        self.plot.show_chart(self._chart(scene, run, mode), keep_zoom=same)
+        chart = self._chart(scene, run, mode)
+        self.plot.show_chart(chart, keep_zoom=same)
+        hints = [_about_blanks(result.data), *[_ENLARGE] * (len(chart.panels) > 1)]
+        show_text(self.blanks, " ".join(hints).strip() if with_voxel else "")
 
     def release(self) -> None:
         super().release()
@@ -215,8 +194,9 @@ class ConcentrationsTab(Tab):
     def _chart(self, scene: Scene, run: Run, mode: Mode) -> Chart:
         if mode is Mode.AGAINST:
             return against_reference_chart(run)
+        known = known_amounts(self._constraints, run.result) if self._constraints else None
         if (grid := run.result.data.grid) is None:
-            return concentrations_chart(run, known_amounts(self._constraints, run.result))
+            return concentrations_chart(run, known)
         view, anatomy = MapView.of(grid), scene.anatomy
         self.maps.show_view(view, anatomy)
         options = self.maps.options(anatomy, self.voxel)
@@ -229,7 +209,7 @@ class ConcentrationsTab(Tab):
             return peak_ratio_chart(run, view, options, *peaks)
         if mode is Mode.RATIO:
             return ratio_chart(run, view, options, *self.ratio.offer_components(run))
-        return maps_chart(run, view, options)
+        return maps_chart(run, view, options, known)
 
     def _show_table(self, run: Run) -> None:
         self.table.show_columns(amount_columns(run))
@@ -241,8 +221,18 @@ class ConcentrationsTab(Tab):
         run = self.scene and self.scene.run
         return MapView.of(run.result.data.grid) if run and run.result.data.grid else None
 
+    def _mixtures_within(self, x: Limits, y: Limits) -> Array:
+        if (view := self._view()) is not None:
+            return view.mixtures_within(x, y, self.maps.slice.value())
+        assert self.scene and self.scene.run
+        return np.asarray(mixtures_between(self.scene.run.result.data, *x))
+
     def _click_map(self, panel: Panel, x: float, y: float) -> None:
-        if panel.aspect is not None and (view := self._view()) is not None:
+        if (
+            panel.aspect is not None
+            and not self.pointing.is_in_use
+            and (view := self._view()) is not None
+        ):
             self.voxel = view.mixture_at(x, y, self.maps.slice.value())
             self.redraw()
             if self.voxel is not None:

@@ -133,11 +133,11 @@ def _shown(name: str, values: Array) -> ShownColumn:
     is_number = values.dtype.kind in "biuf"
     order = values.astype(float) if is_number else np.unique(values.astype(str), False, True)[1]
     title, units = found.groups() if (found := _LONG_UNITS.fullmatch(name)) else (name, "")
-    return ShownColumn(capitalised(title), order, partial(_cell, values), name, units=units)
+    return ShownColumn(capitalised(title), order, partial(_cell, name, values), name, units=units)
 
 
-def _cell(values: Array, at: int) -> str:
-    return cell_text(values[at : at + 1].tolist()[0])
+def _cell(name: str, values: Array, at: int) -> str:
+    return cell_text(values[at : at + 1].tolist()[0], name)
 
 
 def _unrounded(cell: object) -> str:

@@ -20,6 +20,7 @@ from mrsunmix.gui.widgets.controls import STRETCH, boxed, column, label, row
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.preprocess.places import place_of
+from mrsunmix.preprocess.wording import counted, mixture_noun
 
 _MOST_NOTES = 30
 _NONE = np.arange(0)
@@ -34,6 +35,7 @@ class MixturesTab(Tab):
 
     def __init__(self) -> None:
         super().__init__("Mixtures")
+        self.plot.enlarges = False  # choosing and zooming go by the last panel
         self.hint = label(role="muted")
         self.before_after = QCheckBox("Before and after preparation")
         self.before_after.toggled.connect(self.redraw)
@@ -65,8 +67,8 @@ class MixturesTab(Tab):
         self.plot.range_picked.connect(self.range_picked)
         self.plot.clicked.connect(self._choose_line)
         self.plot.zoom_changed.connect(self._draw_overview)
-        self.heat.clicked.connect(lambda _, x, y: self._choose_stretch((x, x), (y, y)))
-        self.heat.region_picked.connect(self._choose_stretch)
+        self.heat.clicked.connect(lambda _, x, y: self._choose_stretch((y, y)))
+        self.heat.region_picked.connect(lambda _, x, y: self._choose_stretch(y))
         self.voxels.changed.connect(self._draw_overview)
         self.voxels.chosen.connect(self.choose)
         self.bar.cleared.connect(lambda: self.choose(_NONE))
@@ -141,7 +143,7 @@ class MixturesTab(Tab):
         if count == 1:
             words = mixture_name(data, int(self.chosen[0]))
         elif count:
-            words = f"{count:,} mixtures: {place_of(data, self.chosen)}"
+            words = f"{counted(count, mixture_noun(data))}: {place_of(data, self.chosen)}"
         self.bar.show_choice(data, count if scene.prepared is not None else 0, words)
         is_own = not scene.is_applied and data.image_shape is None
         self.bar.setVisible(is_own and len(data.mixtures) > 1)
@@ -151,7 +153,7 @@ class MixturesTab(Tab):
         if data and chart and panel is chart.panels[-1] and data.image_shape is None:
             self.choose(nearest_drawn(data, panel, x, y) if len(data.mixtures) > 1 else _NONE)
 
-    def _choose_stretch(self, _: Limits, y: Limits) -> None:
+    def _choose_stretch(self, y: Limits) -> None:
         if (data := self._data()) is not None:
             first, last = np.clip(np.round(y).astype(int), 1, len(data.mixtures))
             self.choose(np.arange(first - 1, last))

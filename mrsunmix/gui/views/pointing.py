@@ -1,19 +1,21 @@
-"""Saying what is known of the concentrations by clicking or dragging on their plot."""
+"""Saying what is known of the concentrations by clicking or dragging on their plot or map."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QPushButton, QWidget
 
-from mrsunmix.charts.chart import Panel
-from mrsunmix.charts.concentrations import mixtures_between
+from mrsunmix.charts.chart import Limits, Panel
 from mrsunmix.gui.plots.chart_view import ChartView
 from mrsunmix.gui.widgets.controls import label, row, show_text, tooltip
-from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.arrays import Array
+
+Locator = Callable[[Limits, Limits], Array]  # the mixtures within these x and y
 
 _TOOLS = {
-    "Absent here": "Click or drag on a component's plot where you know that it is absent.",
+    "Absent here": "Click or drag on a component where you know that it is absent.",
     "Known value": "Type the concentration, then click or drag where the component has it.",
     "Erase": "Click or drag over marks to remove them.",
 }
@@ -27,7 +29,8 @@ class PointingTools(QWidget):
     def __init__(self, plot: ChartView) -> None:
         super().__init__()
         self._plot = plot
-        self._data: Dataset | None = None
+        self._locate: Locator | None = None
+        self._on_map = False
         self.tools = [QPushButton(title) for title in _TOOLS]
         self.absent, self.known, self.erase = self.tools
         for tool in self.tools:
@@ -41,29 +44,35 @@ class PointingTools(QWidget):
         self.hint = label(role="muted")
         self.hint.setContentsMargins(12, 0, 12, 2)
         self.setLayout(row(label("Mark", wrap=False), *self.tools[:2], self.value, self.erase))
-        plot.span_picked.connect(self._mark)
-        plot.clicked.connect(lambda panel, x, _: self._mark(panel, x, x))
+        plot.span_picked.connect(lambda panel, start, end: self._mark(panel, (start, end), (0, 0)))
+        plot.region_picked.connect(self._mark)
+        plot.clicked.connect(lambda panel, x, y: self._mark(panel, (x, x), (y, y)))
         self.offer(None)
 
-    def offer(self, data: Dataset | None) -> None:
+    @property
+    def is_in_use(self) -> bool:
+        return any(tool.isChecked() for tool in self.tools)
+
+    def offer(self, locate: Locator | None, on_map: bool = False) -> None:
         """None puts the tools away."""
-        self._data = data
-        self.setVisible(data is not None)
-        if data is None:
+        if locate is None or on_map != self._on_map:
             self._take_up(None)
+        self._locate, self._on_map = locate, on_map
+        self.setVisible(locate is not None)
 
     def _take_up(self, chosen: QPushButton | None, *_: object) -> None:
         for tool in self.tools:
             tool.setChecked(tool is chosen and tool.isChecked())
         held = chosen if chosen is not None and chosen.isChecked() else None
-        self._plot.picking = held is not None
+        self._plot.picking = held is not None and not self._on_map
+        self._plot.selecting = held is not None and self._on_map
         show_text(self.hint, _TOOLS[held.text()] if held else "")
         self.value.setVisible(held is self.known)
         if held is self.known:
             self.value.setFocus()
 
-    def _mark(self, panel: Panel, start: float, end: float) -> None:
-        if not self._plot.picking or self._data is None or panel.subject is None:
+    def _mark(self, panel: Panel, x: Limits, y: Limits) -> None:
+        if not self.is_in_use or self._locate is None or panel.subject is None:
             return
         value = 0.0 if self.absent.isChecked() else math.nan
         if self.known.isChecked():
@@ -73,7 +82,8 @@ class PointingTools(QWidget):
                 self.value.setFocus()
                 return
             show_text(self.hint, _TOOLS[self.known.text()])
-        self.pointed.emit(panel.subject, mixtures_between(self._data, start, end), value)
+        if len(mixtures := self._locate(x, y)):
+            self.pointed.emit(panel.subject, mixtures, value)
 
 
 def _typed_amount(text: str) -> float:

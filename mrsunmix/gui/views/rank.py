@@ -15,8 +15,9 @@ from mrsunmix.workspace.knowledge import fixed_rank
 from mrsunmix.workspace.steps import method_of
 
 _HOW_TO_READ = (
-    "Each dot is the strength of one more pattern in the data. Dots well above the dashed line "
-    "are components; those near or below it could be noise. Click a dot to use that number."
+    "Each dot is the strength of one more pattern in the data. Those near or below the dashed "
+    "line could be noise. Grey ones above it look like drift or other artefacts, and not like "
+    "species. Click a dot to use that number."
 )
 _HOW_TO_READ_SERIES = (
     "The local rank: how many components are present up to each mixture, and from it onwards. "

@@ -38,6 +38,7 @@ class Tab(QWidget):
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self.scene: Scene | None = None
         self.plot = self.new_plot(f"{name} plot")
+        self.plot.enlarges = True
         self.verdict, self.notice = VerdictStrip(), Notice("Warning")
         self.empty_title, self.empty_text = label(role="heading"), label(role="muted")
         self._shown: tuple[object, ...] | None = None

@@ -186,8 +186,8 @@ class TableView(QTableView):
 
     def _width(self, column: ShownColumn) -> int:
         count, metrics = len(column.values), self.fontMetrics()
-        rows = range(count) if count < 40 else np.linspace(0, count - 1, _MEASURED_ROWS).astype(int)
-        cells = max((metrics.horizontalAdvance(column.text(row)) for row in rows), default=0)
+        rows = np.arange(count) if count < 40 else _likely_widest(column.values)
+        cells = max((metrics.horizontalAdvance(column.text(int(row))) for row in rows), default=0)
         title = QFontMetrics(stronger(self.font())).horizontalAdvance(column.title)
         units = metrics.horizontalAdvance(column.units)
         return min(max(cells, title, units) + 18, _WIDEST)
@@ -237,3 +237,10 @@ class TableView(QTableView):
         for index in self.selectionModel().selectedIndexes()[:1]:
             self._marked = int(self._model.order[index.row()])
             self.chosen.emit(self._marked)
+
+
+def _likely_widest(values: Array) -> Array:
+    """A few rows, among them the numbers that need the most figures."""
+    sizes = np.nan_to_num(np.abs(values.astype(float)))
+    extremes = sizes.argmax(), np.where(sizes > 0, sizes, np.inf).argmin()
+    return np.append(np.linspace(0, len(values) - 1, _MEASURED_ROWS).astype(int), extremes)

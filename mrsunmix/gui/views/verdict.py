@@ -8,8 +8,6 @@ from mrsunmix.gui.plots.look import Look
 from mrsunmix.gui.views.remedies import RemedyButtons
 from mrsunmix.gui.widgets.controls import column, label, row, show_text
 from mrsunmix.model.result import Result
-from mrsunmix.model.trust import Caution
-from mrsunmix.report.html_text import further_warnings
 from mrsunmix.workspace.remedies import for_verdict, in_window_words
 
 CONFIDENCE_COLOURS = {"high": "#009e73", "medium": "#e69f00", "low": "#d5402b"}
@@ -49,11 +47,3 @@ class VerdictStrip(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), Look.of(self).faded(0.14, self._colour))
             painter.fillRect(0, 0, 4, self.height(), QColor(self._colour))
-
-
-def further_cautions(result: Result) -> tuple[Caution, ...]:
-    """Those that the verdict has not said already."""
-    if result.verdict is None:
-        return result.cautions
-    texts = further_warnings(result)
-    return tuple(each for each in result.cautions if each.text in texts)

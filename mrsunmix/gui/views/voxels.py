@@ -37,7 +37,7 @@ class VoxelMaps(QWidget):
         self.plot, self.controls, self.limits = plot, MapControls(), OptionForm()
         self._view: MapView | None = None
         plot.selecting = True
-        plot.region_picked.connect(self._choose)
+        plot.region_picked.connect(lambda _, x, y: self._choose(x, y))
         plot.clicked.connect(lambda _, x, y: self._choose((x, x), (y, y)))
         self.controls.changed.connect(self.changed)
         self.limits.edited.connect(lambda: self.limits_changed.emit(self.limits.values()))
@@ -65,7 +65,7 @@ class VoxelMaps(QWidget):
         same_size = self._view is not None and self._view.grid.shape == prepared.grid.shape
         view = self._view = MapView.of(prepared.grid)
         self.controls.show_view(view, anatomy)
-        options = self.controls.options(anatomy, None)
+        options = replace(self.controls.options(anatomy, None), cropped=False)
         signal = signal_map(prepared, span)
         chart = values_chart(prepared, view, options, "voxels", "Maps of the data", [signal])
         panels = [_rescaled(chart.panels[0], signal_scale(signal[2]))]
@@ -86,10 +86,7 @@ class VoxelMaps(QWidget):
 
     def _choose(self, x: Limits, y: Limits) -> None:
         if self._view is not None:
-            (left, right), (top, bottom) = np.round([x, y]).astype(int)
-            plane = self._view.mixtures(self.controls.slice.value())
-            rows = plane[max(top, 0) : max(bottom + 1, 0), max(left, 0) : max(right + 1, 0)]
-            self.chosen.emit(np.sort(rows[rows >= 0]))
+            self.chosen.emit(self._view.mixtures_within(x, y, self.controls.slice.value()))
 
 
 def _used_panel(raw: Dataset, before: Grid, after: Grid, options: MapOptions) -> Panel:

@@ -144,10 +144,7 @@ def _rivals(
         name = law.names[rival.negativity.argmax()]
         yield Finding("high", kind, f"{what}, but would give {name} a negative spectrum.")
     else:
-        remedy = (
-            "Choose by the spectra that you expect, and give your choice as the rough constants "
-            "(guess)."
-        )
+        remedy = "Choose by the spectra that you expect, and give your choice in the option guess."
         more = sum(not each.is_negative for each in ranked[2:])
         level = "medium" if kind == "swappable" and not more else "low"
         also = f" So do {more} more sets." if more > 1 else " So does one more set." * more

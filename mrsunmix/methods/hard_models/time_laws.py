@@ -212,7 +212,7 @@ def _initial_amounts(
             raise UnmixError(
                 f"The rate of {scheme.steps[scheme.orders.argmax()]} depends on the "
                 "concentrations. "
-                f"Give the starting amounts (the option initial), as in {example}."
+                f"Give the starting amounts in the option initial, as in {example}."
             )
         initial[:] = ~scheme.made.any(axis=0)
         initial[:, 0] = 1

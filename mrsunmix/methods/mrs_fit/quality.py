@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from statistics import mode
 
 import numpy as np
 
@@ -17,8 +18,8 @@ from mrsunmix.preprocess.wording import name_mixtures
 
 _SEQUENCE_ASSUMED = Caution(
     "sequence-assumed",
-    "The file does not name its sequence, so PRESS was assumed. If it was another, set the option "
-    "sequence: Ins and Glx can change by a third.",
+    "The file does not name its sequence, so PRESS was assumed. If it was another, Ins and Glx "
+    "can change by a third: say which in the option sequence.",
 )
 _SHARE_WORTH_SAYING = 0.1
 _PLAUSIBLE_MM = 2, 45
@@ -59,7 +60,7 @@ def faults_of(fit: VoxelFit, plan: FitPlan) -> Iterator[Fault]:
     left = np.sqrt(max(fit.misfit**2 - 1, 0)) / max(fit.snr, 1e-9)
     if fit.misfit > 1.4 and left > 0.015:
         text = f"The residual is {fit.misfit:.1f} times the noise."
-        remedy = "Look at it for artefacts, and check that the basis suits the sequence and TE."
+        remedy = "Look for artefacts in the fit, and check that the basis suits sequence and TE."
         yield Fault("poor-fit", "poor fit", text, remedy, left > 0.04)
     if np.isfinite(fit.unexplained_ppm) and left <= 0.04:
         text = f"A peak at {fit.unexplained_ppm:.2f} ppm is not explained by the basis."
@@ -103,17 +104,15 @@ def judged(
         fault = next(fault for fault in everything if fault.kind == kind)
         text = f"{fault.text} {fault.remedy}"
         if len(fits) > 1:
-            text = (
-                f"{len(rows):,} of {len(fits):,} spectra are marked for {fault.name} "
-                f"({name_mixtures(data, rows)}). {fault.remedy}"
-            )
+            where = f", at {name_mixtures(data, rows)}" * (2 * len(rows) < len(fits))
+            marked = f"{len(rows):,} of {len(fits):,} spectra are marked for {fault.name}"
+            text = f"{marked}{where}. {fault.remedy}"
         if len(rows) >= _SHARE_WORTH_SAYING * len(fits):
             cautions.append(Caution(kind, text))
             leading = leading or fault
     names = tuple(", ".join(fault.name for fault in faults) for faults in found)
-    return Judgement(
-        names, usable, (*cautions, *general), _verdict(usable, names, leading, general)
-    )
+    verdict = _verdict(usable, found, leading, general)
+    return Judgement(names, usable, (*cautions, *general), verdict)
 
 
 def implausible_scale(quantities: Quantities) -> list[Caution]:
@@ -131,15 +130,17 @@ def implausible_scale(quantities: Quantities) -> list[Caution]:
 
 
 def _verdict(
-    usable: Array, faults: tuple[str, ...], leading: Fault | None, general: Sequence[Caution]
+    usable: Array, faults: list[list[Fault]], leading: Fault | None, general: Sequence[Caution]
 ) -> Verdict:
     count, marked = len(usable), sum(map(bool, faults))
     if count == 1 and leading:
         return Verdict("medium" if usable[0] else "low", leading.text, leading.remedy)
     if usable.mean() < 0.5 or marked > 2 * _SHARE_WORTH_SAYING * count:
+        usual = mode(fault.name for each in faults for fault in each)
+        reason = f"{marked:,} of {count:,} spectra have a fault, most often “{usual}”"
         grave = count - usable.sum()
-        reason = f"{marked:,} of {count:,} spectra have a fault, and {grave:,} a grave one."
-        step = "The table of metabolites names each spectrum's faults."
+        reason += f", and {grave:,} cannot be used." if grave else "."
+        step = next(fault.remedy for each in faults for fault in each if fault.name == usual)
         return Verdict("low" if usable.mean() < 0.5 else "medium", reason, step)
     if general:
         return Verdict("medium", *general[0].text.replace(". ", ".\n", 1).split("\n"))

@@ -100,7 +100,7 @@ def sequence_of(
     if edited and settings.sequence is None:
         raise UnmixError(
             "A basis cannot be simulated for the editing pulses of this scan. Add one as "
-            "references, or for the OFF condition alone set the option sequence to press."
+            "references, or for the OFF condition alone choose press in the option sequence."
         )
     kind, echo, mixing = _stated(scan, settings)
     assumed = kind is None and echo is not None and echo <= SHORT_ECHO_MS

@@ -9,7 +9,7 @@ from mrsunmix.model.options import Option
 from mrsunmix.model.progress import UNWATCHED, Monitor
 from mrsunmix.preprocess.edits import blocks, take_mixtures, take_points, transform
 from mrsunmix.preprocess.step_type import Learned, StepType, coil_count, is_anything, is_complex
-from mrsunmix.preprocess.wording import counted, name_mixtures, name_points
+from mrsunmix.preprocess.wording import counted, mixture_noun, name_mixtures, name_points
 
 
 def needs_mask(data: Dataset) -> bool:
@@ -112,7 +112,7 @@ def _remove_gaps(data: Dataset, remove: str, monitor: Monitor) -> Dataset:
 def _drop_mixtures(data: Dataset, drop: Array, reason: str) -> Dataset:
     if not drop.any():
         return data
-    noun = "mixture" if data.grid is None else "voxel"
+    noun = mixture_noun(data)
     if drop.all():
         raise UnmixError(
             f"Masking leaves nothing, as every {noun} is one {reason}. Check that the right "
@@ -157,7 +157,7 @@ def _fill_pixels(data: Dataset, pixels: Array, monitor: Monitor) -> Dataset:
 
 MASK = StepType(
     "mask",
-    "Mask gaps and empty voxels",
+    "Mask gaps and empty spectra",
     "Leave out mixtures that are empty or weak, and whatever holds NaN or infinite values.",
     (
         Option(

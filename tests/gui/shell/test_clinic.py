@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mrsunmix.gui.views.concentrations import Mode
+from mrsunmix.gui.views.amount_modes import Mode
 from tests.gui.views.screen import at_share, click
 
 

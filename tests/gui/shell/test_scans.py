@@ -8,7 +8,7 @@ import numpy as np
 import mrsunmix
 from mrsunmix.gui.dialogs.findings import FindingsDialog
 from mrsunmix.gui.dialogs.header import HeaderDialog
-from mrsunmix.gui.views.concentrations import Mode
+from mrsunmix.gui.views.amount_modes import Mode
 from mrsunmix.model.project import Project
 from mrsunmix.model.recipe import Recipe
 from mrsunmix.preprocess.mrs.quality import SNR

@@ -7,7 +7,7 @@ second of five columns and the second of eight rows.
 import numpy as np
 import pytest
 
-from mrsunmix.gui.views.concentrations import Mode
+from mrsunmix.gui.views.amount_modes import Mode
 from tests.gui.views.screen import at_share, click, hover, panel_pixels, scene_of, settle
 from tests.report.planted import FLIPPED, anatomy_with_spot, marked_map
 
