@@ -20,7 +20,7 @@ EXPERIMENTS = {
     "exponential": (slices.exponential, 25),
     "metabolites": (sources.metabolites, 25),
     "line-search": (slices.line_search, 20),
-    "high-rank": (slices.high_rank, 8),
+    "high-rank": (slices.high_rank, 20),
     "acdc-lu": (slices.acdc_lu, 200),
     "lu-qr": (slices.lu_qr, 50),
     "non-square": (sources.non_square, 50),
@@ -49,8 +49,8 @@ def main() -> None:
         print("\n".join(table.markdown() for table in own), flush=True)
         print(f"{name}: {time.process_time() - began:.0f} processor seconds\n", file=sys.stderr)
         tables += own
-    if args.plot:
-        save_plot([table for table in tables if len(table.columns) > 2], args.plot)
+    if args.plot and tables:
+        save_plot(tables, args.plot)
 
 
 def _arguments() -> argparse.Namespace:

@@ -84,6 +84,8 @@ def _table(
         rank, seed, outcomes = mixing.shape[1], int(rng.integers(2**31)), {}
         whole = SliceSet.dense(stack)
         slices = SliceSet.dense(principal_slices(stack, rank)) if compressed else whole
+        if paper is LU_QR_PAPER:  # any two nonnegative matrices are somewhat alike
+            outcomes["a uniform guess"] = Outcome(alpha(mixing, rng.random(mixing.shape)), 0, 0)
         for label in methods or paper.compared:
             name = label.removesuffix(_FROM_THE_TRUTH)
             first = None if name == label else mixing

@@ -104,15 +104,18 @@ def save_plot(tables: Sequence[Table], path: Path) -> None:
     """One panel a table. Markers are hollow and shrink, since equal methods lie on each other."""
     from matplotlib.figure import Figure
 
-    rows = ceil(len(tables) / _PLOTS_IN_A_ROW)
-    figure = Figure(figsize=(4.2 * _PLOTS_IN_A_ROW, 3.7 * rows), layout="constrained")
+    across = min(len(tables), _PLOTS_IN_A_ROW)
+    rows = ceil(len(tables) / across)
+    figure = Figure(figsize=(4.2 * across, 3.7 * rows), layout="constrained")
     for place, table in enumerate(tables, 1):
-        axes = figure.add_subplot(rows, _PLOTS_IN_A_ROW, place)
+        axes = figure.add_subplot(rows, across, place)
         styles = zip(table.outcomes, cycle(_COLOURS), cycle("osD^v<x+"))
         for number, (method, colour, marker) in enumerate(styles):
             look = {"color": colour, "marker": marker, "ms": 9 - 0.6 * number, "mfc": "none"}
-            axes.semilogy(table.columns, table.means(method), label=method, linewidth=1, **look)
-        axes.set(xlabel=table.varied, ylabel=table.measure, xticks=table.columns)
+            axes.plot(table.means(method), label=method, linewidth=1, **look)
+        axes.set_xticks(range(len(table.columns)), list(map(str, table.columns)))
+        scale = "linear" if table.higher_is_better else "log"
+        axes.set(xlabel=table.varied, ylabel=table.measure, yscale=scale)
         axes.set_title(table.title, fontsize=10)
         axes.grid(alpha=0.25)
         axes.legend(

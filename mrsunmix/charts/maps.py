@@ -1,6 +1,6 @@
 """Charts of concentrations on a grid: a map for each component, a composite, and ratios."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -128,11 +128,17 @@ def values_chart(
     title: str,
     maps: Sequence[tuple[str, str, Array]],
     note: str = "",
+    least_tops: Mapping[str, float] | None = None,
 ) -> Chart:
-    """A map for each (title, detail, one value a mixture). NaN is blank, and sets no colour."""
+    """A map for each (title, detail, one value a mixture). NaN is blank, and sets no colour.
+
+    `least_tops`, by title, keep a map of noise dark.
+    """
     shown, panels = _Slice(data, view, options), []
     for heading, detail, values in maps:
         scale = _robust_scale(values, VIRIDIS, _RATIO_PERCENTILE)
+        if least_tops and least_tops[heading] > scale.high:
+            scale = replace(scale, high=least_tops[heading])
         panels.append(shown.panel(laid_out(values, shown.mixtures), scale, heading, detail))
     return Chart(name, title, tuple(panels), caption=" ".join([*shown.notes, note]).strip())
 

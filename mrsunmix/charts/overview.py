@@ -14,7 +14,11 @@ _MAP_VALUES = 2**24
 _PERCENTILES = 0.2, 99.8  # a spike must not wash out the rest
 
 
-def is_series(data: Dataset) -> bool:
+def is_map(data: Dataset) -> bool:
+    return data.grid is not None and len(data.mixtures) > 1
+
+
+def suits_heat_map(data: Dataset) -> bool:
     """Whether there are more spectra, off any grid, than lines can show."""
     count, points = data.mixtures.shape
     is_long = count >= (3 if data.times is not None else _FEWEST_IN_SERIES)
@@ -37,9 +41,16 @@ def heat_map(data: Dataset, span: Limits | None, chosen: Array) -> Chart:
     detail = f"dark is {number(scale.low)}, yellow is {number(scale.high)}"
     title = f"All {count:,}" if len(rows) == count else f"{len(rows):,} of the {count:,}"
     across = Axis(spectral_axis(data).label, x, data.axis_runs_high_to_low)
-    down = Axis("Mixture", y, reverse=True, whole=True)
+    down = Axis(f"Mixture{_time_span(data)}", y, reverse=True, whole=True)
     panel = Panel(marks, across, down, f"{title} mixtures", detail)
     return Chart("heat-map", "Heat map of the mixtures", (panel,))
+
+
+def _time_span(data: Dataset) -> str:
+    """Rows are drawn evenly, which times need not be."""
+    if data.times is None or not np.isfinite(ends := data.times[[0, -1]]).all():
+        return ""
+    return f" ({ends[0]:.3g} to {ends[1]:.3g} {data.time_units}".rstrip() + ")"
 
 
 def signal_map(data: Dataset, span: Limits | None) -> tuple[str, str, Array]:

@@ -5,6 +5,8 @@ from mrsunmix.charts.chart import Panel
 from mrsunmix.charts.layout import Box
 
 _LETTER = 0.55  # in em
+_SHIFTS, _FAR_SHIFTS = (0, -0.6, 0.6), (-1.15, 1.15)  # in half widths
+_MAIN = 3  # only the first few points stand out enough to be named from the side
 
 
 def placed_tags(panel: Panel, plot: Box, em: float) -> list[tuple[float, float, str]]:
@@ -16,15 +18,15 @@ def placed_tags(panel: Panel, plot: Box, em: float) -> list[tuple[float, float, 
         return []
     (low, high), (bottom, top) = x_range(panel), y_range(panel)
     placed: list[tuple[float, float, str]] = []
-    for tag in panel.tags:
+    for order, tag in enumerate(panel.tags):
         if not low <= tag.x <= high:
             continue
         share, half = (tag.x - low) / (high - low), _LETTER * em * len(tag.text) / 2
         x = plot.left + plot.width * (1 - share if panel.x.reverse else share)
         y = plot.bottom - plot.height * (tag.y - bottom) / (top - bottom)
         y = min(max(y - 0.6 * em, plot.top + 0.4 * em), plot.bottom - 0.5 * em)
-        for shift in (0, -0.6 * half, 0.6 * half, -1.15 * half, 1.15 * half):
-            centre = min(max(x + shift, plot.left + half), plot.right - half)
+        for shift in _SHIFTS + _FAR_SHIFTS * (order < _MAIN):
+            centre = min(max(x + shift * half, plot.left + half), plot.right - half)
             if not any(
                 abs(centre - other) < half + _LETTER * em * len(text) / 2
                 and abs(y - level) < 0.8 * em

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from mrsunmix.charts.words import percent
-from mrsunmix.cli import inputs, settings
+from mrsunmix.cli import inputs
 from mrsunmix.cli.terminal import say
 from mrsunmix.io.describe import describe, listed
+from mrsunmix.methods.registry import method_of
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
@@ -35,7 +36,7 @@ def execute(arguments: argparse.Namespace, monitor: Monitor) -> int:
             say(f"{title}: {words}")
     if notes:
         say(f"Note: {notes}")
-    method = settings.method_of(recipe, data)
+    method = method_of(recipe, data)
     steps = steps_for(data, recipe.steps, method)
     say(f"Preparation: {', '.join(step.name for step in steps if step.enabled) or 'none'}")
     say(f"Method: {method.name}")

@@ -10,6 +10,7 @@ from mrsunmix.cli.summary import list_written, summarise
 from mrsunmix.cli.terminal import say
 from mrsunmix.export.bundle import write_bundle
 from mrsunmix.export.destination import check_folder, make_folder, protect_inputs
+from mrsunmix.methods.registry import method_of
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.project import Project
 from mrsunmix.model.recipe import Recipe
@@ -60,7 +61,7 @@ def _open(arguments: argparse.Namespace, monitor: Monitor) -> Project:
 
 def _unmix(project: Project, monitor: Monitor) -> Result:
     data, recipe = project.data, project.recipe
-    method = settings.method_of(recipe, data)
+    method = method_of(recipe, data)
     inspection = pipeline.inspect(data, recipe.steps, monitor, method)
     seconds = pipeline.expected_seconds(inspection.prepared, replace(recipe, method=method.name))
     if seconds is not None and seconds > _LONG_S and inspection.refusal is None:

@@ -14,8 +14,8 @@ from mrsunmix.export.bundle import BUNDLE, bundle_formats
 from mrsunmix.export.destination import check_folder, protect_inputs
 from mrsunmix.export.formats import EXPORTS
 from mrsunmix.io.loading import load
-from mrsunmix.methods.base import Family, Method
-from mrsunmix.methods.registry import METHODS, get_method, method_for
+from mrsunmix.methods.base import Family
+from mrsunmix.methods.registry import METHODS, get_method, method_of
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Option
 from mrsunmix.model.progress import Monitor
@@ -167,12 +167,6 @@ def _steps_to_amend(recipe: Recipe, data: Callable[[], Dataset]) -> list[Step]:
         return list(recipe.steps)
     opened = data()
     return list(steps_for(opened, None, method_of(recipe, opened)))
-
-
-def method_of(recipe: Recipe, data: Dataset) -> Method:
-    """The method that will run: given a rank, the automatic one hands no data over."""
-    has_rank = recipe.rank is not None or recipe.init is not None
-    return get_method(recipe.method) if has_rank else method_for(recipe.method, data)
 
 
 def _parse_step(text: str) -> Step:

@@ -93,11 +93,11 @@ def verdict_on(
 
 def capped(verdict: Verdict, result: Result, others: dict[str, str] | None = None) -> Verdict:
     """A warning of a plain fault sets a ceiling, and is then the reason."""
-    ceilings, given = _CEILINGS | (others or {}), verdict
+    ceilings = _CEILINGS | (others or {})
     for caution in reversed(result.cautions):
         is_void = caution.kind == "poor-fit" and result.fit.lack_of_fit > _VOID
         ceiling = LOW if is_void else ceilings.get(caution.kind)
-        if caution.kind == "background" and verdict.confidence == LOW and verdict is given:
+        if caution.kind == "background" and verdict.confidence == LOW:
             ceiling = LOW  # whatever else is in doubt, removing it comes first
         if ceiling and _ORDER.index(ceiling) <= _ORDER.index(verdict.confidence):
             reason, _, remedy = caution.text.partition(". ")

@@ -7,6 +7,7 @@ from functools import partial
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QMenuBar
 
+from mrsunmix.charts.overview import is_map
 from mrsunmix.export.bundle import own_formats
 from mrsunmix.export.formats import EXPORTS
 from mrsunmix.gui.context import Context
@@ -116,7 +117,7 @@ class Menus:
              "Many spectra, in which each component is looked up."),
             ("Add a &water reference…", adding.add_water, is_complex,
              "An unsuppressed scan, for amounts in mM and to correct eddy currents."),
-            ("Add a &mask…", adding.add_mask, _is_map,
+            ("Add a &mask…", adding.add_mask, is_map,
              "A NIfTI image that is 0 outside the voxels to use."),
             ("Add an anatom&y image…", opening.add_anatomy, _is_placed_in_space,
              "A NIfTI image to show under the maps."),
@@ -270,9 +271,5 @@ class Menus:
         self.actions["Redo"].setText(f"&Redo {history.redo_label or ''}".strip())
 
 
-def _is_map(data: Dataset) -> bool:
-    return data.grid is not None and len(data.mixtures) > 1
-
-
 def _is_placed_in_space(data: Dataset) -> bool:
-    return _is_map(data) and data.grid is not None and data.grid.affine is not None
+    return is_map(data) and data.grid is not None and data.grid.affine is not None

@@ -17,6 +17,7 @@ from mrsunmix.methods.mrs_fit.entries import MRS_METHODS
 from mrsunmix.methods.nmf.alternating import NMF_ANLS, NMF_MU
 from mrsunmix.methods.nmf.quadratic import QP_NMF
 from mrsunmix.model.dataset import Dataset
+from mrsunmix.model.recipe import Recipe
 
 _ENTRIES: list[Method] = [
     AUTO,
@@ -48,9 +49,10 @@ def get_method(name: str) -> Method:
     return METHODS[name]
 
 
-def method_for(name: str, data: Dataset) -> Method:
-    """The method of that name, unless it is the automatic one and another claims this data."""
-    method = get_method(name)
-    if method is not AUTO:
+def method_of(recipe: Recipe, data: Dataset) -> Method:
+    """The method that will run. Given no rank, the automatic one hands over data that another
+    claims."""
+    method = get_method(recipe.method)
+    if method is not AUTO or recipe.rank is not None or recipe.init is not None:
         return method
     return next((each for each in METHODS.values() if each.claims and each.claims(data)), AUTO)

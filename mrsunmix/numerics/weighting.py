@@ -21,7 +21,12 @@ def representative_rows(subspace: Subspace, rank: int) -> Array:
         return np.arange(count)
     leverage = np.sum(subspace.left[:, :rank] ** 2, axis=1)
     chance = np.minimum(size * (0.7 / count + 0.3 * leverage / leverage.sum()), 1)
-    return np.flatnonzero(np.diff(np.floor(np.cumsum(chance) + 0.5), prepend=0))
+    return systematic_sample(chance)
+
+
+def systematic_sample(chances: Array) -> Array:
+    """Members drawn with these chances of at most 1, evenly along their order and with no seed."""
+    return np.flatnonzero(np.diff(np.floor(np.cumsum(chances) + 0.5), prepend=0))
 
 
 def noise_weights(mixtures: Array, subspace: Subspace, rank: int) -> Array:

@@ -9,7 +9,7 @@ from mrsunmix.diagnostics.intervals import bootstrap_intervals
 from mrsunmix.errors import UnmixError
 from mrsunmix.methods.auto.method import AUTO
 from mrsunmix.methods.base import Problem, Solution
-from mrsunmix.methods.registry import get_method, method_for
+from mrsunmix.methods.registry import get_method, method_of
 from mrsunmix.model.arrays import read_only
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import UNWATCHED, Monitor
@@ -59,7 +59,7 @@ def run(
     began = time.perf_counter()
     method = get_method(recipe.method)
     recipe = refusals.checked_recipe(recipe, method)
-    if recipe.rank is None and (claimant := method_for(recipe.method, data)) is not method:
+    if (claimant := method_of(recipe, data)) is not method:
         method, recipe = claimant, replace(recipe, method=claimant.name, options={})
         recipe = refusals.checked_recipe(recipe, method)
     steps = steps_for(data, recipe.steps, method)

@@ -1,5 +1,7 @@
 """Counting and locating mixtures and points, for notes and refusals."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from mrsunmix.model.arrays import Array
@@ -8,6 +10,11 @@ from mrsunmix.model.dataset import Dataset
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def in_words(names: Sequence[str]) -> str:
+    """As in "NAA, Creatine and Choline"."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def mixture_noun(data: Dataset) -> str:

@@ -21,7 +21,6 @@ _GAP_IN_SPACINGS = 5.0  # about the 99.9% point of the first gap of a random mat
 _FEW_SPACINGS = 4
 _ROUNDING = 3e-7  # of the data's norm: above both float32 and the Gram matrix's own error
 _CHANCE = 1e-3
-SHORTEST_SPECTRUM = 50  # in fewer points, noise cannot be told by its look
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,28 +76,6 @@ class NoiseFloor:
         index = min(index, len(self.subspace.values) - 1)
         rows, columns = self.subspace.shape
         return self.subspace.right[index] if columns >= rows else self.subspace.left[:, index]
-
-    def is_artefact(self, rank: int, count: int) -> bool:
-        """Whether value number `rank`, of the `count` that stand apart, is noise after all.
-
-        It is if it comes from a spike or extra noise in one mixture; or if it is weak, and its
-        spectrum is featureless: rough where the data is smooth, or flat, as noise in the first
-        point of a decay makes it.
-        """
-        left, right, index = self.subspace.left, self.subspace.right, rank - 1
-        if rank > len(right) or right.shape[1] < SHORTEST_SPECTRUM:
-            return False
-        height = self.values[index] / self.values[count]
-        flatness = right[:rank].sum(axis=1) ** 2 / right.shape[1]
-        if flatness[-1] > 0.5 * (1 - flatness[:-1].sum()):
-            return bool(height < 2 and not self.is_white(count))
-        if abs(smoothness(right[index])) > 0.3:
-            return False
-        row = np.abs(left[:, index]).argmax()
-        unclaimed = 1 - np.sum(left[row, :index] ** 2)
-        alone = len(left) - index > 2 and left[row, index] ** 2 > 0.75 * unclaimed
-        uneven = height < 4 and len(left) - index <= 2 * TAIL and smoothness(right[0]) > 0.8
-        return bool(alone or (uneven and abs(smoothness(right[index])) < 0.2))
 
 
 def looks_like_noise(vector: Array) -> bool:

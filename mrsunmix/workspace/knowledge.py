@@ -10,7 +10,7 @@ from mrsunmix.io.known.columns import Role
 from mrsunmix.methods.calibration.standards import FEWEST_KNOWN
 from mrsunmix.methods.hard_models.law import variable
 from mrsunmix.methods.hard_models.scheme import parse_scheme
-from mrsunmix.methods.registry import get_method, method_for
+from mrsunmix.methods.registry import get_method, method_of
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.recipe import Recipe
 from mrsunmix.preprocess.step_type import is_complex
@@ -150,7 +150,7 @@ def first_method(data: Dataset) -> str:
     has_blanks = min(_known_counts(data), default=len(data.labels)) < len(data.labels)
     if has_blanks and data.reference_spectra is None and _AMOUNTS.is_met(data):
         return "calibrate"
-    return method_for(_AUTO.name, data).name
+    return method_of(Recipe(), data).name
 
 
 def could_use(data: Dataset) -> list[Knowledge]:

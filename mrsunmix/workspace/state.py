@@ -10,6 +10,7 @@ from weakref import WeakKeyDictionary
 from mrsunmix.errors import UnmixError
 from mrsunmix.methods.auto.method import AUTO
 from mrsunmix.methods.base import Method
+from mrsunmix.methods.registry import method_of
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.project import Anatomy, Component, Project, Run, active
 from mrsunmix.model.recipe import Recipe, Step
@@ -82,7 +83,7 @@ class Workspace:
 
     @property
     def method(self) -> Method:
-        return preparing.method_of(self.project.recipe, self.project.data)
+        return method_of(self.project.recipe, self.project.data)
 
     @property
     def steps(self) -> tuple[Step, ...]:
@@ -142,7 +143,7 @@ class Workspace:
         """
         now, data = self.project.recipe, self.project.data
         recipe = replace(settings, steps=now.steps, reading=now.reading)
-        needs = preparing.method_of(recipe, data).default_steps
+        needs = method_of(recipe, data).default_steps
         if now.steps is not None and needs is not self.method.default_steps:
             usual = (preparing.usual_steps(each, data) for each in (now, recipe))
             if (steps := tuple(preparing.carried_over(now.steps, *usual))) != now.steps:

@@ -5,8 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from mrsunmix.methods.base import Method
-from mrsunmix.methods.registry import get_method, method_for
+from mrsunmix.methods.registry import method_of
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.project import Project, active
 from mrsunmix.model.recipe import Recipe, Step
@@ -25,11 +24,6 @@ from mrsunmix.preprocess.registry import STEPS
 _REGIONS = KEEP_REGION.name, DROP_REGION.name, AVERAGE_REGION.name
 RANGES, WHERE = "ranges", "where"
 OFFSET = "offset"  # the one step that the automatic method may add by itself
-
-
-def method_of(recipe: Recipe, data: Dataset) -> Method:
-    """The method that a run of this recipe would use."""
-    return get_method(recipe.method) if recipe.rank else method_for(recipe.method, data)
 
 
 def preparation_of(recipe: Recipe, data: Dataset) -> tuple[object, ...]:

@@ -7,11 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mrsunmix.charts.axes import ticks, y_range
-from mrsunmix.charts.chart import Axis
+from mrsunmix.charts.chart import Axis, Chart, Curve, Panel, Tag
 from mrsunmix.charts.components import components_chart
 from mrsunmix.charts.concentrations import against_reference_chart, concentrations_chart
-from mrsunmix.charts.layout import arrange
+from mrsunmix.charts.layout import Box, arrange
 from mrsunmix.charts.mixtures import mixtures_chart
+from mrsunmix.charts.tables import cell_text
+from mrsunmix.charts.tags import placed_tags
 from mrsunmix.charts.traces import SpectralMarks, sample, thinned_curve
 from mrsunmix.charts.words import number, percent, spectral_axis
 from mrsunmix.model.dataset import Dataset
@@ -143,3 +145,32 @@ def test_panels_never_overlap_or_leave_the_width(count, width, height, images):
     )
     for one, other in pairwise(cells):
         assert other.left > one.right - 1e-6 or other.top > one.bottom - 1e-6
+
+
+@given(st.integers(1, 7), st.floats(0.2, 5), st.integers(60, 900), st.integers(300, 1400))
+def test_stacked_plots_keep_some_height_and_number_the_lowest(count, weight, height, width):
+    marks, x = (Curve(np.arange(5.0), np.arange(5.0), "#000000"),), Axis("Time")
+    panels = [Panel(marks, x, title="A", weight=weight if at else 1) for at in range(count)]
+    places = arrange(Chart("", "", tuple(panels), columns=1), width, height, 15)
+    assert places[-1].x_numbers and (count == 1 or min(p.plot.height for p in places) > 20)
+    for upper, lower in pairwise(places):
+        assert upper.plot.bottom < upper.cell.bottom == pytest.approx(lower.cell.top)
+
+
+def test_plots_on_different_ranges_each_keep_their_numbers():
+    curves = (Curve(np.array([0.0, end]), np.ones(2), "#000000") for end in (1, 1, 2))
+    panels = tuple(Panel((curve,), Axis("Time")) for curve in curves)
+    places = arrange(Chart("", "", panels, columns=1), 600, 600, 15)
+    assert [place.x_numbers for place in places] == [False, True, True]
+
+
+def test_a_main_peak_beside_a_taller_one_is_still_named():
+    tags = Tag(50, 1.0, "Cr 3.02"), Tag(46, 0.95, "Cho 3.21")
+    panel = Panel((), Axis(limits=(0, 100)), Axis(limits=(0, 2)), tags=tags)
+    (taller, *_), (lower, *_) = placed_tags(panel, Box(0, 0, 600, 80), 14)
+    assert lower < taller - 50
+
+
+def test_errors_are_given_to_two_figures():
+    assert cell_text(7.455, "CRLB (%)") == "7.5" and cell_text(0.06853, "ratio error") == "0.069"
+    assert cell_text(1.09487, "ratio to tCr") == "1.095"

@@ -115,6 +115,7 @@ def test_fluorescence_gets_an_offer_that_mends_it():
     glowing = mixtures + rng.uniform(1, 6, (40, 2)) @ glows
     result = mrsunmix.unmix(glowing)
     assert result.confidence != "high" and "background" in kinds(result)
+    assert "Remove the baseline" in result.verdict.next_step
     mended = mrsunmix.unmix(glowing, **result.alternatives[0].options)
     assert np.min(pair_rows(spectra, mended.spectra)[2]) > 0.95 and "background" not in kinds(
         mended
@@ -124,6 +125,13 @@ def test_fluorescence_gets_an_offer_that_mends_it():
 def test_the_fluorescent_raman_map_gets_the_offer(public_data):
     result = mrsunmix.unmix(mrsunmix.load(public_data / "formats" / "horiba" / "map.txt"))
     assert result.alternatives[0].options["steps"][-1].name == "baseline"
+    assert result.confidence == "low" and "Remove the baseline" in result.verdict.next_step
+
+
+def test_mixtures_of_one_shape_are_not_said_to_have_other_spectra():
+    result = mrsunmix.unmix(1.6 + np.random.default_rng(0).normal(0, 0.7, (9, 47)), 1)
+    assert result.rank == 1 and result.confidence != "high"
+    assert "differ too little" in result.verdict.reason
 
 
 @pytest.mark.parametrize("snr_db", [30, 0, -10])

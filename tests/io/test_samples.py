@@ -6,7 +6,13 @@ import pytest
 from mrsunmix import Dataset, References, UnmixError
 from mrsunmix.io.known.attaching import attach_references
 from mrsunmix.io.known.columns import split_units
-from mrsunmix.io.known.samples import attach_samples, paste_samples, samples_of, with_samples
+from mrsunmix.io.known.samples import (
+    add_samples,
+    attach_samples,
+    parse_samples,
+    samples_of,
+    with_samples,
+)
 
 NAN = np.nan
 NUMBERED = Dataset(np.arange(80.0).reshape(4, 20), np.linspace(400, 590, 20), "nm")
@@ -24,6 +30,10 @@ FORMS = {
     "sideways": "\tS01\tS03\tS04\nFe (mM)\t1.5\t0\t\nCu (mM)\t\t2.25\t4\n",
     "wrapped": 'Sample\t"Fe\n(mM)"\t"Cu\n(mM)"\nS01\t1.5\t\nS03\t0\t2.25\nS04\t\t4\n',
 }
+
+
+def paste_samples(data, text, decimal=None):
+    return add_samples(data, parse_samples(data, text, decimal))
 
 
 def assert_wanted(data):

@@ -104,3 +104,14 @@ def test_a_composite_gives_each_component_its_colour_whatever_its_size():
     mixed = composite(amounts, np.array([1000, 1e-3]), np.array([[1, 0, 0], [1, 1, 0]]))
     np.testing.assert_allclose(mixed[:4], [[1, 0, 0], [1, 1, 0], [1, 0.5, 0], [0, 0, 0]])
     assert np.isnan(mixed[4]).all()
+
+
+@given(AFFINES, st.sets(st.integers(0, 20 * 16 * 3 - 1), min_size=1, max_size=4))
+def test_a_cropped_map_holds_every_mixture_and_little_else(affine, cells):
+    view = MapView.of(Grid((20, 16, 3), np.array(sorted(cells)), affine))
+    x, y = view.occupied()
+    found = [view.mixtures_within(x, y, at) for at in range(3)]
+    assert sorted(np.concatenate(found)) == list(range(len(cells)))
+    places = np.array([view.position(row) for row in range(len(cells))])
+    for (low, high), at in zip((x, y), places.T, strict=False):
+        assert at.min() - 3 < low < at.min() <= at.max() < high < at.max() + 3

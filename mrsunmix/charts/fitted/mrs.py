@@ -32,6 +32,7 @@ from mrsunmix.spatial.maps import MapView
 
 _BROAD = "#22a3a0"
 _MOST_PARTS = 9
+_BRIGHTEST_IN_ERRORS = 5  # at the least, or what is not detected would glow like a lesion
 _RATIOS = (("tCho", "tNAA"), ("tNAA", "tCr"), ("tCho", "tCr"), ("Ins", "tCr"), ("Glx", "tCr"))
 
 
@@ -176,12 +177,11 @@ def metabolite_maps(run: Run, view: MapView, options: MapOptions) -> Chart:
         else:
             detail = units if share > 0.9 else f"{units}, detected in {max(share, 0.01):.0%}"
             maps.append((name, detail, amounts[:, column]))
-    note = _blank_note(model)
-    if unseen:
-        note += f" Not detected in any voxel: {', '.join(unseen)}."
-    return values_chart(
-        run.result.data, view, options, "maps", "Metabolite maps", maps, note.strip()
-    )
+    note = _blank_note(model) + f" Not detected in any voxel: {', '.join(unseen)}." * bool(unseen)
+    errors = np.nan_to_num(np.median(found.errors, axis=0), posinf=0)
+    tops = dict(zip(found.names, _BRIGHTEST_IN_ERRORS * errors, strict=True))
+    data, title = run.result.data, "Metabolite maps"
+    return values_chart(data, view, options, "maps", title, maps, note.strip(), tops)
 
 
 def ratio_maps(run: Run, view: MapView, options: MapOptions) -> Chart:

@@ -17,6 +17,7 @@ from mrsunmix.gui.dialogs.findings import FindingsDialog
 from mrsunmix.gui.dialogs.header import HeaderDialog
 from mrsunmix.gui.worker import Job
 from mrsunmix.methods.mrs_fit.settings import MissingSettingsError
+from mrsunmix.methods.registry import method_of
 from mrsunmix.model.progress import Monitor
 from mrsunmix.model.project import Project
 from mrsunmix.model.recipe import Recipe
@@ -34,7 +35,7 @@ from mrsunmix.workspace.plans import (
     suggested_rank,
     with_method,
 )
-from mrsunmix.workspace.steps import leaves_offset_open, method_of, preparation_of
+from mrsunmix.workspace.steps import leaves_offset_open, preparation_of
 
 LONG_RUN_S = 60
 

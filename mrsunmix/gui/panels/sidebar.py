@@ -11,7 +11,7 @@ from mrsunmix.gui.widgets.controls import STRETCH, boxed, button, column, row, r
 from mrsunmix.workspace.state import Workspace
 
 _WIDTH_IN_LETTERS = 48
-_LAID_OUT_MS = 50
+_LAID_OUT_MS, _FOLLOWED_MS = 50, 1500
 
 
 class Sidebar(QWidget):
@@ -29,6 +29,9 @@ class Sidebar(QWidget):
         )  # fmt: skip
         panels.setContentsMargins(14, 10, 14, 10)
         self.area = scrolling(boxed(panels))
+        self._followed: QWidget = self.runs
+        self._following = QTimer(self, singleShot=True, interval=_FOLLOWED_MS)
+        self.area.verticalScrollBar().rangeChanged.connect(self._follow)
         self.unmix = button(
             "Unmix", self.unmix_requested.emit, "primary", "Separate the mixtures (Ctrl+R)"
         )
@@ -68,7 +71,14 @@ class Sidebar(QWidget):
                 QTimer.singleShot(_LAID_OUT_MS, box, box.showPopup)
 
     def _reveal(self, part: QWidget) -> None:
-        QTimer.singleShot(_LAID_OUT_MS, part, lambda: self.area.ensureWidgetVisible(part, 0, 8))
+        """Wrapped text takes several turns to lay out, so the part is followed for a moment."""
+        self._followed = part
+        self._following.start()
+        self._follow()
+
+    def _follow(self) -> None:
+        if self._following.isActive():
+            self.area.ensureWidgetVisible(self._followed, 0, 8)
 
     def _refresh(self) -> None:
         count = len(self._workspace.project.runs) if self._workspace.is_open else 0

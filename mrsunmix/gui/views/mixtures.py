@@ -9,13 +9,13 @@ from PySide6.QtWidgets import QCheckBox
 
 from mrsunmix.charts.chart import Limits, Panel
 from mrsunmix.charts.mixtures import before_after_chart, first_span, mixtures_chart, nearest_drawn
-from mrsunmix.charts.overview import heat_map, is_series
+from mrsunmix.charts.overview import heat_map, is_map, suits_heat_map
 from mrsunmix.charts.words import mixture_name
 from mrsunmix.gui.views.chosen import ChosenBar
 from mrsunmix.gui.views.notice import Paragraphs
 from mrsunmix.gui.views.scene import Scene
 from mrsunmix.gui.views.tab import Tab, side_pane, split
-from mrsunmix.gui.views.voxels import VoxelMaps, is_map
+from mrsunmix.gui.views.voxels import VoxelMaps
 from mrsunmix.gui.widgets.controls import STRETCH, boxed, column, label, row
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
@@ -99,7 +99,7 @@ class MixturesTab(Tab):
             self.chosen, self._data = _NONE, weakref.ref(data)
         if scene.prepared is not None or self._raw() is not raw:  # else a step is being applied
             self.voxels.setVisible(is_map(data))
-            self.heat.setVisible(is_series(data))
+            self.heat.setVisible(suits_heat_map(data))
         self._raw = weakref.ref(raw)
         changed = data.mixtures.shape != raw.mixtures.shape or (
             data.mixtures.ctypes.data != raw.mixtures.ctypes.data
@@ -134,12 +134,12 @@ class MixturesTab(Tab):
         span = self.plot.zoomed_span(-1)
         if is_map(data):
             self.voxels.show_data(raw, data, self.scene.anatomy, span, self.chosen)
-        elif is_series(data):
+        elif suits_heat_map(data):
             self.heat.show_chart(heat_map(data, span, self.chosen), keep_zoom=True)
 
     def _say_chosen(self, scene: Scene, data: Dataset) -> None:
         count = len(self.chosen)
-        words = _ON_MAP if is_map(data) else _ON_SERIES if is_series(data) else _ON_LINES
+        words = _ON_MAP if is_map(data) else _ON_SERIES if suits_heat_map(data) else _ON_LINES
         if count == 1:
             words = mixture_name(data, int(self.chosen[0]))
         elif count:

@@ -9,10 +9,10 @@ from mrsunmix.gui.views.notice import Notice
 from mrsunmix.gui.views.scene import Scene
 from mrsunmix.gui.views.tab import Tab, side_pane
 from mrsunmix.gui.widgets.controls import STRETCH, ComboBox, boxed, button, column, label, row
+from mrsunmix.methods.registry import method_of
 from mrsunmix.model.trust import RankEvidence
 from mrsunmix.preprocess.wording import counted
 from mrsunmix.workspace.knowledge import fixed_rank
-from mrsunmix.workspace.steps import method_of
 
 _HOW_TO_READ = (
     "Each dot is the strength of one more pattern in the data. Those near or below the dashed "

@@ -23,10 +23,6 @@ from mrsunmix.spatial.maps import MapView
 _USED = ColourScale((ALERT, ACCENT), 0, 1)
 
 
-def is_map(data: Dataset) -> bool:
-    return data.grid is not None and len(data.mixtures) > 1
-
-
 class VoxelMaps(QWidget):
     changed = Signal()
     chosen = Signal(object)  # rows of the prepared data

@@ -10,7 +10,8 @@ import numpy as np
 from mrsunmix.errors import UnmixError
 from mrsunmix.io.describe import listed
 from mrsunmix.io.inference import vocabulary as words
-from mrsunmix.io.known.pairing import PairedTable, names_run
+from mrsunmix.io.inference.vocabulary import names_run
+from mrsunmix.io.known.pairing import PairedTable
 from mrsunmix.io.table.sheet import GAPS
 from mrsunmix.model.arrays import Array
 

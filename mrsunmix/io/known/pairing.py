@@ -12,7 +12,6 @@ from mrsunmix.model.dataset import Dataset
 
 _MOST_TITLE_ROWS = 30
 _BRACKETED = re.compile(r"[(\[](.*)[)\]]")
-_RUN = re.compile(r"(?:run|batch|experiment|series|injection)(?:[ _]?(?:id|name|no\.?|number))?")
 
 
 @dataclass(frozen=True)
@@ -24,10 +23,6 @@ class PairedTable:
     columns: tuple[int, ...]
     rows: tuple[int | None, ...]
     notes: tuple[str, ...]
-
-
-def names_run(heading: str) -> bool:
-    return _RUN.fullmatch(heading.casefold()) is not None
 
 
 def paired_table(cells: Cells, data: Dataset) -> PairedTable:
@@ -118,7 +113,7 @@ def _are_units(row: tuple[str, ...]) -> bool:
 def _labels_rows(cells: Cells, headings: tuple[str, ...], body: list[int], column: int) -> bool:
     """Whether a column names or numbers the samples: by its heading, or by coming first."""
     heading = headings[column]
-    if names_run(heading) or len(headings) == 1 or heading.startswith("["):
+    if words.names_run(heading) or len(headings) == 1 or heading.startswith("["):
         return False
     if words.names_identifier(heading) or heading.casefold() in ("standard", "filename"):
         return True

@@ -69,10 +69,6 @@ def attach_samples(
     return data
 
 
-def paste_samples(data: Dataset, text: str, decimal: str | None = None) -> Dataset:
-    return add_samples(data, parse_samples(data, text, decimal))
-
-
 def add_samples(data: Dataset, sheet: SampleSheet) -> Dataset:
     """A column replaces the one of its name, and a time or run the earlier one."""
     new = set(map(_identity, sheet.columns))

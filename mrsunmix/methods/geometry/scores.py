@@ -7,6 +7,7 @@ import numpy as np
 from mrsunmix.model.arrays import Array
 from mrsunmix.numerics.pairing import unit_rows
 from mrsunmix.numerics.projections import successive_projections
+from mrsunmix.numerics.weighting import systematic_sample
 
 _SAMPLE = 800
 _SAMPLE_PER_COMPONENT = 100
@@ -77,7 +78,7 @@ class ScoreSet:
             return self
         leverage = np.einsum("pm,pm->m", self.vectors, self.vectors)
         chance = np.minimum(limit / 2 * (1 / self.size + leverage / leverage.sum()), 1)
-        members = np.flatnonzero(np.diff(np.floor(np.cumsum(chance) + 0.5), prepend=0))
+        members = systematic_sample(chance)
         return self.take(members, self.weights[members] / chance[members])
 
     def extremes(self, rng: np.random.Generator | None = None) -> Array:

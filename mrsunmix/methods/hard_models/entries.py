@@ -10,10 +10,10 @@ from mrsunmix.methods.hard_models import options as told
 from mrsunmix.methods.hard_models import trilinear
 from mrsunmix.methods.hard_models.equilibria import binding_law, titration_law
 from mrsunmix.methods.hard_models.fitting import fit_law, supported_count
-from mrsunmix.methods.hard_models.judgement import in_words
 from mrsunmix.methods.hard_models.law import Law
 from mrsunmix.methods.hard_models.time_laws import decay_law, kinetic_law
 from mrsunmix.model.dataset import Dataset
+from mrsunmix.preprocess.wording import in_words
 
 Options = Mapping[str, Any]
 _MOST_COMPONENTS = 12

@@ -11,6 +11,7 @@ from mrsunmix.methods.hard_models.spectra import NEGATIVE, Candidate, dependence
 from mrsunmix.methods.hard_models.standard_errors import Precision
 from mrsunmix.model.progress import StopReason
 from mrsunmix.model.trust import Caution, Verdict
+from mrsunmix.preprocess.wording import in_words
 
 _LEVELS = ("low", "medium", "high")
 # Shares of the change along the series. Instruments drift by a few parts in a thousand.
@@ -35,10 +36,6 @@ def concluded(findings: Sequence[Finding], all_well: str) -> tuple[tuple[Caution
     if not ranked or ranked[0].confidence == "high":
         return cautions, Verdict("high", all_well)
     return cautions, Verdict(ranked[0].confidence, ranked[0].what, ranked[0].remedy)
-
-
-def in_words(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def findings_on(

@@ -21,6 +21,7 @@ _SEQUENCE_ASSUMED = Caution(
     "The file does not name its sequence, so PRESS was assumed. If it was another, Ins and Glx "
     "can change by a third: say which in the option sequence.",
 )
+_OF_A_WRONG_BASIS = ("poor fit", "unexplained peak", "rough baseline")
 _SHARE_WORTH_SAYING = 0.1
 _PLAUSIBLE_MM = 2, 45
 _TOO_MANY = 4  # lesser faults, which together are grave
@@ -141,6 +142,8 @@ def _verdict(
         grave = count - usable.sum()
         reason += f", and {grave:,} cannot be used." if grave else "."
         step = next(fault.remedy for each in faults for fault in each if fault.name == usual)
+        if _SEQUENCE_ASSUMED in general and usual in _OF_A_WRONG_BASIS:
+            step = "PRESS was assumed, and may be wrong: say which it was in the option sequence."
         return Verdict("low" if usable.mean() < 0.5 else "medium", reason, step)
     if general:
         return Verdict("medium", *general[0].text.replace(". ", ".\n", 1).split("\n"))

@@ -119,7 +119,9 @@ def test_a_mask_limits_the_metabolite_maps(user, tmp_path):
     assert (
         user.tab_titles[:3] == ["Mixtures", "Results", "Maps"] and tab is user.tabs.concentrations
     )
-    assert "tNAA" in [panel.title for panel in tab.plot.chart.panels]
+    titles = [panel.title for panel in tab.plot.chart.panels]
+    assert "tNAA" in titles and "Lac" not in titles, "there is none, so its map would be noise"
+    assert "Lac" in tab.plot.chart.caption
     click(tab.plot, at_share(tab.plot, 0.9, 0.5))
     assert "SNR" in tab.voxel_plot.chart.panels[0].detail
     user.select(tab.mode, tab.mode.findText(Mode.OWN_RATIOS))

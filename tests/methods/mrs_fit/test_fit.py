@@ -170,6 +170,15 @@ def test_bounds_cover_the_truth():
     assert (scores < 1.96).mean() > 0.85 and np.median(scores) > 0.3
 
 
+def test_a_misfit_of_every_voxel_points_to_the_sequence_that_was_assumed():
+    scan = Acquisition(297.2, 1 / 3000, sequence="semi-LASER", echo_time_s=0.036)
+    unnamed = replace(scan, sequence="")
+    data = voxels.stacked([voxel(scan=scan, seed=n, snr=200) for n in (0, 1)], acquisition=unnamed)
+    assumed, told = fit(data), fit(data, sequence="slaser")
+    assert "most often" in assumed.verdict.reason and "option sequence" in assumed.verdict.next_step
+    assert told.confidence == "high"
+
+
 def test_what_the_header_lacks_is_asked_for():
     bare = replace(voxel(), acquisition=replace(SCAN, sequence="", echo_time_s=None))
     assert [question.option for question in open_questions(bare, {})] == [
