@@ -91,10 +91,9 @@ class Exporting:
 
     def _announce_bundle(self, written: list[Path]) -> None:
         folder = written[0].parent
-        names = ", ".join(path.name for path in written)
         reports = [path for path in written if path.suffix == ".html"]
         offers = [("Open the report", partial(reveal, path)) for path in reports]
-        self._context.announce_written(f"Wrote {names} to {folder}.", folder, *offers)
+        self._context.announce_written(f"Wrote {len(written)} files to {folder}.", folder, *offers)
 
     def _apply_recipe(self, path: Path, recipe: Recipe) -> None:
         self._context.banner.inform(f"Took the steps and settings from {path.name}.")
