@@ -7,6 +7,7 @@ import numpy as np
 from mrsunmix.charts.chart import Axis, Chart, Curve, Key, Mark, Panel, Points
 from mrsunmix.diagnostics.shared_cost import sharing_a_cost
 from mrsunmix.methods.registry import METHODS
+from mrsunmix.model.progress import StopReason
 from mrsunmix.model.project import Run
 from mrsunmix.preprocess.wording import counted
 
@@ -19,7 +20,7 @@ def convergence_chart(runs: Sequence[Run], colours: Sequence[str]) -> Chart | No
     """A row for each cost that two or more runs share; None if there is none.
 
     The height drawn is above the lowest that any of them reached, since the costs themselves
-    soon look equal. Solvers without the constraint can go lower, so they have their own lowest.
+    soon look equal. Solvers without the constraint can go lower, and set no mark for the others.
     """
     sets = sharing_a_cost([run.result for run in runs])
     if not sets:
@@ -30,7 +31,7 @@ def convergence_chart(runs: Sequence[Run], colours: Sequence[str]) -> Chart | No
     if left_out := len(runs) - len(drawn):
         notes.append(f"Left out: {counted(left_out, 'run')} with a cost that no other shares.")
     if any(_is_free(runs[at]) for at in drawn):
-        notes.append("Dashed: unconstrained solvers, above their own lowest.")
+        notes.append("Dashed: unconstrained solvers, which may reach a lower cost.")
     names = _telling_parts([runs[at].name for at in drawn])
     key = tuple(
         Key(name, colours[at], "dashed" if _is_free(runs[at]) else "line")
@@ -51,6 +52,17 @@ def _telling_parts(names: list[str]) -> list[str]:
     return names
 
 
+def _minimum(run: Run) -> float:
+    """A run that was cut short would have gone lower, by at least as much as it last fell.
+
+    Measured from its last cost, it would seem to plunge at the limit.
+    """
+    cost = run.result.cost
+    if run.result.stop_reason is not StopReason.ITERATION_LIMIT:
+        return float(cost.min())
+    return max(float(cost.min() - abs(cost[len(cost) // 2] - cost[-1])), 0.0)
+
+
 def _panels(runs: list[tuple[Run, str]]) -> tuple[Panel, Panel]:
     by_iteration: list[Mark] = []
     by_time: list[Mark] = []
@@ -60,8 +72,7 @@ def _panels(runs: list[tuple[Run, str]]) -> tuple[Panel, Panel]:
         assert record is not None
         starts.add(record.start)
         objective = record.objective
-        alike = (other for other, _ in runs if _is_free(other) == _is_free(run))
-        lowest = min(float(other.result.cost.min()) for other in alike)
+        lowest = min(_minimum(other) for other, _ in runs if _is_free(run) or not _is_free(other))
         heights = np.maximum(cost - lowest, max(_RESOLVED * lowest, _ROUNDING))
         iterations, seconds = np.arange(1.0, len(cost) + 1), np.maximum(record.seconds, _CLOCK_TICK)
         for marks, x in ((by_iteration, iterations), (by_time, seconds)):

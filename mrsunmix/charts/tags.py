@@ -5,7 +5,7 @@ from mrsunmix.charts.chart import Panel
 from mrsunmix.charts.layout import Box
 
 _LETTER = 0.55  # in em
-_SHIFTS, _FAR_SHIFTS = (0, -0.6, 0.6), (-1.15, 1.15)  # in half widths
+_SHIFTS, _FAR_SHIFTS = (0, -0.6, 0.6), (-1.25, 1.25)  # in half widths
 _MAIN = 3  # only the first few points stand out enough to be named from the side
 
 
@@ -28,7 +28,7 @@ def placed_tags(panel: Panel, plot: Box, em: float) -> list[tuple[float, float, 
         for shift in _SHIFTS + _FAR_SHIFTS * (order < _MAIN):
             centre = min(max(x + shift * half, plot.left + half), plot.right - half)
             if not any(
-                abs(centre - other) < half + _LETTER * em * len(text) / 2
+                abs(centre - other) < half + _LETTER * em * (len(text) + 1) / 2
                 and abs(y - level) < 0.8 * em
                 for other, level, text in placed
             ):

@@ -15,6 +15,7 @@ from mrsunmix.methods.auto.arbiter import (
 )
 from mrsunmix.methods.auto.method import ChosenSolution
 from mrsunmix.methods.base import Problem, Solution
+from mrsunmix.methods.hard_models.law import variable
 from mrsunmix.methods.mcr.constraints import constraints_of
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.result import Result
@@ -42,6 +43,7 @@ _ORDER = (LOW, MEDIUM, HIGH)
 _VOID = 0.25  # a poor fit that misses this much of the data
 _CONDITION = 1e8
 _FEW_TO_LABEL = 14
+_MODELLED = ("pH", "guest", "b")  # no model follows a depth or a temperature
 _FAULTY = 0.3  # what is left besides noise, over the weakest component
 
 
@@ -145,7 +147,7 @@ def next_step(data: Dataset) -> str:
         return "Add more mixtures of these images, in other proportions."
     if data.grid is not None:
         return "Check each map against what you know is there, or add a pure spectrum."
-    if data.times is not None or data.variables:
+    if data.times is not None or any(variable(data, name) for name in _MODELLED):
         return "Give a model of the series: a reaction, a titration or decays."
     if len(data.mixtures) >= _FEW_TO_LABEL:
         return "Give the concentrations of a few mixtures, or add a pure spectrum."

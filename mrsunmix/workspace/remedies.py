@@ -17,7 +17,7 @@ from mrsunmix.workspace.plans import alternatives_of
 
 Action = Literal[
     "rank", "step", "method", "alternative", "amounts", "models", "references", "samples",
-    "settings", "rank tab", "one more", "mixtures tab",
+    "settings", "tab", "one more",
 ]  # fmt: skip
 
 _STEP_FOR = {
@@ -38,7 +38,7 @@ _OPTION_NAME = re.compile(r"([Tt]he) option ([a-z][a-z0-9_]*)")
 
 @dataclass(frozen=True)
 class Remedy:
-    """`value` is the rank, or the name of the step, method or option."""
+    """`value` is the rank, or the name of the step, method, option or tab."""
 
     title: str
     action: Action
@@ -77,7 +77,7 @@ def for_verdict(result: Result) -> list[Remedy]:
     if verdict.next_step != next_step(result.data):
         return [Remedy("Try that answer", "alternative")] * bool(alternatives_of(result))
     is_rank_open = any(each.kind == "rank-uncertain" for each in result.cautions)
-    return [*_knowledge(verdict.next_step), *[Remedy("See the rank", "rank tab")] * is_rank_open]
+    return [*_knowledge(verdict.next_step), *[Remedy("See the rank", "tab", "rank")] * is_rank_open]
 
 
 def _for_advice(result: Result, advice: str) -> Iterator[Remedy]:
@@ -93,8 +93,10 @@ def _for_advice(result: Result, advice: str) -> Iterator[Remedy]:
         yield _by_rank(result.rank + 1)
     if ("fewer components" in advice or "Lower the rank" in advice) and result.rank > 1:
         yield _by_rank(result.rank - 1)
+    if "Choose by the spectra" in advice and alternatives_of(result):
+        yield Remedy("See the other answers", "tab", "components")
     if "leave it out" in advice:
-        yield Remedy("See the mixtures", "mixtures tab")
+        yield Remedy("See the mixtures", "tab", "mixtures")
     if "total concentration" in advice:
         yield _SAMPLES
 

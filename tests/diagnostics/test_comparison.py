@@ -11,6 +11,7 @@ from mrsunmix.charts.convergence import convergence_chart
 from mrsunmix.diagnostics.comparison import compare, score
 from mrsunmix.diagnostics.measures import alpha, gamma, sir
 from mrsunmix.model.convergence import Convergence
+from mrsunmix.model.progress import StopReason
 from tests.report.planted import peaks, planted_run
 
 SPECTRA = peaks(5, 200)
@@ -119,3 +120,15 @@ def test_only_runs_of_one_cost_on_the_same_data_are_drawn_together():
     assert convergence_chart(runs[:3], ["#000000"] * 3) is None
     apart = convergence_chart([runs[0], solved([4.0], start="another")], ["#000000"] * 2)
     assert apart.panels[1].title == "Not from the same start"
+
+
+def test_a_run_that_was_cut_short_does_not_seem_to_converge_at_its_limit():
+    def stopped(run, method, reason):
+        recipe = replace(run.result.recipe, method=method)
+        return replace(run, result=replace(run.result, stop_reason=reason, recipe=recipe))
+
+    crawl = 1 + 1 / np.arange(1, 101)
+    slow = stopped(solved(crawl), "acdc-lu", StopReason.ITERATION_LIMIT)
+    stuck = stopped(solved([9.0, 3, 3]), "acdc", StopReason.CONVERGED)
+    marks = convergence_chart([slow, stuck], ["#000000"] * 2).panels[0].marks
+    assert marks[0].y[-1] == pytest.approx(0.01, rel=0.1) and marks[2].y[-1] > 1.9

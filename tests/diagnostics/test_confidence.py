@@ -8,6 +8,7 @@ from benchmarks import scenarios
 from benchmarks.confidence import FIRST_SEED
 from benchmarks.training.problems import draw
 from mrsunmix import Dataset, References, pipeline
+from mrsunmix.diagnostics.confidence import next_step
 from mrsunmix.numerics.pairing import mean_distance, pair_rows
 from tests.diagnostics import simulations as sim
 
@@ -126,6 +127,14 @@ def test_the_fluorescent_raman_map_gets_the_offer(public_data):
     result = mrsunmix.unmix(mrsunmix.load(public_data / "formats" / "horiba" / "map.txt"))
     assert result.alternatives[0].options["steps"][-1].name == "baseline"
     assert result.confidence == "low" and "Remove the baseline" in result.verdict.next_step
+
+
+def test_a_model_is_advised_only_where_there_is_one():
+    def advice(name):
+        return next_step(mrsunmix.Dataset(np.eye(3), variables={name: [1, 2, 3]}))
+
+    assert "model" in advice("pH") and "model" in advice("guest (M)")
+    assert "model" not in advice("z (µm)")
 
 
 def test_mixtures_of_one_shape_are_not_said_to_have_other_spectra():

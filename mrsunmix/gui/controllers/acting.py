@@ -69,10 +69,8 @@ class Acting(QObject):
             case "one more":
                 more = {**recipe.options, str(value): recipe.options.get(str(value), 0) + 1}
                 self._run(replace(recipe, rank=None, options=more), "allow another component")
-            case "mixtures tab":
-                self._tabs.setCurrentWidget(self._tabs.mixtures)
-            case "rank tab":
-                self._tabs.setCurrentWidget(self._tabs.rank)
+            case "tab":
+                self._tabs.setCurrentWidget(getattr(self._tabs, str(value)))
 
     def _run(self, recipe: Recipe, label: str) -> None:
         self._workspace.apply_recipe(recipe, label)

@@ -124,7 +124,7 @@ class ResultsArea(QSplitter):
         if self._is_live:
             return
         run, tab = self._workspace.selected_run, self.tabs.current
-        self.alternatives.show_run(run if tab in (self.tabs.components, self.tabs.model) else None)
+        self.alternatives.show_run(run if tab is self.tabs.components else None)
         has_cost = run is not None and not is_applied(run.result) and not is_modelled(run.result)
         self._arrange_foot(has_cost and self._keeps_cost and tab is self.tabs.components)
         stages = len(self.cost.chart.panels) if self.cost.chart else 0

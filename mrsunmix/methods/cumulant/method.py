@@ -131,7 +131,8 @@ def _objective(solver: Solver, orders: Sequence[int], own: dict[str, Any], **tre
     """Names every setting that changes the cost."""
     settings = [f"order {'+'.join(map(str, orders))}", *(word for word in treated if treated[word])]
     if not solver.least_squares:
-        settings += own.values()
+        for each in solver.options:
+            settings.append(each.choice_labels[each.choices.index(own[each.name])].lower())
     return f"{solver.objective} ({', '.join(settings)})"
 
 
