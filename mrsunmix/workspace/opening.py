@@ -17,8 +17,9 @@ from mrsunmix.io.mrs.mask import attach_mask
 from mrsunmix.io.mrs.water import attach_water
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.progress import Monitor
-from mrsunmix.model.project import Project
+from mrsunmix.model.project import Project, Run
 from mrsunmix.model.recipe import Recipe
+from mrsunmix.preprocess.prepare import resolve_steps
 from mrsunmix.simulate.samples import SAMPLES
 from mrsunmix.store.project import is_project_file, open_project
 from mrsunmix.store.recipe import checked
@@ -47,13 +48,24 @@ def read_project(paths: Sequence[Path], reading: Mapping[str, Any], monitor: Mon
         if len(paths) > 1:
             raise UnmixError(f"{saved[0].name} is a saved project. Open it on its own.")
         project = open_project(saved[0], monitor)
-        return replace(project, recipe=checked(project.recipe))
+        runs = tuple(map(_with_later_options, project.runs))
+        return replace(project, recipe=checked(project.recipe), runs=runs)
     data = load(paths[0] if len(paths) == 1 else paths, monitor=monitor, **reading)
     recipe = checked(Recipe(first_method(data), reading=dict(reading)))
     sources = tuple(str(path.absolute()) for path in paths)
     image = next((each.anatomy for each in SAMPLES.values() if each.path in paths), None)
     anatomy = load_anatomy(image, monitor) if image else None
     return Project(data, recipe, sources=sources, anatomy=anatomy)
+
+
+def _with_later_options(run: Run) -> Run:
+    """Options that its steps have gained since it was saved would make it seem outdated."""
+    recipe = run.result.recipe
+    try:
+        steps = recipe.steps and resolve_steps(recipe.steps)
+    except UnmixError:  # it can still be looked at
+        return run
+    return replace(run, result=replace(run.result, recipe=replace(recipe, steps=steps)))
 
 
 def read_like(

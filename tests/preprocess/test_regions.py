@@ -87,12 +87,19 @@ def test_a_reference_is_taken_as_prepared_and_joins_the_others():
         (SERIES, at("keep-region", "3 to 99"), "labelled “99”"),
         (replace(SERIES, runs=["a", "b"] * 12), at("average-region", "1 to 2"), "several runs"),
         (SERIES, Step("describe", {"first": 8}), "two that differ"),
+        (SERIES, Step("describe", {"peaks": [(2, 1)]}), "two peaks"),
+        (SERIES, Step("describe", {"peaks": [(2, 1), (3, 2)], "first": 0}), "not both"),
         (SERIES, Step("describe", {"proton_mhz": 64}), "in ppm"),
     ],
 )
 def test_what_cannot_be_done_is_refused(data, step, words):
     with pytest.raises(UnmixError, match=words):
         prepare(data, [step])
+
+
+def test_two_known_peaks_set_the_axis():
+    axis = prepare(SERIES, [Step("describe", {"peaks": [(2, 3.0), (6, 1.0)]})]).axis
+    assert axis == pytest.approx(np.linspace(4, 0, 9))
 
 
 def test_a_described_axis_is_given_to_new_data_that_lacks_one_too():

@@ -1,9 +1,15 @@
 """Answers about a references file are kept, unless they would change how the data is read."""
 
+from dataclasses import replace
+
 import pytest
 
+import mrsunmix
 from mrsunmix.model.progress import UNWATCHED
+from mrsunmix.model.project import Project
+from mrsunmix.store.project import save_project
 from mrsunmix.workspace.opening import read_project, with_references
+from tests.report.planted import planted_run
 
 
 @pytest.mark.parametrize(
@@ -17,3 +23,12 @@ def test_an_answer_is_kept_only_if_the_data_reads_the_same(tmp_path, answer, is_
     after = with_references(project, [tmp_path / "pure.csv"], answer, UNWATCHED)
     assert "First" in after.data.references.names
     assert after.recipe.reading == (answer if is_kept else {})
+
+
+def test_a_run_is_not_outdated_by_options_that_its_steps_have_gained(tmp_path):
+    run = planted_run()
+    older = replace(run.result.recipe, steps=(mrsunmix.Step("smooth", {"points": 7}),))
+    run = replace(run, result=replace(run.result, recipe=older))
+    save_project(Project(run.result.data, older, (run,)), tmp_path / "older.mrsunmix")
+    project = read_project([tmp_path / "older.mrsunmix"], {}, UNWATCHED)
+    assert not project.is_outdated(project.runs[0])

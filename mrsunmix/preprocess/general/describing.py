@@ -1,5 +1,6 @@
 """Saying what the axis and the values are, where the file does not."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -16,6 +17,7 @@ from mrsunmix.preprocess.step_type import Learned, StepType, is_complex, is_in_p
 
 PROTON = "proton_mhz"
 _AS_READ = "as-read"
+_PEAKS_EXAMPLE = "120:2.01, 250:3.03"
 _SIGNALS = ("absorbance", "transmittance", "reflectance", "intensity")
 
 
@@ -23,8 +25,7 @@ def described(data: Dataset, monitor: Monitor, **stated: Any) -> tuple[Dataset, 
     """The axis is stretched between its new ends, so an uneven one stays uneven."""
     monitor.fraction(0.0)
     old = data.axis[[0, -1]]
-    given = stated["first"], stated["last"]
-    new = np.array([was if now is None else now for was, now in zip(old, given, strict=True)])
+    new = _new_ends(old, (stated["first"], stated["last"]), stated["peaks"])
     if not np.array_equal(old, new):
         if old[0] == old[1] or new[0] == new[1]:
             raise UnmixError("The axis would begin and end at one value. Give two that differ.")
@@ -35,6 +36,17 @@ def described(data: Dataset, monitor: Monitor, **stated: Any) -> tuple[Dataset, 
             )
     learned = {"old": old, "new": new}
     return described_again(data, monitor, learned, **stated), learned
+
+
+def _new_ends(old: Array, given: Sequence[float | None], peaks: Sequence[Sequence[float]]) -> Array:
+    if not peaks:
+        return np.array([was if now is None else now for was, now in zip(old, given, strict=True)])
+    if any(end is not None for end in given):
+        raise UnmixError("Give either the ends of the axis or peaks that you know, and not both.")
+    read, true = np.transpose(peaks)
+    if np.ptp(read) == 0 or np.ptp(true) == 0:
+        raise UnmixError(f"Give two peaks at different places, as in {_PEAKS_EXAMPLE}.")
+    return np.polyval(np.polyfit(read, true, 1), old)
 
 
 def described_again(data: Dataset, monitor: Monitor, learned: Learned, **stated: Any) -> Dataset:
@@ -78,6 +90,14 @@ DESCRIBE = StepType(
         Option("units", "Units of the axis", "Such as cm-1, nm or ppm.", "text", ""),
         Option("first", "First point is at", "In those units. Blank leaves it as read.", "float"),
         Option("last", "Last point is at", "In those units. Blank leaves it as read.", "float"),
+        Option(
+            "peaks",
+            "Or two peaks that you know",
+            f"Each where it is as read, and where it belongs, as in {_PEAKS_EXAMPLE}.",
+            "rows",
+            (),
+            columns=("as read", "belongs at"),
+        ),
         Option(
             "signal",
             "Kind of signal",
