@@ -49,8 +49,8 @@ def diagonalise(
     size = len(slices.scales)
     if rank > size and not solver.underdetermined:
         raise UnmixError(
-            f"{solver.name} can find at most {size} components here, since the data spans no "
-            f"more directions. Lower the rank from {rank}, or use lm-sym."
+            f"The method {solver.name} can find at most {size} components here, since the data "
+            f"spans no more directions. Lower the rank from {rank}, or use the method lm-sym."
         )
     if solver.least_squares:
         slices = slices.condensed(rank)

@@ -81,8 +81,8 @@ def chosen_rank(data: Dataset, method: Method, asked: int | None, suggested: int
         )
     if rank > count and not (method.rank_may_exceed_mixtures or method.needs_references):
         raise UnmixError(
-            f"A rank of {rank} is above the {count} mixtures, the most that {method.name} can "
-            "separate. Lower the rank or add mixtures."
+            f"A rank of {rank} is above the {count} mixtures, the most that the method "
+            f"{method.name} can separate. Lower the rank or add mixtures."
         )
     return rank
 
@@ -91,7 +91,8 @@ def _check_rank_limit(rank: int, method: Method) -> None:
     limit = min(method.max_rank, MAX_RANK)
     if rank > limit:
         raise UnmixError(
-            f"A rank of {rank} is above the limit of {limit} for {method.name}. Lower the rank."
+            f"A rank of {rank} is above the limit of {limit} for the method {method.name}. Lower "
+            "the rank."
         )
 
 

@@ -28,11 +28,12 @@ _STEP_FOR = {
 }
 _TOO_MANY = ("empty-component", "duplicates", "unstable", "noisy")
 _OF_THE_METHOD = ("dependent", "negative-concentrations", "negative-data", "assumption", "poor-fit")
-_OF_A_SETTING = ("not-converged", "no-relaxation")
 # Words of a model's advice, and the option that each is about.
 _ADVISED = {"another scheme": "scheme", "gives no signal": "silent"}
 _OF_KNOWN_SAMPLES = ("suspect-sample", "tied-analytes", "outside-calibration", "beyond-range")
 _METHOD_NAME = re.compile(r"([Tt]he method|such as) ([a-z][a-z0-9-]*)")
+_FLAGS = re.compile(r"Give --.*")  # only a batch refuses a file where the window would ask
+_BY_OPENING = "Open one such file first, and answer the question: that then holds for them all."
 _OPTION_NAME = re.compile(r"([Tt]he) option ([a-z][a-z0-9_]*)")
 
 
@@ -124,7 +125,7 @@ def _for_kind(result: Result, kind: str) -> Iterator[Remedy]:
         yield _by_method(AUTO.name)
     if kind == "poor-fit" and method.needs_references:
         yield _by_method("partly-known")
-    if kind in _OF_A_SETTING:
+    if kind == "not-converged":
         yield Remedy("Show the settings", "settings")
     if kind in _OF_KNOWN_SAMPLES:
         yield _SAMPLES
@@ -148,6 +149,7 @@ def in_window_words(text: str, method: str = "") -> str:
     def of_option(found: re.Match[str]) -> str:
         return f"{found[1]} setting “{options[found[2]]}”" if found[2] in options else found[0]
 
+    text = _FLAGS.sub(_BY_OPENING, text)
     return _OPTION_NAME.sub(of_option, _METHOD_NAME.sub(of_method, text))
 
 

@@ -38,6 +38,7 @@ from mrsunmix.model.progress import Monitor
 from mrsunmix.model.recipe import Recipe
 from mrsunmix.store.recipe import load_recipe
 from mrsunmix.workspace.plans import PlannedRun
+from mrsunmix.workspace.remedies import in_window_words
 
 _ABOUT = (
     "Add files, or drop them here. Each is unmixed on its own and gets a folder; one table sums "
@@ -162,7 +163,8 @@ class BatchDialog(QDialog):
             outcome = self._arrived.popleft()
             self._finished += 1
             index = rows[outcome.source]
-            line = f"{_short(self._paths[index])}: {outcome.status}. {outcome.message}"
+            message = in_window_words(outcome.message, self._window_recipe().method)
+            line = f"{_short(self._paths[index])}: {outcome.status}. {message}"
             self.files.item(index).setText(line.strip())
         self.progress.setValue(self._finished)
         self.status.setText(f"{self._finished} of {len(self._paths)} finished…")

@@ -163,5 +163,5 @@ def _weighted_inverses(slices: Array, monitor: Monitor) -> Array:
 def _not_invertible(rank: int) -> UnmixError:
     return UnmixError(
         f"The slices cannot be inverted at rank {rank}, which this method needs. Lower the rank, "
-        "or use acdc-lu."
+        "or use the method acdc-lu."
     )

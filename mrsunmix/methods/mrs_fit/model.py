@@ -165,5 +165,7 @@ def _water_scale(
     scale = np.nan_to_num(2 * plan.basis.proton * seen / sizes)
     if echo_time_ms(scan, plan.settings) or plan.settings.relaxation_factor:
         return scale, []
-    text = "The echo time is not known, so the mM are not corrected for T2. Set echo_time_ms."
+    text = (
+        "TE is not known, so the mM are not corrected for T2. Give it in the option echo_time_ms."
+    )
     return scale, [Caution("no-relaxation", text)]
