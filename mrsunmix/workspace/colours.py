@@ -8,13 +8,15 @@ from mrsunmix.model.project import Run
 from mrsunmix.numerics.pairing import pair_rows
 
 _RECOGNISABLE = 0.8  # cosine
+_MOST_POINTS = 50_000  # this runs on the window's thread
 
 
 def coloured_like(run: Run, earlier: Run | None) -> Run:
     """Components that are new take the colours of `run` that are left."""
     if earlier is None or not np.array_equal(run.result.data.axis, earlier.result.data.axis):
         return run
-    spectra = (np.nan_to_num(each.result.spectra) for each in (run, earlier))
+    step = 1 + len(run.result.data.axis) // _MOST_POINTS
+    spectra = (np.nan_to_num(each.result.spectra[:, ::step]) for each in (run, earlier))
     kept = {
         row: earlier.components[partner].colour
         for row, partner, cosine in zip(*pair_rows(*spectra), strict=True)

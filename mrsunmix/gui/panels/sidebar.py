@@ -2,6 +2,7 @@
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QComboBox, QMenu, QPushButton, QWidget
+from shiboken6 import isValid
 
 from mrsunmix.gui.panels.data import DataPanel
 from mrsunmix.gui.panels.prepare import PreparePanel
@@ -77,7 +78,7 @@ class Sidebar(QWidget):
         self._follow()
 
     def _follow(self) -> None:
-        if self._following.isActive():
+        if self._following.isActive() and isValid(self._followed):  # forms get rebuilt
             self.area.ensureWidgetVisible(self._followed, 0, 8)
 
     def _refresh(self) -> None:
