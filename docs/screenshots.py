@@ -17,6 +17,7 @@ from mrsunmix.gui.views.amount_modes import Mode
 from mrsunmix.gui.window import MainWindow
 from mrsunmix.simulate.samples import SAMPLES
 from mrsunmix.workspace.plans import across_methods
+from mrsunmix.workspace.ready_sets import published_sets
 
 IMAGES = Path(__file__).parent / "images"
 SIZE = 1366, 720
@@ -63,6 +64,10 @@ def take_all(window: MainWindow, folder: Path) -> None:
     camera = Camera(window, folder)
     camera.unmix("metabolites")
     camera.take("components")
+
+    window.workspace.remove_run(0)
+    window.solving.run_unless_done(published_sets(window.workspace.project.recipe, 4)[1].runs)
+    camera.take("convergence")
 
     camera.unmix("brain-voxel")
     camera.take("voxel")

@@ -72,7 +72,8 @@ def _panels(runs: list[tuple[Run, str]]) -> tuple[Panel, Panel]:
         assert record is not None
         starts.add(record.start)
         objective = record.objective
-        lowest = min(_minimum(other) for other, _ in runs if _is_free(run) or not _is_free(other))
+        rivals = (other for other, _ in runs if _is_free(run) or not _is_free(other))
+        lowest = _minimum(min(rivals, key=lambda other: other.result.cost.min()))
         heights = np.maximum(cost - lowest, max(_RESOLVED * lowest, _ROUNDING))
         iterations, seconds = np.arange(1.0, len(cost) + 1), np.maximum(record.seconds, _CLOCK_TICK)
         for marks, x in ((by_iteration, iterations), (by_time, seconds)):

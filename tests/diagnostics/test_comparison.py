@@ -132,3 +132,5 @@ def test_a_run_that_was_cut_short_does_not_seem_to_converge_at_its_limit():
     stuck = stopped(solved([9.0, 3, 3]), "acdc", StopReason.CONVERGED)
     marks = convergence_chart([slow, stuck], ["#000000"] * 2).panels[0].marks
     assert marks[0].y[-1] == pytest.approx(0.01, rel=0.1) and marks[2].y[-1] > 1.9
+    done = stopped(solved([2.0, 1.005, 1.005]), "lm-sym", StopReason.CONVERGED)
+    assert convergence_chart([done, slow], ["#000000"] * 2).panels[0].marks[0].y[-1] < 1e-6
