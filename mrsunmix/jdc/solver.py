@@ -25,7 +25,6 @@ class Solver:
     - `takes_diagonals`: `steps` can also start from given `diagonals` (K, P).
     - `objective`: its cost in words. Solvers that have the same words have the same cost.
     - `operations(size, slices, rank)`: the papers' count of multiplications in one iteration.
-    - `supports_whiten`: it may be given a whitened set.
     - `monotone`: its cost never rises.
     - `underdetermined`: the rank may exceed the size of the slices.
     - `least_squares`: its cost is that of `objective.SliceFit`, so large sets may be condensed.
@@ -45,7 +44,6 @@ class Solver:
     objective: str = "Least-squares misfit"
     operations: Callable[[int, int, int], float] | None = None
     nonnegative: bool = True
-    supports_whiten: bool = True
     monotone: bool = True
     underdetermined: bool = False
     least_squares: bool = False

@@ -8,7 +8,12 @@ from mrsunmix.jdc.registry import SOLVERS
 from mrsunmix.methods.registry import get_method
 
 _ONE_RANDOM_START = {"start": "random", "starts": 1}
-_PLAIN_CUMULANTS = {"sharpen": False, "order_weights": "raw", "nonnegative_spectra": False}
+_PLAIN_CUMULANTS = {
+    "whiten": False,
+    "sharpen": False,
+    "order_weights": "raw",
+    "nonnegative_spectra": False,
+}
 _FACTORISATIONS = {
     "qp-nmf": {**_ONE_RANDOM_START, "regularization": 100.0},
     "nmf-anls": _ONE_RANDOM_START,
@@ -28,8 +33,7 @@ def published_options(name: str, paper: Paper | None = None) -> dict[str, Any]:
     rules = paper or solver.paper
     start = "random" if paper is None and rules.start != "identity" else rules.start
     stopping = {"start": start, "starts": 1, "max_iter": rules.max_iter, "tol": rules.tol}
-    plain = {"whiten": False} if solver.supports_whiten else {}
-    return {**plain, **_PLAIN_CUMULANTS, **solver.published, **stopping}
+    return {**_PLAIN_CUMULANTS, **solver.published, **stopping}
 
 
 def is_published(name: str, options: Mapping[str, Any]) -> bool:

@@ -130,8 +130,8 @@ def test_bad_voxels_are_counted_and_located_and_the_rest_keep_their_places():
     data = Dataset(cube.reshape(48, 40), grid=Grid.full((6, 8)))
     after = prepare(data, default_steps(data))
     assert after.notes == (
-        "Left out 2 voxels with no signal (all zero): (5, 0), (5, 1).",
-        "Left out 2 voxels with NaN or infinite values: (0, 5), (2, 7).",
+        "Left out 2 pixels with no signal (all zero): (5, 0), (5, 1).",
+        "Left out 2 pixels with NaN or infinite values: (0, 5), (2, 7).",
     )
     picture = after.grid.to_map(after.mixtures.mean(axis=1))
     assert np.argwhere(picture > 5).tolist() == [[4, 1]]

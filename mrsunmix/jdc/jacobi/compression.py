@@ -8,7 +8,7 @@ from scipy.optimize import minimize_scalar
 from mrsunmix.jdc.descent import levenberg
 from mrsunmix.jdc.descent.solvers import descent_steps
 from mrsunmix.jdc.jacobi.congruence import givens, pairs
-from mrsunmix.jdc.slices import SliceSet, leading_directions
+from mrsunmix.jdc.slices import SliceSet, leading_directions, unit_norm
 from mrsunmix.jdc.solver import Descent
 from mrsunmix.jdc.starts import upright
 from mrsunmix.model.arrays import Array
@@ -48,6 +48,14 @@ class Compression:
     def compressed_slices(self) -> Array:
         return self.slices.transformed(self.within @ self.directions.T)
 
+    def compressed_set(self) -> SliceSet:
+        """The same, with the misfit still measured in whitened coordinates if it was before."""
+        if not self.slices.is_whitened:
+            return SliceSet.dense(self.compressed_slices()).condensed(len(self.matrix))
+        basis, scales, turn = np.linalg.svd(self.within)
+        frame = self.directions @ turn.T
+        return SliceSet(unit_norm(frame.T @ self.slices.core @ frame), basis, scales / scales[-1])
+
     def expanded(self, square: Array) -> Array:
         """The mixing (I, P) that W compresses to `square`, clipped at zero."""
         reduced = self.directions @ np.linalg.solve(self.within, square)
@@ -61,7 +69,7 @@ def compressed_fit(slices: SliceSet, start: Array, monitor: Monitor) -> Descent:
     `lm-sym`, since sweeps such as ACDC+LU's crawl on the nearly parallel columns of W A.
     """
     compression = Compression.of(slices, start.shape[1], "nn-comp", monitor)
-    square = SliceSet.dense(compression.compressed_slices()).condensed(start.shape[1])
+    square = compression.compressed_set()
     steps = descent_steps(levenberg.joint, square, compression.matrix @ start, monitor)
     while True:
         try:

@@ -111,7 +111,6 @@ JACOBI_SOLVERS = (
         LU_QR_PAPER,
         objective="Least-squares misfit after compression",
         operations=operations.lm_sym,
-        supports_whiten=False,
         max_iter=500,
         patience=2,
         seconds=lambda mixtures, rank: rank * (0.03 + 1e-6 * mixtures * rank + 1e-7 * rank**6),

@@ -75,7 +75,7 @@ def solve(
     max_iter: int,
     tol: float,
     start: str,
-    whiten: bool = False,
+    whiten: bool,
     **own: Any,
 ) -> Solution:
     """`own` are the solver's options. `methods.published` has the settings of the papers."""
@@ -170,7 +170,7 @@ def _cautions(rank: int, count: int, directions: int, orders: Sequence[int]) -> 
 def as_method(solver: Solver) -> Method:
     options = (
         ORDERS_OPTION,
-        *([_WHITEN_OPTION] if solver.supports_whiten else []),
+        _WHITEN_OPTION,
         SHARPEN_OPTION,
         _WEIGHTS_OPTION,
         _NONNEGATIVE_OPTION,
