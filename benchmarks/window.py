@@ -29,7 +29,7 @@ from mrsunmix.gui.app import application
 from mrsunmix.gui.preferences import HOME_VARIABLE
 from mrsunmix.model.recipe import Recipe
 from mrsunmix.simulate.samples import SAMPLES
-from mrsunmix.workspace.plans import Plan
+from mrsunmix.workspace.plans import PlannedRun
 
 CUBE = (256, 256, 1024)
 ENDLESS = Recipe("nmf-mu", options={"starts": 1000, "max_iter": 100_000, "tol": 0})
@@ -132,7 +132,7 @@ def report_cancel(window, title, start, moments):
 
 
 def run_endlessly(window):
-    window.solving.run([Plan(replace(ENDLESS, steps=()))])
+    window.solving.run([PlannedRun(replace(ENDLESS, steps=()))])
     for offer in window.context.banner.buttons[:1]:
         offer.click()  # Run anyway
 

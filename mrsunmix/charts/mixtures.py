@@ -66,7 +66,8 @@ def drawn_rows(data: Dataset) -> Array:
         return np.arange(count)
     spread = np.linspace(0, count - 1, max(most // 2, 2)).round().astype(int)
     pool = np.union1d(spread, _spanned(data))
-    values = np.nan_to_num(data.mixtures[pool].real.astype(float), posinf=0, neginf=0)
+    step = -(-len(pool) * points // _CURVE_VALUES)
+    values = np.nan_to_num(data.mixtures[pool, ::step].real.astype(float), posinf=0, neginf=0)
     values /= np.abs(values).max() or 1
     values -= values.mean(axis=0)
     sizes = np.einsum("ij,ij->i", values, values)
@@ -75,7 +76,7 @@ def drawn_rows(data: Dataset) -> Array:
         if turn == len(picked):
             picked.append(apart.argmax())
         at = picked[turn]
-        apart = np.minimum(apart, sizes + sizes[at] - 2 * values @ values[at])
+        apart = np.minimum(apart, sizes + sizes[at] - 2 * (values @ values[at]))
         apart[at] = -np.inf
     return np.sort(pool[picked])
 

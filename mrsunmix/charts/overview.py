@@ -10,7 +10,7 @@ from mrsunmix.model.dataset import Dataset
 
 _FEWEST_IN_SERIES, _FEWEST_IN_PEAK = 12, 5
 _MOST_ROWS, _COLUMNS = 1000, 1000
-_MAP_VALUES = 2**24
+_MAP_VALUES = 2**22  # more would stall the window
 _PERCENTILES = 0.2, 99.8  # a spike must not wash out the rest
 
 
