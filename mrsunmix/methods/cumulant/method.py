@@ -132,7 +132,7 @@ def _objective(solver: Solver, orders: Sequence[int], own: dict[str, Any], **tre
     settings = [f"order {'+'.join(map(str, orders))}", *(word for word in treated if treated[word])]
     if not solver.least_squares:
         for each in solver.options:
-            settings.append(each.choice_labels[each.choices.index(own[each.name])].lower())
+            settings.append(each.choice_labels[each.choices.index(own[each.name])])
     return f"{solver.objective} ({', '.join(settings)})"
 
 
