@@ -53,7 +53,7 @@ def _telling_parts(names: list[str]) -> list[str]:
 
 
 def _minimum(run: Run) -> float:
-    """A run that was cut short would have gone lower, by at least as much as it last fell.
+    """A run that was cut short is taken to have as far to go as it fell in its second half.
 
     Measured from its last cost, it would seem to plunge at the limit.
     """

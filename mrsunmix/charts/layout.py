@@ -52,30 +52,39 @@ def arrange(chart: Chart, width: float, height: float, em: float) -> list[Place]
     count = len(chart.panels)
     columns = chart.columns or _plot_columns(chart, width, height, em)
     rows = math.ceil(count / columns)
-    weights = [panel.weight for panel in chart.panels] if columns == 1 else [1.0] * rows
-    least = rows * em * (10 if chart.square else _LEAST_PLOT[1]) * (rows > 2)
+    least = rows * em * (10 if chart.square else _LEAST_PLOT[1]) if rows > 2 else 0.0
     numbered = [least > height or not _shares_x(chart, at, at + columns) for at in range(count)]
-    frames = [_frame(chart, *each, em) for each in zip(chart.panels, numbered, strict=True)]
-    tops, belows = (
-        [max(frame[side] for frame in frames[at : at + columns]) for at in range(0, count, columns)]
-        for side in (0, 1)
-    )
-    # The weights share what the frames leave, or a light panel would be all frame.
-    spare = max(height, least) - sum(tops) - sum(belows)
-    spare = max(spare, _LEAST_HEIGHT * em * rows * (rows > 1), 1)
-    floor = min(_LEAST_HEIGHT * em, spare / rows)
-    plots = [floor + (spare - rows * floor) * weight / sum(weights) for weight in weights]
-    heights = [sum(parts) for parts in zip(tops, plots, belows, strict=True)]
+    heights = _row_heights(chart, columns, numbered, max(height, least), em)
     places, margin = [], max(map(_room_for_numbers, chart.panels))
     for index, panel in enumerate(chart.panels):
         row, column = divmod(index, columns)
-        cell = Box(column * width / columns, sum(heights[:row]), width / columns, heights[row])
+        above, plot_height, _ = heights[row]
+        top = sum(map(sum, heights[:row]))
+        cell = Box(column * width / columns, top, width / columns, sum(heights[row]))
         x_label, y_label = _own_labels(chart, panel)
         left = em * ((_GUTTER if panel.y.bare else margin) + _LINE * bool(y_label))
         across = max(cell.width - left - em * _RIGHT, 1)
-        plot = Box(cell.left + left, cell.top + tops[row], across, plots[row])
+        plot = Box(cell.left + left, top + above, across, plot_height)
         places.append(Place(cell, plot, x_label, y_label, numbered[index]))
     return places
+
+
+def _row_heights(
+    chart: Chart, columns: int, numbered: list[bool], height: float, em: float
+) -> list[tuple[float, float, float]]:
+    """Above, of and below each row's plots.
+
+    The weights share what the frames leave, or a light panel would be all frame.
+    """
+    frames = [_frame(chart, *each, em) for each in zip(chart.panels, numbered, strict=True)]
+    rows = [frames[at : at + columns] for at in range(0, len(frames), columns)]
+    aboves = [max(above for above, _ in row) for row in rows]
+    belows = [max(below for _, below in row) for row in rows]
+    weights = [panel.weight for panel in chart.panels] if columns == 1 else [1.0] * len(rows)
+    floor = _LEAST_HEIGHT * em if len(rows) > 1 else 1.0
+    spare = max(height - sum(aboves) - sum(belows) - len(rows) * floor, 0)
+    plots = [floor + spare * weight / sum(weights) for weight in weights]
+    return list(zip(aboves, plots, belows, strict=True))
 
 
 def _shares_x(chart: Chart, upper: int, lower: int) -> bool:

@@ -92,6 +92,10 @@ def _robust_scale(values: Array, colours: tuple[str, ...], percentile: float) ->
     return scale_for(np.minimum(finite, top), colours, from_zero=True)
 
 
+def value_scale(values: Array) -> ColourScale:
+    return _robust_scale(values, VIRIDIS, _RATIO_PERCENTILE)
+
+
 def maps_chart(run: Run, view: MapView, options: MapOptions, known: Array | None = None) -> Chart:
     """Colour scales span every slice, so that slices can be compared.
 
@@ -128,17 +132,15 @@ def values_chart(
     title: str,
     maps: Sequence[tuple[str, str, Array]],
     note: str = "",
-    least_tops: Mapping[str, float] | None = None,
+    scales: Mapping[str, ColourScale] | None = None,
 ) -> Chart:
     """A map for each (title, detail, one value a mixture). NaN is blank, and sets no colour.
 
-    `least_tops`, by title, keep a map of noise dark.
+    `scales`, by title, take the place of `value_scale`.
     """
     shown, panels = _Slice(data, view, options), []
     for heading, detail, values in maps:
-        scale = _robust_scale(values, VIRIDIS, _RATIO_PERCENTILE)
-        if least_tops and least_tops[heading] > scale.high:
-            scale = replace(scale, high=least_tops[heading])
+        scale = scales[heading] if scales else value_scale(values)
         panels.append(shown.panel(laid_out(values, shown.mixtures), scale, heading, detail))
     return Chart(name, title, tuple(panels), caption=" ".join([*shown.notes, note]).strip())
 
@@ -177,7 +179,7 @@ def peak_ratio_chart(run: Run, view: MapView, options: MapOptions, above: str, b
 
 
 def _ratio_chart(shown: _Slice, values: Array, above: str, below: str, detail: str) -> Chart:
-    scale = _robust_scale(values, VIRIDIS, _RATIO_PERCENTILE)
+    scale = value_scale(values)
     panel = shown.panel(laid_out(values, shown.mixtures), scale, f"{above} / {below}", detail)
     notes = shown.notes
     if masked := int(np.isnan(values).sum()):

@@ -16,6 +16,7 @@ from mrsunmix.model.recipe import Step
 from mrsunmix.model.result import Alternative, Result
 from mrsunmix.numerics.pairing import centred_rows, cosines
 from mrsunmix.preprocess.sketches import sample_rows
+from mrsunmix.preprocess.wording import counted
 
 MOST = 3
 _LIMITS = (0.03, 0.05)  # of a right answer: mean 1 - cos^2 of spectra, and 1 - r^2 of amounts
@@ -88,7 +89,7 @@ def _look(result: Result, rival: Rival) -> _Look:
 def as_alternative(rival: Rival, result: Result) -> Alternative:
     answer, recipe = rival.answer, result.recipe
     rank = len(answer.unmixing)
-    parts = [rival.remark, f"{rank} component{'s' * (rank > 1)}" * (rank != result.rank)]
+    parts = [rival.remark, counted(rank, "component") * (rank != result.rank)]
     parts += ["weighted by noise"] * answer.is_weighted
     label = ", ".join(filter(None, [LABELS[answer.name], *parts]))
     kept = ("spectra_sign", "starts", "max_iter", "tol") if recipe.method == AUTO.name else ()

@@ -20,6 +20,7 @@ from mrsunmix.model.recipe import Step
 from mrsunmix.model.result import Result
 from mrsunmix.model.trust import Verdict
 from mrsunmix.preprocess.registry import STEPS
+from mrsunmix.preprocess.wording import counted
 
 Fact = tuple[str, str]
 
@@ -159,7 +160,7 @@ def methods_paragraph(result: Result) -> str:
     """For a paper's methods section. [1] is the entry of `citation`."""
     recipe, method = result.recipe, METHODS.get(result.recipe.method)
     name = f"“{method.label}”" if method else f"“{recipe.method}”"
-    components = f"{result.rank} component{'s' * (result.rank > 1)}"
+    components = counted(result.rank, "component")
     suggested = result.rank_evidence.rank
     done = "fitted with" if is_modelled(result) or is_applied(result) else "separated into"
     sentences = [

@@ -66,11 +66,8 @@ class MapView:
 
     def mixture_at(self, x: float, y: float, slice_index: int) -> int | None:
         """Screen positions count columns and rows, with voxel centres at whole numbers."""
-        row, column = round(y), round(x)
-        if not (0 <= row < self.shape[0] and 0 <= column < self.shape[1]):
-            return None
-        found = int(self.mixtures(slice_index)[row, column])
-        return found if found >= 0 else None
+        found = self.mixtures_within((x, x), (y, y), slice_index)
+        return int(found[0]) if len(found) else None
 
     def mixtures_within(
         self, x: tuple[float, float], y: tuple[float, float], slice_index: int

@@ -243,8 +243,7 @@ class Workspace:
 
     def _leaves_steps_automatic(self, steps: Sequence[Step]) -> bool:
         usual, given = active(self._usual_steps()), active(steps)
-        added = [step.name for step in given[len(usual) :]]
-        return given[: len(usual)] == usual and added in ([], [preparing.OFFSET])
+        return given == usual or preparing.adds_offset(usual, given)
 
     def _begin(self, version: Version | None, path: Path | None, saved: int | None) -> None:
         self.epoch += 1

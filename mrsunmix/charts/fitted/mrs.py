@@ -1,16 +1,16 @@
 """Figures and tables of a fit of metabolites."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from mrsunmix.charts.chart import INK, MUTED, Axis, Chart, Curve, Key, Panel
+from mrsunmix.charts.chart import INK, MUTED, Axis, Chart, ColourScale, Curve, Key, Panel
 from mrsunmix.charts.colours import ACCENT, FITTED
 from mrsunmix.charts.fitted.dispatch import model_charts, model_maps, model_tables
-from mrsunmix.charts.maps import MapOptions, values_chart
+from mrsunmix.charts.maps import MapOptions, value_scale, values_chart
 from mrsunmix.charts.words import SIGNAL, mixture_name, number, spectral_axis, with_units
-from mrsunmix.errors import UnmixError
 from mrsunmix.methods.mrs_fit.model import MILLIMOLAR, MetaboliteFit
 from mrsunmix.methods.mrs_fit.names import (
     CREATINE_CORRECTION,
@@ -86,7 +86,7 @@ def _charts(model: MetaboliteFit, run: Run, mixture: int) -> list[Chart]:
 def _maps(model: MetaboliteFit, run: Run, view: MapView, options: MapOptions) -> list[Chart]:
     if len(model.fits) == 1:
         return []
-    return [metabolite_maps(run, view, options), ratio_maps(run, view, options)]
+    return [_metabolite_maps(model, run, view, options), _ratio_maps(model, run, view, options)]
 
 
 def _curves(model: MetaboliteFit, data: Dataset, amounts: Array, row: int) -> tuple[Curve, ...]:
@@ -152,20 +152,13 @@ def _parts_chart(model: MetaboliteFit, run: Run, mixture: int) -> Chart:
     return Chart("components", f"Metabolites{where}", tuple(panels), caption="All on one scale.")
 
 
-def _fit_of(run: Run) -> MetaboliteFit:
-    if not isinstance(model := run.result.model, MetaboliteFit):
-        raise UnmixError("This result has no metabolites to map. Unmix with the method mrs-fit.")
-    return model
-
-
 def _blank_note(model: MetaboliteFit) -> str:
     blank, count = np.count_nonzero(~model.usable), len(model.usable)
     return f"{blank:,} of {count:,} voxels are blank, since their fit is poor." * bool(blank)
 
 
-def metabolite_maps(run: Run, view: MapView, options: MapOptions) -> Chart:
+def _metabolite_maps(model: MetaboliteFit, run: Run, view: MapView, options: MapOptions) -> Chart:
     """Of the totals, lactate and lipid. One that is detected nowhere would be a map of noise."""
-    model = _fit_of(run)
     found = model.quantities
     amounts = np.where(model.usable[:, None], found.amounts, np.nan)
     seen = (found.detected & model.usable[:, None]).sum(axis=0)
@@ -179,13 +172,19 @@ def metabolite_maps(run: Run, view: MapView, options: MapOptions) -> Chart:
             maps.append((name, detail, amounts[:, column]))
     note = _blank_note(model) + f" Not detected in any voxel: {', '.join(unseen)}." * bool(unseen)
     errors = np.nan_to_num(np.median(found.errors, axis=0), posinf=0)
-    tops = dict(zip(found.names, _BRIGHTEST_IN_ERRORS * errors, strict=True))
+    scales = {
+        name: _dark_noise(values, errors[found.names.index(name)]) for name, _, values in maps
+    }
     data, title = run.result.data, "Metabolite maps"
-    return values_chart(data, view, options, "maps", title, maps, note.strip(), tops)
+    return values_chart(data, view, options, "maps", title, maps, note.strip(), scales)
 
 
-def ratio_maps(run: Run, view: MapView, options: MapOptions) -> Chart:
-    model = _fit_of(run)
+def _dark_noise(amounts: Array, error: float) -> ColourScale:
+    scale = value_scale(amounts)
+    return replace(scale, high=max(scale.high, _BRIGHTEST_IN_ERRORS * error))
+
+
+def _ratio_maps(model: MetaboliteFit, run: Run, view: MapView, options: MapOptions) -> Chart:
     found = model.quantities
     pairs = [pair for pair in _RATIOS if set(pair) <= set(found.names)]
     maps = [

@@ -62,7 +62,7 @@ class SamplesDialog(ActionDialog):
         self._follow()
         names = [each.name for each in draft.columns]
         if wanted and wanted[0][0] in names:
-            self.grid.setCurrentIndex(self.grid.model().index(0, names.index(wanted[0][0])))
+            self.grid.go_to(0, names.index(wanted[0][0]))
         self.grid.setFocus()
 
     def accept(self) -> None:

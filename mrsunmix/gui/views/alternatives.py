@@ -8,13 +8,13 @@ from PySide6.QtWidgets import QPushButton, QWidget
 
 from mrsunmix.charts.alternatives import alternative_chart
 from mrsunmix.charts.chart import Axis
+from mrsunmix.diagnostics.alternatives import MOST
 from mrsunmix.gui.plots.board import Board
 from mrsunmix.gui.widgets.controls import column, label, row, tooltip
 from mrsunmix.model.project import Run
 from mrsunmix.model.result import Alternative
 from mrsunmix.workspace.plans import alternatives_of
 
-_MOST = 3
 _WIDEST = 330
 
 
@@ -55,7 +55,7 @@ class AlternativesStrip(QWidget):
         super().__init__()
         self.count = 0
         self._run: Run | None = None
-        self.cards = [_AnswerCard() for _ in range(_MOST)]
+        self.cards = [_AnswerCard() for _ in range(MOST)]
         for index, card in enumerate(self.cards):
             card.clicked.connect(partial(self._choose, index))
         heading = label("Other answers: click one if it looks right", "strong", wrap=False)
@@ -66,7 +66,7 @@ class AlternativesStrip(QWidget):
         self.hide()
 
     def show_run(self, run: Run | None) -> None:
-        answers = alternatives_of(run.result)[:_MOST] if run else ()
+        answers = alternatives_of(run.result)[:MOST] if run else ()
         self.count = len(answers)
         self.setVisible(bool(answers))
         if run is not self._run:

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from mrsunmix.charts.chart import ColourScale, Key, Limits, Panel, Picture
+from mrsunmix.charts.chart import ColourScale, Key, Limits, Panel
 from mrsunmix.charts.colours import ACCENT, ALERT
 from mrsunmix.charts.maps import MapOptions, quality_chart, values_chart
 from mrsunmix.charts.overview import outline, signal_map, signal_scale
@@ -62,9 +62,11 @@ class VoxelMaps(QWidget):
         view = self._view = MapView.of(prepared.grid)
         self.controls.show_view(view, anatomy)
         options = replace(self.controls.options(anatomy, None), cropped=False)
-        signal = signal_map(prepared, span)
-        chart = values_chart(prepared, view, options, "voxels", "Maps of the data", [signal])
-        panels = [_rescaled(chart.panels[0], signal_scale(signal[2]))]
+        title, _, values = signal = signal_map(prepared, span)
+        scales = {title: signal_scale(values)}
+        name = "Maps of the data"
+        chart = values_chart(prepared, view, options, "voxels", name, [signal], scales=scales)
+        panels = list(chart.panels)
         key: tuple[Key, ...] = ()
         if raw.grid and raw.grid.shape == prepared.grid.shape and SNR in prepared.variables:
             panels.append(_used_panel(raw, raw.grid, prepared.grid, options))
@@ -88,15 +90,7 @@ class VoxelMaps(QWidget):
 def _used_panel(raw: Dataset, before: Grid, after: Grid, options: MapOptions) -> Panel:
     is_used = np.isin(before.cells, after.cells).astype(float)
     detail = f"{len(np.unique(after.cells)):,} of {len(np.unique(before.cells)):,}"
-    maps = [("Voxels used", detail, is_used)]
-    (panel,) = values_chart(raw, MapView.of(before), options, "voxels", "Voxels used", maps).panels
-    return replace(_rescaled(panel, _USED), bar=None)
-
-
-def _rescaled(panel: Panel, scale: ColourScale) -> Panel:
-    """The anatomy under the map keeps its own scale."""
-    marks = tuple(
-        replace(mark, scale=scale) if isinstance(mark, Picture) and mark.name_at else mark
-        for mark in panel.marks
-    )
-    return replace(panel, marks=marks, bar=scale)
+    title, view = "Voxels used", MapView.of(before)
+    maps = [(title, detail, is_used)]
+    chart = values_chart(raw, view, options, "voxels", title, maps, scales={title: _USED})
+    return replace(chart.panels[0], bar=None)

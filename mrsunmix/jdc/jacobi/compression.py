@@ -1,6 +1,7 @@
 """Nonnegative matrices W (P, I) that make the mixing square: W A is then nonnegative too."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.optimize import minimize_scalar
@@ -40,7 +41,7 @@ class Compression:
         whitening = slices.basis if slices.spreads is None else slices.basis / slices.spreads
         return cls(slices, directions, nn_comp(whitening @ directions, monitor))
 
-    @property
+    @cached_property
     def within(self) -> Array:
         """W on the signal's directions, (P, P)."""
         return self.matrix @ self.slices.lift(self.directions)

@@ -18,6 +18,7 @@ from mrsunmix.methods.hard_models.law import (
 )
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
+from mrsunmix.preprocess.wording import counted
 
 _BISECTIONS = 52
 
@@ -39,7 +40,7 @@ def titration_law(data: Dataset, options: Mapping[str, Any], steps: int) -> Law:
         return conditions[:, 1:2] * softmax(np.log(10) * np.pad(lost, ((0, 0), (1, 0))), axis=1)
 
     return Law(
-        f"an acid that loses {steps} proton{'s' * (steps > 1)}",
+        f"an acid that loses {counted(steps, 'proton')}",
         species,
         units or GIVEN_UNITS,
         constants,

@@ -24,6 +24,7 @@ from mrsunmix.methods.hard_models.scheme import Scheme, parse_scheme
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.numerics.subspace import row_blocks
+from mrsunmix.preprocess.wording import counted
 
 _CLOCK_SPANS = 2  # a first time this many run lengths after zero was read from a clock
 
@@ -89,7 +90,7 @@ def decay_law(data: Dataset, options: Mapping[str, Any], count: int) -> Law:
         for number, name in enumerate(species, 1)
     )
     law = Law(
-        f"{count} exponential decay{'s' * (count > 1)}{origin}",
+        f"{counted(count, 'exponential decay')}{origin}",
         species,
         "fraction",
         rates + (_pulse(data, conditions, units) if options["response"] else ()),
