@@ -3,6 +3,7 @@
 import argparse
 import time
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from mrsunmix.methods.mrs_fit.plan import plan_for
 from mrsunmix.methods.mrs_fit.settings import FitSettings
 from mrsunmix.model.progress import UNWATCHED
 from mrsunmix.preprocess.edits import take_mixtures
+from mrsunmix.spin.sequences import SEQUENCES
 from tests.methods.mrs_fit.voxels import SCAN, TOTALS, clinic, totals_of, with_basis
 
 
@@ -48,16 +50,27 @@ def accuracy(count: int, seed: int) -> None:
     print(f"\nCPU a spectrum: {ours / count:.3f} s, {ours / theirs:.2f} times known-spectra's")
 
 
-def assumed_press(count: int, seed: int) -> None:
-    """What it costs to take another sequence for PRESS."""
-    print("| Change in the ratio to tCr, percent |", " | ".join(TOTALS), "|\n" + "| --- " * 6 + "|")
-    for name, mixing in (("STEAM", 0.01), ("semi-LASER", None)):
-        data = clinic(count, seed, replace(SCAN, sequence=name, mixing_time_s=mixing))[0]
-        right, wrong = (
-            mrsunmix.unmix(data, method="mrs-fit", steps=[], sequence=kind).model.quantities.ratios
-            for kind in (None, "press")
+def unnamed_sequence(count: int, seed: int) -> None:
+    """How often a voxel's sequence is told without a header, and how far its ratios move."""
+    print(
+        "| Scan | Told right | Ins | Glx | Ins, as PRESS | Glx, as PRESS |\n" + "| --- " * 6 + "|"
+    )
+    cases = [(kind, None) for kind in ("press", "slaser", "j-refocused", "steam")]
+    for tesla, (kind, stated_mixing) in product((3, 7), [*cases, ("steam", 0.02)]):
+        mhz = SCAN.spectrometer_mhz * tesla / 3
+        scan = replace(SCAN, spectrometer_mhz=mhz, dwell_s=SCAN.dwell_s * 3 / tesla, sequence="")
+        data = clinic(count, seed, replace(scan, sequence=SEQUENCES[kind], mixing_time_s=0.02))[0]
+        right, as_press = (
+            mrsunmix.unmix(data, method="mrs-fit", steps=[], sequence=told).model.quantities.ratios
+            for told in (None, "press")
         )
-        row(name, 100 * np.nanmedian(wrong[:, :5] / right[:, :5] - 1, axis=0))
+        bare = replace(data, acquisition=replace(scan, mixing_time_s=stated_mixing))
+        fits = [mrsunmix.unmix(take_mixtures(bare, np.array([n]))).model for n in range(count)]
+        unnamed = np.vstack([fit.quantities.ratios for fit in fits])
+        change = np.hstack([each[:, 3:5] / right[:, 3:5] - 1 for each in (unnamed, as_press)])
+        told = sum(fit.plan.if_unnamed == kind for fit in fits)
+        name = SEQUENCES[kind] + " with TM" * bool(stated_mixing)
+        row(f"{name}, {tesla} T | {told}", 100 * np.nanmedian(np.abs(change), axis=0))
 
 
 def cores(count: int, seed: int) -> None:
@@ -71,7 +84,7 @@ def cores(count: int, seed: int) -> None:
 
 
 def main() -> None:
-    tasks = {"accuracy": accuracy, "assumed-press": assumed_press, "cores": cores}
+    tasks = {"accuracy": accuracy, "unnamed-sequence": unnamed_sequence, "cores": cores}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("task", nargs="?", choices=tasks, default="accuracy")
     parser.add_argument("--count", type=int, default=100)

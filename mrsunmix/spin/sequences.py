@@ -15,10 +15,12 @@ SEQUENCES = {
     "steam": "STEAM",
     "slaser": "semi-LASER",
     "spin-echo": "Spin echo",
+    "j-refocused": "J-refocused",
     "fid": "FID",
 }
 # In order of trial. Siemens calls its PRESS svs_se and csi_se, and its STEAM svs_st and csi_st.
 _SPELLINGS = (
+    ("j-refocused", r"\bj ?refoc|perfect ?echo"),
     ("slaser", r"laser|slsr"),
     ("steam", r"steam|probe s\b|(svs|csi) st\b"),
     ("press", r"press|probe p\b|(svs|csi) se\b"),
@@ -120,17 +122,23 @@ def _density(
     def waited(density: Array, seconds: float) -> Array:
         return density * np.exp(2j * np.pi * hertz * seconds)
 
-    def pulsed(density: Array, angle: float, order: int) -> Array:
+    def pulsed(density: Array, angle: float, order: int | None = None) -> Array:
         cos, sin = np.cos(angle / 2), 1j * np.sin(angle / 2)
         turn: Array = np.ones((1, 1))
         while len(turn) < len(states):
             turn = np.kron(turn, [[cos, sin], [sin, cos]])
         turn = turn @ states
-        crushed = (turn @ density @ turn.conj().T) * (along_z[:, None] - along_z == order)
-        return states.T @ crushed @ states
+        kept = True if order is None else along_z[:, None] - along_z == order
+        return states.T @ (turn @ density @ turn.conj().T * kept) @ states
 
+    def echoed(density: Array, seconds: float, order: int | None = None) -> Array:
+        return waited(pulsed(waited(density, seconds / 2), np.pi, order), seconds / 2)
+
+    half = sequence.echo_time_s / 2
+    if sequence.kind == "j-refocused":
+        # The 90 degrees between the echoes are about the magnetisation, and need both pathways.
+        return echoed(pulsed(echoed(excited + excited.T, half), np.pi / 2), half, 1)
     if sequence.kind == "steam":
-        half = sequence.echo_time_s / 2
         stored = waited(pulsed(waited(excited.T, half), np.pi / 2, 0), sequence.mixing_time_s)
         # The half that a stimulated echo loses is lost by water too, so it is left out.
         return 2 * waited(pulsed(stored, np.pi / 2, 1), half)
@@ -138,7 +146,7 @@ def _density(
     density = excited if order == 1 else excited.T
     for echo in sequence.echoes:
         order = -order
-        density = waited(pulsed(waited(density, echo / 2), np.pi, order), echo / 2)
+        density = echoed(density, echo, order)
     return density
 
 

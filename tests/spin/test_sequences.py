@@ -31,6 +31,12 @@ def test_a_weakly_coupled_doublet_follows_the_cosine_of_j(kind, echo):
     )
 
 
+@pytest.mark.parametrize("echo", [0.034, 0.1, 1 / J])
+def test_j_refocusing_returns_a_weakly_coupled_pair_in_phase(echo):
+    positions, areas = lines(FAR_APART, 20_000, PulseSequence("j-refocused", echo))
+    np.testing.assert_allclose(areas[positions < 2], [0.5, 0.5], atol=2e-3)
+
+
 def test_steam_follows_the_product_operators():
     """The in-phase part leaves cos^2(pi J TE / 2); the rest beats at the shift difference."""
     echo, beat = 0.06, 1 / (3 * 20_000)
@@ -52,7 +58,8 @@ def test_lines_outside_the_bandwidth_do_not_fold_in():
 @pytest.mark.parametrize(
     ("header", "kind"),
     [("PRESS", "press"), ("svs_se", "press"), ("svs_st", "steam"), ("semi-LASER", "slaser"),
-     ("spin echo", "spin-echo"), ("FID", "fid"), ("", None), ("phase", None)],
+     ("spin echo", "spin-echo"), ("FID", "fid"), ("J-refocused", "j-refocused"), ("", None),
+     ("phase", None)],
 )  # fmt: skip
 def test_header_names(header, kind):
     assert sequence_kind(header) == kind and not is_edited(header)

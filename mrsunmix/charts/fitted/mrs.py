@@ -217,7 +217,7 @@ def tissue_description(
     panels = tuple(Panel(curves[row], x, SIGNAL, names[row], peaks[row]) for row in rows)
     key = tuple(Key(each.label.replace("Measured", "Component"), each.colour) for each in curves[0])
     caption = "Heights are against the highest. A component that is a blend gives a blend's ratios."
-    caption += " PRESS was assumed." * model.plan.sequence_assumed
+    caption += f" Assumed: {model.plan.sequence}." * model.plan.sequence_assumed
     title = "Components in metabolites"
     return Table(title, columns), Chart("tissues", title, panels, key, caption, columns=1)
 

@@ -11,6 +11,7 @@ from mrsunmix.model.acquisition import Acquisition
 _NAMES = (
     ("", r"hermes|hercules|mslaser|mega ?(s ?laser|semi|special|laser)"),
     ("MEGA-PRESS", r"\bmega|\bmpress|\bsvs (se )?edit"),
+    ("J-refocused", r"\bj ?refoc|perfect ?echo"),
     ("semi-LASER", r"slaser|\bs laser|semi ?laser|\bprobe sl\b"),
     ("STEAM", r"steam|\b(svs|csi) st\b|\bprobe s\b"),
     ("PRESS", r"\b(svs?|csi)?press(csi|ci)?\b|\b(svs|csi) se\b|\bprobe p\b"),

@@ -10,6 +10,7 @@ from mrsunmix.methods.base import Family, Method, Problem, Solution
 from mrsunmix.methods.mrs_fit.model import MILLIMOLAR, MetaboliteFit, measure, relaxation_used
 from mrsunmix.methods.mrs_fit.names import is_lipid, is_macromolecule
 from mrsunmix.methods.mrs_fit.plan import plan_for
+from mrsunmix.methods.mrs_fit.sequence_choice import likeliest_plan
 from mrsunmix.methods.mrs_fit.settings import OPTIONS, FitSettings, holds_editing
 from mrsunmix.methods.mrs_fit.voxel import VoxelFit
 from mrsunmix.model.dataset import Dataset
@@ -28,7 +29,7 @@ def solve(problem: Problem, **options: Any) -> Solution:
     the line shape is a Voigt times a smooth function of time, and the marginal likelihood sets
     how free it and the baseline are.
     """
-    plan = plan_for(problem.data, FitSettings(**options))
+    plan = likeliest_plan(problem.data, FitSettings(**options), problem.monitor)
     found, fits = measure(problem.data, plan, problem.monitor)
     model = found.model
     assert isinstance(model, MetaboliteFit) and found.spectra is not None

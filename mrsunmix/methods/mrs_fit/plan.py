@@ -10,7 +10,12 @@ from mrsunmix.limits import MAX_RANK
 from mrsunmix.methods.mrs_fit.basis import Basis, given_basis, simulated_basis, with_broad_terms
 from mrsunmix.methods.mrs_fit.names import usual_name
 from mrsunmix.methods.mrs_fit.sampling import Sampling, decays_of
-from mrsunmix.methods.mrs_fit.settings import FitSettings, holds_editing, sequence_of
+from mrsunmix.methods.mrs_fit.settings import (
+    USUAL_SEQUENCE,
+    FitSettings,
+    holds_editing,
+    sequence_of,
+)
 from mrsunmix.model.acquisition import Acquisition
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
@@ -26,7 +31,10 @@ _FEWEST_POINTS = 48
 
 @dataclass(frozen=True, eq=False)
 class FitPlan:
-    """`sequence` says what the basis was simulated for, and is empty if it was given."""
+    """`sequence` says what the basis was simulated for, and is empty if it was given.
+
+    `if_unnamed` is the kind of sequence that is assumed where nothing names one.
+    """
 
     sampling: Sampling
     basis: Basis
@@ -34,12 +42,13 @@ class FitPlan:
     protons: bool = True
     sequence: str = ""
     sequence_assumed: bool = False
+    if_unnamed: str = USUAL_SEQUENCE
 
     def decays(self, spectra: Array, axis: Array) -> Array:
         return decays_of(spectra, axis)[:, : self.sampling.points]
 
 
-def plan_for(data: Dataset, settings: FitSettings) -> FitPlan:
+def plan_for(data: Dataset, settings: FitSettings, if_unnamed: str = USUAL_SEQUENCE) -> FitPlan:
     scan = _acquisition(data)
     protons, known = scan.nucleus == "1H", data.references
     sampling, words, assumed = _sampling(data, scan, settings), "", False
@@ -52,7 +61,7 @@ def plan_for(data: Dataset, settings: FitSettings) -> FitPlan:
             sampling = _around(decays, sampling, settings)
         basis = given_basis([known.names[row] for row in rows], decays, sampling)
     elif protons:
-        sequence, assumed = sequence_of(scan, settings, holds_editing(data))
+        sequence, assumed = sequence_of(scan, settings, holds_editing(data), if_unnamed)
         basis = simulated_basis(_simulated_names(settings), sampling, sequence)
         words = f"{sequence} at {scan.spectrometer_mhz:.5g} MHz"
     else:
@@ -69,7 +78,7 @@ def plan_for(data: Dataset, settings: FitSettings) -> FitPlan:
         )
     if holds_editing(data) or not protons:
         settings = replace(settings, soft_ratios=False)
-    return FitPlan(sampling, basis, settings, protons, words, assumed)
+    return FitPlan(sampling, basis, settings, protons, words, assumed, if_unnamed)
 
 
 def _acquisition(data: Dataset) -> Acquisition:

@@ -9,18 +9,16 @@ import numpy as np
 from mrsunmix.methods.mrs_fit.names import TOTALS
 from mrsunmix.methods.mrs_fit.plan import FitPlan
 from mrsunmix.methods.mrs_fit.quantities import Quantities
+from mrsunmix.methods.mrs_fit.settings import USUAL_SEQUENCE
 from mrsunmix.methods.mrs_fit.voxel import VoxelFit
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.fitted import Parameter
 from mrsunmix.model.trust import Caution, Verdict
 from mrsunmix.preprocess.wording import name_mixtures
+from mrsunmix.spin.sequences import SEQUENCES
 
-_SEQUENCE_ASSUMED = Caution(
-    "sequence-assumed",
-    "The file does not name its sequence, so PRESS was assumed. If it was another, Ins and Glx "
-    "can change by a third: say which in the option sequence.",
-)
+_SEQUENCE_ASSUMED = "sequence-assumed"
 _OF_A_WRONG_BASIS = ("poor fit", "unexplained peak", "rough baseline")
 _SHARE_WORTH_SAYING = 0.1
 _PLAUSIBLE_MM = 2, 45
@@ -97,7 +95,7 @@ def judged(
         ):
             found[row].append(Fault("weak-creatine", "weak creatine", text, remedy, False))
     usable = np.array([len(each) < _TOO_MANY and not any(f.grave for f in each) for each in found])
-    general = [*general, *[_SEQUENCE_ASSUMED] * plan.sequence_assumed]
+    general = [*general, *[_assumption(plan.if_unnamed)] * plan.sequence_assumed]
     everything = sorted((fault for faults in found for fault in faults), key=lambda f: not f.grave)
     cautions, leading = [], None
     for kind in dict.fromkeys(fault.kind for fault in everything):
@@ -114,6 +112,15 @@ def judged(
     names = tuple(", ".join(fault.name for fault in faults) for faults in found)
     verdict = _verdict(usable, found, leading, general)
     return Judgement(names, usable, (*cautions, *general), verdict)
+
+
+def _assumption(kind: str) -> Caution:
+    why = "" if kind == USUAL_SEQUENCE else ", as it fits best"
+    return Caution(
+        _SEQUENCE_ASSUMED,
+        f"The file does not name its sequence, so {SEQUENCES[kind]} was assumed{why}. If it was "
+        "another, Ins and Glx can change by a third: say which in the option sequence.",
+    )
 
 
 def implausible_scale(quantities: Quantities) -> list[Caution]:
@@ -142,8 +149,8 @@ def _verdict(
         grave = count - usable.sum()
         reason += f", and {grave:,} cannot be used." if grave else "."
         step = next(fault.remedy for each in faults for fault in each if fault.name == usual)
-        if _SEQUENCE_ASSUMED in general and usual in _OF_A_WRONG_BASIS:
-            step = "PRESS was assumed, and may be wrong: say which it was in the option sequence."
+        if usual in _OF_A_WRONG_BASIS and any(each.kind == _SEQUENCE_ASSUMED for each in general):
+            step = "The sequence was assumed, and may be wrong: say which in the option sequence."
         return Verdict("low" if usable.mean() < 0.5 else "medium", reason, step)
     if general:
         return Verdict("medium", *general[0].text.replace(". ", ".\n", 1).split("\n"))

@@ -13,6 +13,7 @@ from mrsunmix.spin.sequences import SEQUENCES, PulseSequence, is_edited, sequenc
 
 # Up to this echo time, multiplets differ little between sequences.
 SHORT_ECHO_MS = 40
+USUAL_SEQUENCE = "press"
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,7 @@ def holds_editing(data: Dataset) -> bool:
 
 
 def sequence_of(
-    scan: Acquisition, settings: FitSettings, edited: bool
+    scan: Acquisition, settings: FitSettings, edited: bool, if_unnamed: str
 ) -> tuple[PulseSequence, bool]:
     """The sequence to simulate, and whether its kind had to be assumed."""
     if edited and settings.sequence is None:
@@ -104,7 +105,7 @@ def sequence_of(
         )
     kind, echo, mixing = _stated(scan, settings)
     assumed = kind is None and echo is not None and echo <= SHORT_ECHO_MS
-    kind = "press" if assumed else kind
+    kind = if_unnamed if assumed else kind
     if questions := _questions(kind, echo, mixing):
         raise MissingSettingsError(
             "The file does not say enough to simulate a basis. Set "
@@ -139,7 +140,7 @@ def _questions(kind: str | None, echo: float | None, mixing: float | None) -> tu
     asked = []
     if kind is None:
         choices = tuple(SEQUENCES.items())
-        asked.append(Question("sequence", "Which sequence was used?", choices, "press"))
+        asked.append(Question("sequence", "Which sequence was used?", choices, USUAL_SEQUENCE))
     if echo is None and kind != "fid":
         asked.append(Question("echo_time_ms", "What is the echo time (TE) in ms?", guess=30))
     if mixing is None and kind == "steam":

@@ -9,7 +9,7 @@ import numpy as np
 from mrsunmix.errors import UnmixError
 from mrsunmix.methods.mrs_fit.model import MetaboliteFit, measure
 from mrsunmix.methods.mrs_fit.names import rows_of
-from mrsunmix.methods.mrs_fit.plan import plan_for
+from mrsunmix.methods.mrs_fit.sequence_choice import likeliest_plan
 from mrsunmix.methods.mrs_fit.settings import OPTIONS, FitSettings
 from mrsunmix.model.arrays import Array
 from mrsunmix.model.dataset import Dataset, References
@@ -59,7 +59,7 @@ def describe_components(
         basis = References(known.names, _extended(data.axis, known.spectra)[1])
     components = Dataset(spectra, axis, "ppm", result.names, basis, acquisition=data.acquisition)
     monitor = monitor.at("Describing the components")
-    return measure(components, plan_for(components, settings), monitor)[0]
+    return measure(components, likeliest_plan(components, settings, monitor), monitor)[0]
 
 
 def _extended(axis: Array, spectra: Array) -> tuple[Array, Array]:

@@ -171,10 +171,10 @@ def test_bounds_cover_the_truth():
 
 
 def test_a_misfit_of_every_voxel_points_to_the_sequence_that_was_assumed():
-    scan = Acquisition(297.2, 1 / 3000, sequence="semi-LASER", echo_time_s=0.036)
+    scan = Acquisition(297.2, 1 / 3000, sequence="spin echo", echo_time_s=0.04)
     unnamed = replace(scan, sequence="")
     data = voxels.stacked([voxel(scan=scan, seed=n, snr=200) for n in (0, 1)], acquisition=unnamed)
-    assumed, told = fit(data), fit(data, sequence="slaser")
+    assumed, told = fit(data), fit(data, sequence="spin-echo")
     assert "most often" in assumed.verdict.reason and "option sequence" in assumed.verdict.next_step
     assert told.confidence == "high"
 
