@@ -71,7 +71,7 @@ def run_batch(
     if len(set(waters)) < len(waters):
         raise UnmixError(
             "A water reference belongs to one scan, and several would share this one. Say where "
-            'each lies, as in --water "{folder}/{name}_water.nii.gz".'
+            'each lies, as in "{folder}/{name}_water.nii.gz".'
         )
     recipe = checked(recipe)
     make_folder(out)

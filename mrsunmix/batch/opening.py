@@ -62,3 +62,17 @@ def beside(source: Path, companions: Companions) -> dict[str, tuple[str, ...]]:
         return str(Path(path).absolute())
 
     return {keyword: tuple(map(filled, paths)) for keyword, paths in companions.items()}
+
+
+def pattern_for(companion: Path, sources: Sequence[Path]) -> str:
+    """The path of one input's second file, written so that `beside` finds each input's own."""
+
+    def written_for(source: Path) -> tuple[int, str]:
+        """With how much of the path the input explains."""
+        folder, stem = source.parent, stem_of(source)
+        is_inside = companion.is_relative_to(folder)
+        start = "{folder}" / companion.parent.relative_to(folder) if is_inside else companion.parent
+        pattern = start / companion.name.replace(stem, "{name}", 1)
+        return len(str(folder)) * is_inside + len(stem) * (stem in companion.name), str(pattern)
+
+    return max(map(written_for, sources), default=(0, str(companion)))[1]

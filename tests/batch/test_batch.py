@@ -6,6 +6,7 @@ from threading import Event
 import pytest
 
 from mrsunmix.batch import Status, run_batch
+from mrsunmix.batch.opening import beside, pattern_for
 from mrsunmix.errors import Cancelled, UnmixError
 from mrsunmix.io.access.atomic import atomic_path
 from mrsunmix.model.progress import Monitor
@@ -159,3 +160,19 @@ def test_an_edited_key_cannot_send_results_elsewhere(batch, scans, tmp_path):
     (tmp_path / "out" / "inputs.csv").write_text(f"folder,input\n../elsewhere,{scans[0]}\n")
     with pytest.raises(UnmixError, match="not the list that a batch wrote"):
         batch(scans)
+
+
+@pytest.mark.parametrize(
+    ("chosen", "of_the_first"),
+    [
+        ("s2/press2_water.nii", "s1/press1_water.nii"),
+        ("s2/refs/water.nii", "s1/refs/water.nii"),
+        ("waters/press2.nii", "waters/press1.nii"),
+        ("atlas/mask.nii", "atlas/mask.nii"),
+    ],
+)
+def test_one_scans_second_file_shows_where_the_others_lie(tmp_path, chosen, of_the_first):
+    sources = [tmp_path / f"s{n}" / f"press{n}.nii.gz" for n in (1, 2)]
+    pattern = {"water": (pattern_for(tmp_path / chosen, sources),)}
+    found = [beside(source, pattern)["water"][0] for source in sources]
+    assert found == [str(tmp_path / of_the_first), str(tmp_path / chosen)]

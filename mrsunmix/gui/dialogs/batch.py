@@ -19,9 +19,10 @@ from PySide6.QtWidgets import (
 )
 
 from mrsunmix.batch import BatchSummary, Outcome, run_batch
+from mrsunmix.batch.opening import pattern_for
 from mrsunmix.errors import UnmixError
 from mrsunmix.gui.context import Context, reveal
-from mrsunmix.gui.dialogs.prompts import RECIPE_FILES, dropped_files
+from mrsunmix.gui.dialogs.prompts import NIFTI_FILES, RECIPE_FILES, Filters, dropped_files
 from mrsunmix.gui.widgets.controls import (
     STRETCH,
     SpinBox,
@@ -44,6 +45,7 @@ _ABOUT = (
     "Add files, or drop them here. Each is unmixed on its own and gets a folder; one table sums "
     "them up. A file that fails is skipped, and starting again carries on where it stopped."
 )
+_PATTERNS = "{folder} stands for each scan's folder, and {name} for its name without the extension."
 
 
 class BatchDialog(QDialog):
@@ -63,6 +65,7 @@ class BatchDialog(QDialog):
         self.files.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.files.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.recipe, self.references, self.out = QLineEdit(), QLineEdit(), QLineEdit()
+        self.water, self.mask_file = QLineEdit(), QLineEdit()
         self.jobs = SpinBox("Files at once", 0, os.cpu_count() or 1)
         self.jobs.setSpecialValueText("One for each core")
         self._choices = boxed(self._form())
@@ -84,7 +87,7 @@ class BatchDialog(QDialog):
             foot,
         )
         self.setLayout(column(*parts, spacing=10, margin=16))
-        self.resize(680, 540)
+        self.resize(680, 600)
         self.setAcceptDrops(True)
         self.out.textChanged.connect(self._refresh)
         self._worker.progressed.connect(self._show_outcomes)
@@ -112,6 +115,8 @@ class BatchDialog(QDialog):
         for title, line, choose in (
             ("Recipe", self.recipe, partial(prompts.file, "Recipe", RECIPE_FILES)),
             ("References", self.references, partial(prompts.file, "References", file_filters())),
+            ("Water reference", self.water, partial(self._own, "water reference", file_filters())),
+            ("Mask", self.mask_file, partial(self._own, "mask", NIFTI_FILES)),
             ("Results folder", self.out, partial(prompts.folder, "Results folder")),
         ):
             line.setAccessibleName(title)
@@ -120,8 +125,15 @@ class BatchDialog(QDialog):
             form.addRow(title, row(line, browse))
         self.out.setPlaceholderText("Where the results go (needed)")
         self.references.setPlaceholderText("None, apart from those in each file")
+        for line in (self.water, self.mask_file):
+            line.setPlaceholderText("None. Choose that of one scan; the others are found like it")
+            line.setToolTip(tooltip(_PATTERNS))
         form.addRow("Files at once", row(self.jobs, STRETCH))
         return column(row(self.add_files, remove, STRETCH), form, spacing=12)
+
+    def _own(self, kind: str, filters: Filters) -> Path | None:
+        path = self._prompts.file(f"Choose the {kind} of one of the scans", filters)
+        return path and Path(pattern_for(path.absolute(), self._paths))
 
     def _list(self, paths: list[Path]) -> None:
         self._paths = paths
@@ -142,11 +154,13 @@ class BatchDialog(QDialog):
         paths, out = list(self._paths), Path(self.out.text().strip()).expanduser()
         recipe_file, references = (_path(line) for line in (self.recipe, self.references))
         window_recipe, jobs, arrived = self._window_recipe(), self.jobs.value(), self._arrived
+        lines = {"water": self.water, "mask": self.mask_file}
+        companions = {kind: (str(path),) for kind, line in lines.items() if (path := _path(line))}
 
         def work(monitor: Monitor) -> BatchSummary:
             recipe = load_recipe(recipe_file) if recipe_file else window_recipe
             return run_batch(
-                paths, recipe, out, references=references, jobs=jobs or None,
+                paths, recipe, out, references=references, companions=companions, jobs=jobs or None,
                 on_outcome=arrived.append, monitor=monitor,
             )  # fmt: skip
 
