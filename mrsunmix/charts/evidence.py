@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from mrsunmix.charts.components import similarity_to_reference
 from mrsunmix.charts.words import closeness, shortened
+from mrsunmix.diagnostics.confidence import CONFIRMING
 from mrsunmix.methods.bilinear import Bilinear
 from mrsunmix.methods.registry import METHODS
 from mrsunmix.model.project import Run
@@ -69,7 +70,7 @@ def _ambiguity(run: Run, row: int, width: float) -> str:
     spread = f"{width:.0%} of its area" if width < 1 else "more than its whole area"
     if width < _NARROW:
         return f"Fixed by the fit alone, to within {spread}."
-    if similarity_to_reference(run, row) >= _SAME:
+    if similarity_to_reference(run, row) >= CONFIRMING:
         verdict = "The method's assumption chose this shape, and the reference confirms it."
     elif any(each.kind in ("not-unique", *_REASONS_FOR_DOUBT) for each in run.result.cautions):
         verdict = "This shape is one of several that the data allows."

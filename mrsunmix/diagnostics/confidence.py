@@ -23,6 +23,7 @@ from mrsunmix.model.trust import HIGH, LOW, MEDIUM, Verdict
 from mrsunmix.numerics.pairing import cosines
 
 DIFFERENT = 0.03  # 1 - cos^2 at which two spectra no longer pass for the same
+CONFIRMING = 0.99  # cosine to a reference
 # The least chance of being right, and with known spectra the most error that the misfit allows.
 _CHANCES = {HIGH: 0.93, MEDIUM: 0.7}
 _ERROR_BOUNDS = {HIGH: 0.02, MEDIUM: 0.3}
@@ -117,7 +118,7 @@ def _blind(result: Result, weighing: Weighing) -> Verdict:
         return Verdict(MEDIUM, reason, "Try one component fewer.")
     if word == HIGH and forecast.is_familiar:
         reason = "The data singles out this answer from the others that fit."
-        if sum(match.similarity**2 > 1 - DIFFERENT for match in result.matches) == result.rank:
+        if sum(match.similarity >= CONFIRMING for match in result.matches) == result.rank:
             return Verdict(HIGH, f"{reason} Your references confirm it.")
         return Verdict(HIGH, reason, "To confirm it, compare a component with a pure spectrum.")
     if word == HIGH:

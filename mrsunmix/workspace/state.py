@@ -109,6 +109,17 @@ class Workspace:
                 return run.result.rank_evidence
         return inspection.evidence
 
+    @property
+    def is_rank_in_doubt(self) -> bool:
+        """An automatic run at the suggested rank has weighed that doubt against its answer."""
+        if (evidence := self.evidence) is None:
+            return False
+        result = self.selected_run and self.selected_run.result
+        is_its_own = result and result.rank_evidence is evidence and result.rank == evidence.rank
+        if result and is_its_own and result.recipe.method == AUTO.name:
+            return any(each.kind == "rank-uncertain" for each in result.cautions)
+        return not evidence.certain
+
     def open(self, project: Project, path: Path | None = None, *, unsaved: bool = False) -> None:
         if project.runs and project.selected_run is None:
             project = replace(project, selected_run=len(project.runs) - 1)

@@ -34,7 +34,6 @@ def _with_units(text: str, units: str) -> str:
 
 def _predicted_against_known(model: Calibration, run: Run, shown: list[int]) -> Chart:
     checked, panels = model.validation, []
-    errors, limits = checked.errors, checked.detection_limits
     for row in shown:
         given = np.flatnonzero(np.isfinite(checked.known[:, row]))
         known, predicted = checked.known[given, row], checked.predicted[given, row]
@@ -45,7 +44,7 @@ def _predicted_against_known(model: Calibration, run: Run, shown: list[int]) -> 
             Curve(ends, ends, MUTED, width=1.0, dashed=True),
             Points(known, predicted, component.colour, component.name, names=names),
         )
-        detail = f"error {number(errors[row], 2)}, detects {number(limits[row], 2)}"
+        detail = f"error {number(checked.errors[row], 2)}"
         x, y = (Axis(_with_units(word, units)) for word in ("Known", "Predicted"))
         panels.append(Panel(marks, x, y, component.name, detail, component.colour, subject=row))
     return Chart(

@@ -13,6 +13,7 @@ from mrsunmix.gui.views.scene import Scene
 from mrsunmix.gui.views.tabs import ResultTabs
 from mrsunmix.gui.widgets.controls import boxed, row
 from mrsunmix.gui.worker import Job, Worker
+from mrsunmix.methods.base import Family
 from mrsunmix.model.progress import Progress
 from mrsunmix.model.result import Result
 from mrsunmix.workspace.state import Workspace
@@ -63,11 +64,13 @@ class ResultsArea(QSplitter):
             self._cost_of = None
             self.cost.reset()
             self.alternatives.show_run(None)
-            self._arrange_foot(with_cost=True)
+            # A model that fits each spectrum by itself has no one cost to show.
+            self._arrange_foot(with_cost=self._workspace.method.family is not Family.MODELS)
 
     def _advance(self, reports: Sequence[Progress]) -> None:
         if self._is_live:
             self.cost.add(reports)
+            self._arrange_foot(with_cost=self.cost.chart is not None or self.cost.isVisible())
 
     def _end(self) -> None:
         self._is_live = False

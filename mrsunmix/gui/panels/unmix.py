@@ -210,7 +210,7 @@ class UnmixPanel(QWidget):
             words = "found by the fit"
         elif evidence is not None:
             suggested = min(evidence.rank, method.max_rank)
-            words = "suggested" if evidence.certain else "a rough guess"
+            words = "a rough guess" if self._workspace.is_rank_in_doubt else "suggested"
         is_pinned = chosen is not None and init is None
         show_text(self.suggestion, "" if is_pinned else words)
         self.suggestion.setToolTip(tooltip(evidence.explanation if evidence else ""))

@@ -1,7 +1,7 @@
 """Any figures and tables, one of each at a time. It knows nothing of what they are about."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -17,9 +17,10 @@ from mrsunmix.gui.views.tab import split
 from mrsunmix.gui.views.table import ShownColumn, TableView
 from mrsunmix.gui.widgets.controls import STRETCH, ComboBox, boxed, button, column, label, row
 from mrsunmix.model.arrays import Array
-from mrsunmix.model.table import Table
+from mrsunmix.model.table import Column, Table
 
 _LONG_UNITS = re.compile(r"(.+) \(([^()]{8,})\)")  # which go on a second line
+_ABOUT_A_QUANTITY = ("standard error", "remark")
 _MOST_BESIDE, _MOST_BELOW = 0.56, 0.42  # the table's share of the width, or of the height
 
 
@@ -109,7 +110,7 @@ class FindingsView(QWidget):
     def _show_table(self) -> None:
         table = self.shown_table
         columns = [each for each in table.columns if _says_something(each[1])] if table else []
-        self.table.show_columns([_shown(*each) for each in columns])
+        self.table.show_columns(list(_shown(columns)))
         self._arrange()
 
     def _arrange(self) -> None:
@@ -129,11 +130,20 @@ def _says_something(values: Array) -> bool:
     return bool((~np.isnan(values) if values.dtype.kind == "f" else values != "").any())
 
 
-def _shown(name: str, values: Array) -> ShownColumn:
-    is_number = values.dtype.kind in "biuf"
-    order = values.astype(float) if is_number else np.unique(values.astype(str), False, True)[1]
-    title, units = found.groups() if (found := _LONG_UNITS.fullmatch(name)) else (name, "")
-    return ShownColumn(capitalised(title), order, partial(_cell, name, values), name, units=units)
+def _shown(columns: Sequence[Column]) -> Iterator[ShownColumn]:
+    """Columns that go on about a quantity, as its error does, do not repeat its name."""
+    subject = ""
+    for name, values in columns:
+        is_number = values.dtype.kind in "biuf"
+        order = values.astype(float) if is_number else np.unique(values.astype(str), False, True)[1]
+        title, units = found.groups() if (found := _LONG_UNITS.fullmatch(name)) else (name, "")
+        if (about := title.removeprefix(f"{subject} ")) in _ABOUT_A_QUANTITY:
+            title = about
+        else:
+            subject = name.rpartition(" (")[0] if name.endswith(")") else name
+        yield ShownColumn(
+            capitalised(title), order, partial(_cell, name, values), name, units=units
+        )
 
 
 def _cell(name: str, values: Array, at: int) -> str:

@@ -82,6 +82,9 @@ def test_concentrations_pasted_and_typed_calibrate_the_rest(user, tmp_path):
     assert tab.verdict.word.text() == f"{result.confidence.capitalize()} confidence"
     assert cells(tab.findings.table)["Known samples"] == ["11"]
     assert in_colour(pixels(tab.plot), user.runs[0].components[0].colour).sum() > 100
+    user.select(tab.findings.table_choice.box, 1)
+    assert list(cells(tab.findings.table))[:3] == ["Mixture", "Blue (mM)", "Standard error"]
+    assert tab.findings.shown_table.header[2] == "Blue standard error"
 
     user.menu("Copy as Python")
     exec(QApplication.clipboard().text(), script := {})
@@ -275,3 +278,14 @@ def test_a_binding_constant_has_the_units_of_the_pasted_totals(user):
     plot = user.tabs.model.plot
     assert plot.chart.panels[0].x.log
     assert in_colour(pixels(plot.board), user.runs[0].components[1].colour).any(axis=0).sum() > 300
+
+
+def test_the_rank_is_no_rough_guess_beside_an_answer_that_is_sure_of_it(user):
+    user.open_sample("metabolites")
+    result, words = user.unmix(), user.sidebar.settings.suggestion
+    unsure = replace(result, rank_evidence=replace(result.rank_evidence, certain=False))
+    doubt = Caution("rank-uncertain", "The rank is uncertain.")
+    for cautions, expected in (((), "suggested"), ((doubt,), "a rough guess")):
+        user.workspace.add_run(replace(unsure, cautions=cautions), expected, 0)
+        user.settle()
+        assert words.text() == expected

@@ -1,11 +1,15 @@
 """One voxel to a table, and a slice to the voxels that are worth using."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import nibabel
 import numpy as np
+import pytest
+from PySide6.QtWidgets import QPushButton
 
 import mrsunmix
+from mrsunmix.gui.dialogs.batch import BatchDialog
 from mrsunmix.gui.dialogs.findings import FindingsDialog
 from mrsunmix.gui.dialogs.header import HeaderDialog
 from mrsunmix.gui.views.amount_modes import Mode
@@ -20,11 +24,12 @@ from tests.io.mrs.writers import DWELL, MHZ, write_nifti
 TIME = np.arange(512) * DWELL
 
 
-def write_scan(path, shape):
+def write_scan(path, shape, **header):
     rng = np.random.default_rng(0)
     brain = np.array([1, 0.7, 0.2]) @ metabolite_decays(TIME, MHZ, 5, ("NAA", "Cr", "Cho"))
     decays = rng.uniform(0.9, 1.1, (*shape, 1)) * brain
-    return write_nifti(path, decays + rng.normal(0, 0.01, decays.shape), np.diag([10, 10, 10, 1.0]))
+    decays += rng.normal(0, 0.01, decays.shape)
+    return write_nifti(path, decays, np.diag([10, 10, 10, 1.0]), **header)
 
 
 def answer_header(user, sequence="PRESS"):
@@ -137,3 +142,34 @@ def test_tissues_are_described_in_metabolites(user):
     ratio = dict(zip(table["Component"], table["tCho/tNAA"], strict=True))
     assert float(ratio["Tumour"]) > 3 * float(ratio["Healthy"])
     assert "scalp" in user.show_tab("Maps").blanks.text()
+
+
+def test_a_batch_finds_each_scans_water_from_that_of_one(user, tmp_path):
+    scans = []
+    for name, size in (("a", 5000), ("b", 10_000)):
+        (folder := tmp_path / name).mkdir()
+        scans.append(write_scan(folder / f"{name}1.nii.gz", (1, 1, 1), EchoTime=0.02))
+        water = write_nifti(folder / f"{name}1_w.nii.gz", size * np.exp(-15 * TIME) + 0j, np.eye(4))
+    user.menu("Unmix many files")
+    dialog = user.dialog(BatchDialog)
+    dialog.add(scans)
+    user.will_pick(water)
+    user.click(next(b for b in dialog.findChildren(QPushButton) if "water" in b.accessibleName()))
+    assert Path(dialog.water.text()) == Path("{folder}/{name}_w.nii.gz")
+    user.type(dialog.out, str(tmp_path / "out"), finish=False)
+    dialog.jobs.setValue(1)
+    user.click(dialog.start)
+    user.settle()
+    first, second = (mrsunmix.load_result(tmp_path / "out" / f"{n}1" / "result.h5") for n in "ab")
+    assert set(first.units) == {"mM"}
+    assert first.parameters["tNAA"].value == pytest.approx(
+        2 * second.parameters["tNAA"].value, 0.05
+    )
+
+
+def test_a_fit_of_many_voxels_shows_no_empty_cost_plot(user, tmp_path):
+    user.open(write_scan(tmp_path / "pair.nii.gz", (2, 1, 1), EchoTime=0.02))
+    shown, foot = [], user.window.results
+    user.window.context.solver.progressed.connect(lambda _: shown.append(foot.cost.isVisible()))
+    user.unmix("mrs-fit")
+    assert shown and not any(shown)
