@@ -70,7 +70,7 @@ class MetaboliteFit(FittedModel):
                 "own, or unmix it by itself."
             )
         if plan.sequence and data.acquisition and not open_questions(data, vars(plan.settings)):
-            fresh = plan_for(data, plan.settings, plan.if_unnamed)
+            fresh = plan_for(data, plan.settings)
             plan = fresh if fresh.basis.names == plan.basis.names else plan
         return measure(data, plan, monitor, self.units == MILLIMOLAR)[0]
 
