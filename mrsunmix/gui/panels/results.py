@@ -70,7 +70,8 @@ class ResultsArea(QSplitter):
     def _advance(self, reports: Sequence[Progress]) -> None:
         if self._is_live:
             self.cost.add(reports)
-            self._arrange_foot(with_cost=self.cost.chart is not None or self.cost.isVisible())
+            if self.cost.isHidden() and self.cost.chart is not None:
+                self._arrange_foot(with_cost=True)
 
     def _end(self) -> None:
         self._is_live = False
