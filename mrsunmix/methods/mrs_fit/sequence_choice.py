@@ -32,6 +32,7 @@ def likeliest_plan(data: Dataset, settings: FitSettings, monitor: Monitor) -> Fi
     if not usual.sequence_assumed:
         return usual
     monitor, count = monitor.at("Comparing sequences").quiet(), len(data.mixtures)
+    # The middle of each stretch, since the first and last voxels of a grid lie at its edge.
     rows = np.unique(((np.arange(_MOST_SPECTRA) + 0.5) * count / _MOST_SPECTRA).astype(int))
     decays = usual.decays(data.mixtures[rows], data.axis)
 

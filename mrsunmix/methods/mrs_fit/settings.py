@@ -11,7 +11,7 @@ from mrsunmix.model.dataset import Dataset
 from mrsunmix.model.options import Option
 from mrsunmix.spin.sequences import SEQUENCES, PulseSequence, is_edited, sequence_kind
 
-# Up to this echo time, multiplets differ little between sequences.
+# Up to this echo time, sequences differ little enough for one to be assumed, with a warning.
 SHORT_ECHO_MS = 40
 USUAL_SEQUENCE = "press"
 
